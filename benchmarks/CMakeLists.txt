@@ -1,0 +1,14 @@
+find_package(benchmark QUIET)
+if(NOT benchmark_FOUND)
+  message(WARNING "The speed table is left out: it needs Google Benchmark (libbenchmark-dev)")
+  return()
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS speed/*.cpp)
+degen_add_program(degen_speed ${sources})
+target_link_libraries(degen_speed PRIVATE benchmark::benchmark)
+set_target_properties(degen_speed PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
+# Eigen gets another name in this one file, so that none of its native code can stand in for the default-flag code.
+set_source_files_properties(speed/native_loop.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                            COMPILE_OPTIONS "-march=native;-DEigen=NativeEigen;-Wno-uninitialized")

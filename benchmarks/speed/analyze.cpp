@@ -1,0 +1,56 @@
+#include <benchmark/benchmark.h>
+#include <malloc.h>
+
+#include <cstdio>
+#include <degen/sim/simulate.hpp>
+#include <memory>
+
+#include "baselines.hpp"
+#include "table.hpp"
+
+namespace speed {
+namespace {
+
+std::function<void()> analyze_afresh(const Eigen::Matrix3Xf& points) {
+  return [=] { benchmark::DoNotOptimize(degen::analyze(points)); };
+}
+
+Eigen::Matrix3Xf dense_street() {
+  const double degree = degen::detail::degree;
+  return degen::sim::simulate(degen::sim::street(), degen::sim::spinning(160, 8000, -24.8 * degree, 2 * degree)).points.cast<float>();
+}
+
+double heap_bytes() {
+  const struct mallinfo2 heap = mallinfo2();
+  return static_cast<double>(heap.uordblks + heap.hblkhd);
+}
+
+}  // namespace
+
+void add_analyze_rows(const Frames& frames, Table& table) {
+  const auto add = [&](const Frame& frame, double target) {
+    table.push_back({"analyze, " + frame.name, "voxels, 20-neighbour normals, Eigen", target, analyze_afresh(frame.points),
+                     [=] { benchmark::DoNotOptimize(neighbour_analysis(frame.points)); }});
+  };
+  for (const Frame& frame : frames.streets) add(frame, 10);
+  for (const Frame& frame : frames.corridors) add(frame, 3);
+  const auto once = analyze_afresh(frames.streets.front().points);
+  table.push_back({"analyze, ten times the street's points", "twelve runs on the street", 1, analyze_afresh(dense_street()), [=] {
+                     for (int i = 0; i < 12; ++i) once();
+                   }});
+}
+
+/// An analyzer keeps all that it allocates, so what it holds after a scan is its working memory.
+void print_working_memory(const Frames& frames) {
+  std::printf("\n| working memory of analyze | points | MB | bytes a point |\n|---|---|---|---|\n");
+  for (const Frame& frame : {frames.corridors.front(), frames.streets.back(), Frame{"dense street", dense_street()}}) {
+    const double before = heap_bytes();
+    degen::Analyzer analyzer;
+    analyzer.analyze(frame.points);
+    const double bytes = heap_bytes() - before;
+    std::printf("| %s | %ld | %.1f | %.0f |\n", frame.name.c_str(), frame.points.cols(), bytes / 1e6,
+                bytes / static_cast<double>(frame.points.cols()));
+  }
+}
+
+}  // namespace speed

@@ -1,0 +1,7 @@
+include("${CMAKE_CURRENT_LIST_DIR}/degenDependencies.cmake")
+if(DEGEN_MISSING)
+  set(degen_FOUND FALSE)
+  set(degen_NOT_FOUND_MESSAGE "${DEGEN_MISSING}")
+  return()
+endif()
+include("${CMAKE_CURRENT_LIST_DIR}/degenTargets.cmake")

@@ -1,0 +1,21 @@
+# Settings for degen's own programs. None of them reaches a project that consumes degen::degen.
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+if(NOT CMAKE_CXX_STANDARD)
+  set(CMAKE_CXX_STANDARD 17)
+endif()
+
+option(DEGEN_WERROR "Treat warnings as errors" OFF)
+set(DEGEN_DATA_DIR "" CACHE PATH "Folder of real scans; the tests that need it are skipped without it")
+
+function(degen_add_program name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE degen::degen)
+  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(${name} PRIVATE -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${DEGEN_WERROR}>:-Werror>)
+  endif()
+endfunction()

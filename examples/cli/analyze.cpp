@@ -1,0 +1,65 @@
+#include "scans.hpp"
+
+namespace cli {
+namespace {
+
+Json report_as_json(const std::string& file, const degen::Report& report) {
+  Json directions = Json::array();
+  for (const degen::Direction& direction : report.directions) {
+    directions.push_back({{"twist", to_json(direction.twist)},
+                          {"strength", direction.strength},
+                          {"state", to_string(direction.state)},
+                          {"description", degen::describe(direction.twist, report.centroid)}});
+  }
+  return {{"file", file},
+          {"status", to_string(report.status)},
+          {"degenerate", report.degenerate()},
+          {"directions", directions},
+          {"usable_points", report.points},
+          {"patches", report.patches},
+          {"viewpoint", report.viewpoint == degen::Viewpoint::single ? "single" : "none"},
+          {"simd", to_string(report.simd)}};
+}
+
+/// Names the kind of place that leaves these motions free.
+const char* in_plain_words(const degen::Report& report) {
+  int slides = 0;
+  int turns = 0;
+  for (const degen::Direction& direction : report.directions) {
+    if (direction.state != degen::State::free) continue;
+    ++(degen::describe(direction.twist, report.centroid).rfind("translation", 0) == 0 ? slides : turns);
+  }
+  if (slides + turns == 0) return report.count(degen::State::weak) > 0 ? "Nothing is free, but few surfaces hold the weak motions." : "The scan holds the pose.";
+  if (slides == 1 && turns == 0) return "Degenerate: sliding along the corridor, tunnel or wall is free.";
+  if (slides == 1 && turns == 1) return "Degenerate: sliding along an axis and rolling about it are free, as in a pipe.";
+  if (slides == 2 && turns == 1) return "Degenerate: sliding across a plane and turning on it are free, as on open ground.";
+  if (slides == 0 && turns == 1) return "Degenerate: one turn is free, as in a round tank or a bend.";
+  return "Degenerate: the pose can drift along the free motions.";
+}
+
+void print_report(const std::string& file, const degen::Report& report) {
+  std::cout << printable(file) << ": " << report.points << " points, " << report.patches << " surface patches, "
+            << (report.viewpoint == degen::Viewpoint::single ? "one sweep" : "no single viewpoint") << ", SIMD path "
+            << report.simd << '\n';
+  if (report.status != degen::Status::ok) {
+    std::cout << "  " << report;
+    return;
+  }
+  std::cout << "  " << in_plain_words(report) << '\n';
+  for (const degen::Direction& direction : report.directions) {
+    std::cout << "  " << std::setw(13) << std::left << to_string(direction.state) << fixed(direction.strength, 4) << "  "
+              << degen::describe(direction.twist, report.centroid) << '\n';
+  }
+}
+
+}  // namespace
+
+int analyze(const ScanArguments& arguments) {
+  return for_each_file(arguments.paths, [&](const std::string& file) {
+    const degen::Cloud cloud = read_scan(file);
+    const degen::Report report = degen::analyze(cloud.points, options_for(arguments, cloud));
+    arguments.json ? print(report_as_json(file, report)) : print_report(file, report);
+  });
+}
+
+}  // namespace cli

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+// What main.cpp parses, and the commands that take it. Each returns the exit code.
+
+namespace cli {
+
+struct ScanArguments {
+  std::vector<std::string> paths;
+  bool json = false;
+  std::vector<double> origin;  ///< Empty: the file's viewpoint.
+  std::string viewpoint = "auto";
+  std::string simd = "auto";
+  double min_range = 0;
+};
+
+struct SimulateArguments {
+  std::string scene;
+  std::string sensor = "spinning16";
+  std::string out;
+  bool json = false;
+  std::uint64_t seed = 0;
+  double noise = 0.02;
+  double max_range = 60;
+  double strays = 0;
+  std::array<double, 6> pose{};  ///< x y z in metres, roll pitch yaw in degrees.
+};
+
+std::vector<std::string> scene_names();
+std::vector<std::string> sensor_names();
+
+int analyze(const ScanArguments& arguments);
+int info(const ScanArguments& arguments);
+int simulate(const SimulateArguments& arguments);
+
+}  // namespace cli

@@ -1,0 +1,97 @@
+// The degen program: its command line. Exit codes: 0 answered, 1 a file failed, 2 wrong arguments.
+
+#include <CLI/CLI.hpp>
+#include <functional>
+#include <iostream>
+
+#include "commands.hpp"
+
+namespace {
+
+using Command = std::function<int()>;
+
+template <class Arguments>
+CLI::App* add_command(CLI::App& app, const char* name, const char* help, int (*run)(const Arguments&),
+                      const Arguments& arguments, Command& chosen) {
+  return app.add_subcommand(name, help)->callback([run, &arguments, &chosen] {
+    chosen = [run, &arguments] { return run(arguments); };
+  });
+}
+
+void add_paths(CLI::App* command, cli::ScanArguments& arguments) {
+  command->add_option("PATH", arguments.paths, "Scans (PCD, PLY, .bin, XYZ, CSV, PTS) or folders of them")->required();
+}
+
+void add_json(CLI::App* command, bool& json) { command->add_flag("--json", json, "Print one JSON object a line"); }
+
+void add_analysis_options(CLI::App* command, cli::ScanArguments& arguments) {
+  command->add_option("--origin", arguments.origin, "The sensor's position X Y Z; by default the file's VIEWPOINT")
+      ->expected(3)
+      ->allow_extra_args(false)
+      ->delimiter(',');
+  command->add_option("--viewpoint", arguments.viewpoint, "single: one sweep; none: a map or accumulated scans")
+      ->check(CLI::IsMember({"auto", "single", "none"}));
+  command->add_option("--min-range", arguments.min_range, "Ignore points this close to the sensor, in metres");
+  command->add_option("--simd", arguments.simd, "Force an instruction set")
+      ->check(CLI::IsMember({"auto", "scalar", "sse2", "neon", "avx2", "avx512"}));
+}
+
+void add_simulate_options(CLI::App* command, cli::SimulateArguments& arguments) {
+  command->add_option("SCENE", arguments.scene, "The scene")->required()->check(CLI::IsMember(cli::scene_names()));
+  command->add_option("--out,-o", arguments.out, "The PCD file to write")->required();
+  command->add_option("--sensor", arguments.sensor, "The sensor")->check(CLI::IsMember(cli::sensor_names()));
+  command->add_option("--seed", arguments.seed, "The same seed gives the same scan");
+  command->add_option("--noise", arguments.noise, "Range noise, in metres");
+  command->add_option("--max-range", arguments.max_range, "The sensor's reach, in metres");
+  command->add_option("--strays", arguments.strays, "Share of returns that stop in mid-air, from 0 to 1");
+  command->add_option("--pose", arguments.pose, "X Y Z in metres, then roll, pitch and yaw in degrees")->delimiter(',');
+  add_json(command, arguments.json);
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Tells which motions a LiDAR scan cannot pin down.", "degen");
+  app.set_version_flag("--version", "degen " DEGEN_VERSION_TEXT);
+  app.option_defaults()->always_capture_default();
+  app.require_subcommand(0, 1);
+  Command chosen;
+
+  cli::ScanArguments scans;
+  CLI::App* analyze = add_command(app, "analyze", "Say which motions each scan leaves free", cli::analyze, scans, chosen);
+  add_paths(analyze, scans);
+  add_json(analyze, scans.json);
+  add_analysis_options(analyze, scans);
+
+  CLI::App* info = add_command(app, "info", "Show what a file holds", cli::info, scans, chosen);
+  add_paths(info, scans);
+  add_json(info, scans.json);
+
+  cli::SimulateArguments simulation;
+  add_simulate_options(add_command(app, "simulate", "Write a scan whose free motions are known", cli::simulate, simulation, chosen), simulation);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  }
+  if (chosen) return chosen();
+  std::cerr << app.help();
+  return 2;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    const int code = run(argc, argv);
+    if (std::cout.flush()) return code;
+    std::cerr << "degen: cannot write to standard output\n";
+  } catch (const std::invalid_argument& error) {
+    std::cerr << error.what() << '\n';
+    return 2;
+  } catch (const std::bad_alloc&) {
+    std::cerr << "degen: not enough memory\n";
+  } catch (const std::exception& error) {
+    std::cerr << "degen: " << error.what() << '\n';
+  }
+  return 1;
+}

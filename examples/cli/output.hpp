@@ -1,0 +1,38 @@
+#pragma once
+
+#include <degen/degen.hpp>
+#include <iomanip>
+#include <iostream>
+#include <nlohmann/json.hpp>
+#include <sstream>
+#include <string>
+
+namespace cli {
+
+using Json = nlohmann::ordered_json;
+
+/// File names need not be UTF-8.
+inline std::string dump(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
+
+inline void print(const Json& json) { std::cout << dump(json) << '\n'; }
+
+template <int Size>
+Json to_json(const Eigen::Matrix<double, Size, 1>& vector) {
+  return std::vector<double>(vector.data(), vector.data() + vector.size());
+}
+
+inline std::string fixed(double value, int decimals) {
+  std::ostringstream text;
+  text << std::fixed << std::setprecision(decimals) << value;
+  return text.str();
+}
+
+/// A file's name without the control characters that a terminal would act on.
+inline std::string printable(std::string text) {
+  for (char& c : text) c = (c >= 0 && c < ' ') || c == '\x7F' ? '?' : c;
+  return text;
+}
+
+inline void complain(const std::string& message) { std::cerr << "degen: " << printable(message) << '\n'; }
+
+}  // namespace cli

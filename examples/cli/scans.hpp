@@ -1,0 +1,57 @@
+#pragma once
+
+#include <degen/io/list_scans.hpp>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "commands.hpp"
+#include "output.hpp"
+
+namespace cli {
+
+inline degen::Cloud read_scan(const std::string& file) {
+  degen::Cloud cloud = degen::read_cloud(file);
+  for (const std::string& warning : cloud.warnings) complain(std::string("warning: ").append(file).append(": ") + warning);
+  return cloud;
+}
+
+/// Runs a step on a file. If the file fails, it says so and returns false, so that the other files still get their turn.
+inline bool attempt(const std::string& file, const std::function<void()>& step) {
+  try {
+    step();
+    return true;
+  } catch (const degen::ReadError& error) {
+    complain(error.what());
+  } catch (const std::bad_alloc&) {
+    complain(file + ": not enough memory to work on it");
+  }
+  return false;
+}
+
+/// Calls visit(file) for each file named, and each scan in each folder. Returns the exit code.
+inline int for_each_file(const std::vector<std::string>& paths, const std::function<void(const std::string&)>& visit) {
+  bool sound = true;
+  for (const std::string& path : paths) {
+    std::vector<std::filesystem::path> files;
+    sound &= attempt(path, [&] { files = degen::list_scans(path); });
+    for (const auto& file : files) sound &= attempt(file.string(), [&] { visit(file.string()); });
+  }
+  return sound ? 0 : 1;
+}
+
+inline degen::AnalyzeOptions options_for(const ScanArguments& arguments, const degen::Cloud& cloud) {
+  degen::AnalyzeOptions options;
+  options.origin = cloud.viewpoint.translation();
+  if (!arguments.origin.empty()) options.origin = {arguments.origin[0], arguments.origin[1], arguments.origin[2]};
+  if (arguments.viewpoint == "single") options.viewpoint = degen::Viewpoint::single;
+  if (arguments.viewpoint == "none") options.viewpoint = degen::Viewpoint::none;
+  options.min_range = arguments.min_range;
+  using degen::SimdPath;
+  for (const SimdPath path : {SimdPath::scalar, SimdPath::sse2, SimdPath::neon, SimdPath::avx2, SimdPath::avx512}) {
+    if (arguments.simd == to_string(path)) options.simd = path;
+  }
+  return options;
+}
+
+}  // namespace cli

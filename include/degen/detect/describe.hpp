@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cmath>
+#include <ostream>
+#include <string>
+
+#include "degen/core/se3.hpp"
+#include "degen/detect/report.hpp"
+
+namespace degen {
+namespace detail {
+
+/// Two decimals, whatever the locale, and never "-0.00".
+inline std::string two_decimals(double value) {
+  const long long hundredths = std::llround(std::min(std::abs(value), 1e15) * 100);
+  return (value < 0 && hundredths > 0 ? "-" : "") + std::to_string(hundredths / 100) + "." +
+         std::to_string(100 + hundredths % 100).substr(1);
+}
+
+inline std::string in_brackets(const Eigen::Vector3d& v, double scale = 1) {
+  std::string text = "(";
+  for (int k = 0; k < 3; ++k) text.append(two_decimals(v[k] * scale)).append(k < 2 ? ", " : ")");
+  return text;
+}
+
+/// The point of a turn's axis that is closest to `near`.
+inline Eigen::Vector3d point_on_axis(const Vector6d& twist, const Eigen::Vector3d& near) {
+  const Eigen::Vector3d r = rotation_part(twist);
+  return near + r.cross(motion_at(twist, near)) * (1 / r.squaredNorm());
+}
+
+}  // namespace detail
+
+/// A twist in words: "translation along (1.00, 0.00, 0.00)", or "turn about the axis through ... along ...". Of an
+/// axis, it names the point closest to `near`.
+inline std::string describe(const Vector6d& twist, const Eigen::Vector3d& near = Eigen::Vector3d(0, 0, 0)) {
+  const Eigen::Vector3d r = detail::rotation_part(twist);
+  const Eigen::Vector3d t = detail::motion_at(twist, near);
+  if (r.norm() == 0 && t.norm() == 0) return "no motion";
+  // A turn about an axis over 300 m away is a translation to anyone who looks at it.
+  if (300 * r.norm() < t.norm()) return "translation along " + detail::in_brackets(t, 1 / t.norm());
+  std::string text = "turn about the axis through " + detail::in_brackets(detail::point_on_axis(twist, near)) +
+                     " along " + detail::in_brackets(r, 1 / r.norm());
+  const double advance = r.dot(t) / r.squaredNorm();
+  if (std::abs(r.dot(t)) > 0.2 * r.norm() * std::max(t.norm(), 1.0)) {
+    text += ", advancing " + detail::two_decimals(advance) + " m a radian";
+  }
+  return text;
+}
+
+/// Prints one line for each free or weak direction, or why there is no verdict.
+inline std::ostream& operator<<(std::ostream& out, const Report& report) {
+  if (report.status == Status::too_few_points) {
+    return out << "cannot tell: too few points (" << std::to_string(report.points) << " usable)\n";
+  }
+  if (report.status == Status::no_surfaces) return out << "cannot tell: the points form next to no surface\n";
+  if (report.status != Status::ok) return out << "cannot tell: " << report.status << '\n';
+  if (report.count(State::constrained) == 6) return out << "all six motions are constrained\n";
+  for (const Direction& direction : report.directions) {
+    if (direction.state == State::constrained) continue;
+    out << direction.state << ": " << describe(direction.twist, report.centroid) << '\n';
+  }
+  return out;
+}
+
+}  // namespace degen

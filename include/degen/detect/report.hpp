@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <ostream>
+
+#include "degen/core/types.hpp"
+#include "degen/geometry/viewpoint.hpp"
+#include "degen/simd/path.hpp"
+
+namespace degen {
+
+enum class State : std::uint8_t {
+  free,         ///< Next to no surface resists it: an estimate along it is noise.
+  weak,         ///< A few surfaces resist it: an estimate is usable, but rests on them.
+  constrained,  ///< Many do.
+};
+
+inline const char* to_string(State state) {
+  constexpr const char* names[] = {"free", "weak", "constrained"};
+  return names[static_cast<int>(state)];
+}
+
+inline std::ostream& operator<<(std::ostream& out, State state) { return out << to_string(state); }
+
+/// One of the six motions.
+struct Direction {
+  /// [rx ry rz tx ty tz] in the frame of the points, scaled to move the surfaces by 1 m, root mean square.
+  Vector6d twist = Vector6d::Zero();
+  double strength = 0;  ///< The share of the surfaces' squared motion that runs into them, from 0 to 1.
+  State state = State::free;
+};
+
+namespace detail {
+
+inline std::array<Direction, 6> all_free() {
+  std::array<Direction, 6> directions;
+  for (int k = 0; k < 6; ++k) directions[k].twist[(k + 3) % 6] = 1;
+  return directions;
+}
+
+}  // namespace detail
+
+/// What a scan can and cannot pin down. Unless the status is ok, all six directions are free.
+struct Report {
+  Status status = Status::too_few_points;
+  std::array<Direction, 6> directions = detail::all_free();  ///< Weakest first, so the free ones lead.
+  Eigen::Index points = 0;                                   ///< Usable points in the input.
+  Eigen::Index patches = 0;                                  ///< Pieces of surface that the verdict rests on.
+  Eigen::Vector3d centroid = Eigen::Vector3d::Zero();        ///< Of those surfaces.
+  Viewpoint viewpoint = Viewpoint::none;                     ///< The one that was used; never `automatic`.
+  SimdPath simd = SimdPath::scalar;                          ///< The path that ran.
+
+  [[nodiscard]] int count(State state) const {
+    int found = 0;
+    for (const Direction& direction : directions) found += direction.state == state ? 1 : 0;
+    return found;
+  }
+
+  /// Whether at least one direction is free.
+  [[nodiscard]] bool degenerate() const { return count(State::free) > 0; }
+};
+
+}  // namespace degen

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <array>
+
+namespace degen::detail {
+
+/// Sums of 1, p and p p' over some points. They add and subtract, so a union of cells costs no pass over its points.
+struct Moments {
+  std::array<double, 10> sums{};
+
+  void add(double x, double y, double z, double weight = 1) {
+    const double terms[10] = {1, x, y, z, x * x, x * y, x * z, y * y, y * z, z * z};
+    for (int k = 0; k < 10; ++k) sums[k] += weight * terms[k];
+  }
+
+  void add(const Eigen::Vector3d& point, double weight = 1) { add(point.x(), point.y(), point.z(), weight); }
+
+  void add_difference(const Moments& end, const Moments& start) {
+    for (int k = 0; k < 10; ++k) sums[k] += end.sums[k] - start.sums[k];
+  }
+
+  [[nodiscard]] double count() const { return sums[0]; }
+
+  [[nodiscard]] Eigen::Vector3d mean() const {
+    const double inverse = 1 / sums[0];
+    return {sums[1] * inverse, sums[2] * inverse, sums[3] * inverse};
+  }
+
+  [[nodiscard]] Eigen::Matrix3d covariance() const {
+    const double inverse = 1 / sums[0];
+    const Eigen::Vector3d m = mean();
+    Eigen::Matrix3d c;
+    for (int row = 0, k = 4; row < 3; ++row) {
+      for (int column = row; column < 3; ++column) {
+        c(row, column) = c(column, row) = sums[k++] * inverse - m[row] * m[column];
+      }
+    }
+    return c;
+  }
+};
+
+/// a' C b.
+inline double bilinear(const Eigen::Vector3d& a, const Eigen::Matrix3d& c, const Eigen::Vector3d& b) {
+  double sum = 0;
+  for (int k = 0; k < 3; ++k) sum += a[k] * (c(k, 0) * b[0] + c(k, 1) * b[1] + c(k, 2) * b[2]);
+  return sum;
+}
+
+inline Eigen::Vector3d column(const Eigen::Matrix3d& matrix, int k) { return {matrix(0, k), matrix(1, k), matrix(2, k)}; }
+inline Eigen::Vector3d unit(const Eigen::Vector3d& v) { return v * (1 / std::max(v.norm(), 1e-300)); }
+
+/// Some unit vector across the unit vector v.
+inline Eigen::Vector3d across(const Eigen::Vector3d& v) {
+  return unit(std::abs(v.z()) < 0.7 ? Eigen::Vector3d(-v.y(), v.x(), 0) : Eigen::Vector3d(0, -v.z(), v.y()));
+}
+
+}  // namespace degen::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <Eigen/Geometry>
+#include <cstdint>
+#include <vector>
+
+#include "degen/geometry/detail/moments.hpp"
+
+namespace degen::detail {
+
+enum class PatchKind : std::uint8_t {
+  plane,  ///< Thin against its width.
+  rough,  ///< Not flat, but opaque and facing the sensor: a bush, clutter, rock.
+  pole,   ///< One of the two directions across a pole or a trunk.
+};
+
+/// A piece of surface that resists motion along its normal.
+struct Patch {
+  Eigen::Vector3d point;
+  Eigen::Vector3d normal;
+  double weight = 1;
+  double normal_variance = 0;  ///< Of the normal's tilt to any one side, radians squared.
+  PatchKind kind = PatchKind::plane;
+  double evidence = 1;  ///< What it counts for when it faces a motion; less for a sliver or a rough patch.
+};
+
+struct Pole {
+  Eigen::Vector3d point;
+  Eigen::Vector3d axis;
+};
+
+/// A pole holds both directions across its axis, so it gives two patches.
+inline void add_pole(const Pole& pole, std::vector<Patch>& patches) {
+  const Eigen::Vector3d first = across(pole.axis);
+  for (const Eigen::Vector3d& normal : {first, Eigen::Vector3d(first.cross(pole.axis))}) {
+    patches.push_back({pole.point, normal, 0.5, 0.003, PatchKind::pole, 1.3});
+  }
+}
+
+}  // namespace degen::detail

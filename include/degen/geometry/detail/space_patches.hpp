@@ -1,0 +1,235 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "degen/core/point_view.hpp"
+#include "degen/core/quantile.hpp"
+#include "degen/core/symmetric_eigen.hpp"
+#include "degen/geometry/detail/kd_tree.hpp"
+#include "degen/geometry/detail/patch.hpp"
+#include "degen/geometry/detail/voxel_table.hpp"
+
+namespace degen::detail {
+
+/// Finds the surfaces of a cloud that has no single viewpoint, from neighbours in space.
+class SpacePatches {
+ public:
+  /// Appends the patches. Returns the share of the points whose seed found a surface.
+  double find(const PointView& points, std::vector<Patch>& patches) {
+    thin_out(points);
+    if (centroids_.size() < first_neighbours) return 0;
+    const KdTree<> tree(centroids_);
+    fits_.clear();
+    lines_.clear();
+    double seen = 0;
+    double explained = 0;
+    choose_seeds();
+    for (const Seed& seed : seeds_) {
+      seen += seed.points;
+      explained += grow(tree, centroids_[seed.voxel]) ? seed.points : 0;
+    }
+    add_planes(patches);
+    keep_standing_lines(patches);
+    return explained / seen;
+  }
+
+  [[nodiscard]] Eigen::Index usable_points() const { return usable_; }
+
+ private:
+  static constexpr std::size_t most_seeds = 8000;
+  static constexpr std::size_t first_neighbours = 14;
+  static constexpr std::size_t most_neighbours = 112;
+
+  struct Seed {
+    std::size_t voxel;
+    double points;
+  };
+
+  struct Fit {
+    Patch patch;
+    double thickness;
+  };
+
+  /// Voxel centroids, at a size that leaves a few points to each: it evens out the density along and across rings.
+  void thin_out(const PointView& points) {
+    scratch_.clear();
+    usable_ = 0;
+    Eigen::Vector3d middle(0, 0, 0);
+    for_each_usable(points, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) {
+      if (usable_++ % (1 + points.size() / 1000) != 0) return;
+      scratch_.push_back((point - middle).norm());
+      if (scratch_.size() % 97 == 1) middle = point;
+    });
+    const auto usable = static_cast<double>(usable_);
+    const double target = std::clamp(usable / 4, std::min(usable, 2000.0), 150'000.0);
+    const double extent = quantile(scratch_, 0.7);
+    const double finest = std::clamp(extent / 30, 1e-9, 0.1);  // In smaller voxels, a LiDAR's noise is all there is.
+    size_ = std::max(3 * extent / std::sqrt(target + 1), finest);
+    for (int attempt = 0; true; ++attempt) {
+      voxelize(points, attempt == 7 ? 1 << 20 : static_cast<int>(2 * target));
+      const double ratio = voxels_.size() / std::max(target, 1.0);
+      if ((ratio > 0.6 && ratio < 1.4) || (ratio < 1 && size_ <= finest) || attempt == 7) break;
+      size_ = std::max(finest, size_ * (ratio >= 2 ? 2 : std::max(std::sqrt(ratio), 0.25)));
+    }
+    for (std::size_t i = 0; i < centroids_.size(); ++i) centroids_[i] = centroids_[i] * (1 / counts_[i]);
+  }
+
+  void voxelize(const PointView& points, int most) {
+    voxels_.clear();
+    centroids_.clear();
+    counts_.clear();
+    for_each_usable(points, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) {
+      if (voxels_.size() > most) return;
+      const auto voxel = static_cast<std::size_t>(voxels_.insert(voxel_key(point, 1 / size_)));
+      if (voxel == centroids_.size()) {
+        centroids_.emplace_back(0, 0, 0);
+        counts_.push_back(0);
+      }
+      centroids_[voxel] = centroids_[voxel] + point;
+      ++counts_[voxel];
+    });
+  }
+
+  /// The fullest voxel of each larger one, so that sparse far surfaces count as much as dense near ones.
+  void choose_seeds() {
+    for (double spacing = 2 * size_; true; spacing *= 1.3) {
+      voxels_.clear();
+      seeds_.clear();
+      for (std::size_t i = 0; i < centroids_.size() && seeds_.size() <= most_seeds; ++i) {
+        const auto index = static_cast<std::size_t>(voxels_.insert(voxel_key(centroids_[i], 1 / spacing)));
+        if (index == seeds_.size()) seeds_.push_back({i, 0});
+        Seed& seed = seeds_[index];
+        seed.voxel = counts_[i] > counts_[seed.voxel] ? i : seed.voxel;
+        seed.points += counts_[i];
+      }
+      if (seeds_.size() <= most_seeds) return;
+    }
+  }
+
+  /// Doubles the neighbourhood until it holds a plane or a pole.
+  bool grow(const KdTree<>& tree, const Eigen::Vector3d& seed) {
+    std::uint32_t indices[most_neighbours];
+    double distances[most_neighbours];
+    std::optional<Pole> tube;
+    for (std::size_t k = first_neighbours; k <= most_neighbours; k *= 2) {
+      const std::size_t found = tree.nearest(seed, k, indices, distances);
+      near_.clear();
+      for (std::size_t j = 0; j < found; ++j) near_.emplace_back(centroids_[indices[j]] - seed);
+      Moments moments = moments_of_near();
+      SymmetricEigen<3> shape(moments.covariance());
+      const bool is_tube = shape.values[1] < 0.15 * shape.values[2] && shape.values[0] > 0.05 * shape.values[1];
+      // Strays line up now and then, but each has a voxel to itself.
+      const auto is_shared = [&](std::uint32_t i) { return counts_[i] > 1; };
+      const bool solid = 2 * static_cast<std::size_t>(std::count_if(indices, indices + found, is_shared)) >= found;
+      if (is_tube && solid && !tube && moments.mean().squaredNorm() < shape.values[2]) {
+        tube = Pole{seed + moments.mean(), column(shape.vectors, 2)};
+      }
+      drop_outliers(moments.mean(), column(shape.vectors, 0));
+      moments = moments_of_near();
+      shape = SymmetricEigen<3>(moments.covariance());
+      const double thickness2 = std::max(shape.values[0], 0.0);
+      const bool thin = thickness2 < 0.04 * shape.values[1] && shape.values[1] > 0.1 * shape.values[2];
+      const double offset = std::abs(moments.mean().dot(column(shape.vectors, 0)));
+      if (!thin || square(offset) > 0.1 * shape.values[1] || !fills_plane(moments.mean(), shape)) continue;
+      const double variance = thickness2 / shape.values[1] / (moments.count() - 3);
+      fits_.push_back({{seed + moments.mean(), column(shape.vectors, 0), 1, variance, PatchKind::plane, 0.7}, std::sqrt(thickness2)});
+      return true;
+    }
+    if (tube) lines_.push_back(*tube);
+    return false;
+  }
+
+  [[nodiscard]] Moments moments_of_near() const {
+    Moments moments;
+    for (const Eigen::Vector3d& point : near_) moments.add(point);
+    return moments;
+  }
+
+  /// Drops the points, a seventh at most, that lie far off the plane.
+  void drop_outliers(const Eigen::Vector3d& mean, const Eigen::Vector3d& normal) {
+    scratch_.clear();
+    for (const Eigen::Vector3d& point : near_) scratch_.push_back(std::abs(normal.dot(point - mean)));
+    const double limit = std::max(3 * quantile(scratch_, 0.5), quantile(scratch_, 0.84));
+    const auto is_far = [&](const Eigen::Vector3d& point) { return std::abs(normal.dot(point - mean)) > limit; };
+    near_.erase(std::remove_if(near_.begin(), near_.end(), is_far), near_.end());
+  }
+
+  /// One bent ring, or two crossing lines, are flat without being a surface. They lie on a conic; a surface does not.
+  [[nodiscard]] bool fills_plane(const Eigen::Vector3d& mean, const SymmetricEigen<3>& shape) const {
+    Matrix6d scatter = Matrix6d::Zero();
+    for (const Eigen::Vector3d& point : near_) {
+      const double u = column(shape.vectors, 1).dot(point - mean) / std::sqrt(shape.values[1]);
+      const double v = column(shape.vectors, 2).dot(point - mean) / std::sqrt(shape.values[2]);
+      const double terms[6] = {1, u, v, u * u, 1.4142 * u * v, v * v};
+      for (int k = 0; k < 36; ++k) scatter(k % 6, k / 6) += terms[k % 6] * terms[k / 6];
+    }
+    return SymmetricEigen<6>(scatter).values[0] > 0.07 * static_cast<double>(near_.size());
+  }
+
+  /// Patches much thicker than most are curved or rough, and count for less.
+  void add_planes(std::vector<Patch>& patches) {
+    scratch_.clear();
+    for (const Fit& fit : fits_) scratch_.push_back(fit.thickness);
+    const double limit = 3 * quantile(scratch_, 0.6) + 0.05 * size_;
+    for (const Fit& fit : fits_) {
+      const Patch rough{fit.patch.point, fit.patch.normal, 0.2, square(10 * degree), PatchKind::rough, 0.35};
+      patches.push_back(fit.thickness <= limit ? fit.patch : rough);
+    }
+  }
+
+  /// A pole is long enough for several seeds to find it.
+  [[nodiscard]] bool has_twin(const Pole& line) const {
+    return std::any_of(lines_.begin(), lines_.end(), [&](const Pole& other) {
+      const Eigen::Vector3d offset = other.point - line.point;
+      const double along = std::abs(offset.dot(line.axis));
+      return along > 3 * size_ && along < 30 * size_ && offset.cross(line.axis).norm() < 0.2 * along && std::abs(other.axis.dot(line.axis)) > 0.97;
+    });
+  }
+
+  /// A line that lies in a surface near it is a scan line on that surface; one that sticks out of them all is a pole.
+  void keep_standing_lines(std::vector<Patch>& patches) {
+    if (lines_.empty()) return;
+    near_.clear();
+    std::vector<Eigen::Vector3d> normals;
+    for (const Patch& patch : patches) {
+      if (patch.kind != PatchKind::plane) continue;
+      near_.push_back(patch.point);
+      normals.push_back(patch.normal);
+    }
+    const KdTree<> tree(near_);
+    for (const Pole& line : lines_) {
+      if (!has_twin(line)) continue;
+      constexpr std::size_t nearby = 300;
+      std::uint32_t indices[nearby];
+      double distances[nearby];
+      const std::size_t found = tree.nearest(line.point, nearby, indices, distances);
+      std::size_t beneath = 0;
+      std::size_t containing = 0;
+      for (std::size_t j = 0; j < found; ++j) {
+        const Eigen::Vector3d offset = near_[indices[j]] - line.point;
+        const double aside = offset.cross(line.axis).norm();
+        const double slant = std::abs(normals[indices[j]].dot(line.axis));
+        const bool in_plane = std::abs(normals[indices[j]].dot(offset)) < 2 * size_ + 0.25 * aside;
+        beneath += slant > 0.7 ? 1 : 0;
+        containing += slant < 0.5 && in_plane && aside > 3 * size_ ? 1 : 0;
+      }
+      if (4 * beneath > found && containing < 3) add_pole(line, patches);
+    }
+  }
+
+  VoxelTable voxels_;
+  std::vector<Eigen::Vector3d> centroids_;
+  std::vector<double> counts_;
+  std::vector<Eigen::Vector3d> near_;
+  std::vector<double> scratch_;
+  std::vector<Seed> seeds_;
+  std::vector<Fit> fits_;
+  std::vector<Pole> lines_;
+  double size_ = 0;
+  Eigen::Index usable_ = 0;
+};
+
+}  // namespace degen::detail

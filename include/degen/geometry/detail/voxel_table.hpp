@@ -1,0 +1,68 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+namespace degen::detail {
+
+/// Packs the integer coordinates of a point's voxel, 21 bits each: voxels two million apart share a key.
+inline std::uint64_t voxel_key(const Eigen::Vector3d& point, double inverse_size) {
+  std::uint64_t key = 0;
+  for (int k = 0; k < 3; ++k) {
+    const double scaled = std::min(std::max(point[k] * inverse_size, -1e18), 1e18);
+    const auto truncated = static_cast<std::int64_t>(scaled);
+    const std::int64_t floor = truncated - (scaled < static_cast<double>(truncated) ? 1 : 0);
+    key = (key << 21U) | (static_cast<std::uint64_t>(floor) & 0x1FFFFFU);
+  }
+  return key;
+}
+
+/// Numbers keys in the order that they first appear. Open addressing; keeps its memory when cleared.
+class VoxelTable {
+ public:
+  void clear() {
+    std::fill(slots_.begin(), slots_.end(), -1);
+    keys_.clear();
+  }
+
+  [[nodiscard]] int size() const { return static_cast<int>(keys_.size()); }
+
+  /// The key's number, or -1.
+  [[nodiscard]] int find(std::uint64_t key) const { return slots_.empty() ? -1 : slots_[slot_of(key)]; }
+
+  /// The key's number; a new key gets size() - 1.
+  int insert(std::uint64_t key) {
+    if (3 * keys_.size() >= slots_.size()) grow();
+    int& slot = slots_[slot_of(key)];
+    if (slot < 0) {
+      slot = size();
+      keys_.push_back(key);
+    }
+    return slot;
+  }
+
+  bool insert_new(std::uint64_t key) {
+    const int before = size();
+    return insert(key) == before;
+  }
+
+ private:
+  [[nodiscard]] std::size_t slot_of(std::uint64_t key) const {
+    const std::size_t mask = slots_.size() - 1;
+    std::size_t slot = ((key ^ (key >> 29U)) * 0x9E3779B97F4A7C15ULL >> 32U) & mask;
+    while (slots_[slot] >= 0 && keys_[slots_[slot]] != key) slot = (slot + 1) & mask;
+    return slot;
+  }
+
+  void grow() {
+    slots_.assign(std::max<std::size_t>(4096, 2 * slots_.size()), -1);
+    for (int i = 0; i < size(); ++i) slots_[slot_of(keys_[i])] = i;
+  }
+
+  std::vector<int> slots_;
+  std::vector<std::uint64_t> keys_;
+};
+
+}  // namespace degen::detail

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "degen/geometry/detail/space_patches.hpp"
+#include "degen/geometry/detail/view_patches.hpp"
+#include "degen/geometry/viewpoint.hpp"
+
+namespace degen {
+
+struct AnalyzeOptions {
+  Eigen::Vector3d origin = Eigen::Vector3d(0, 0, 0);  ///< The sensor's position in the frame of the points, metres.
+  Viewpoint viewpoint = Viewpoint::automatic;
+  double min_range = 0;  ///< Metres. Points of a sweep this close to the sensor, such as the robot's own, are ignored.
+  SimdPath simd = best_simd_path();
+};
+
+/// Pieces of surface, spread evenly over a scan, in the frame of its points.
+struct Surfaces {
+  Eigen::Matrix3Xd points;
+  Eigen::Matrix3Xd normals;  ///< Unit. A piece of a pole appears twice, once for each direction across it.
+  Eigen::VectorXd weights;   ///< 1 for a plane, less for a pole or a rough surface.
+};
+
+namespace detail {
+
+/// Chooses between neighbours in the view and in space, and keeps the memory of both.
+class SurfaceFinder {
+ public:
+  explicit SurfaceFinder(const AnalyzeOptions& options) : options_(options) {
+    require(all_finite(options.origin), "degen: the sensor origin must be finite");
+    require(is_non_negative(options.min_range), "degen: min_range must not be negative");
+    require_supported(options.simd);
+  }
+
+  void find(const PointView& points) {
+    require(points.size() < (Eigen::Index{1} << 31), "degen: a scan holds at most 2^31 points");
+    patches_.clear();
+    viewpoint_ = Viewpoint::single;
+    double explained = 0;
+    if (options_.viewpoint != Viewpoint::none) {
+      grid_.build(points, options_.origin, options_.min_range, options_.simd);
+      usable_points_ = grid_.size();
+      explained = view_.find(grid_, options_.simd, patches_);
+      for (Patch& patch : patches_) patch.point = patch.point + options_.origin;
+#ifdef DEGEN_DEBUG
+      std::printf("(cr %.2f lay %.2f ex %.2f)", grid_.crowding(), grid_.layered_share(), explained);
+#endif
+      if (options_.viewpoint == Viewpoint::single || is_one_sweep(explained)) return;
+    }
+    spatial_.clear();
+    const double explained_in_space = space_.find(points, spatial_);
+#ifdef DEGEN_DEBUG
+    std::printf("(sp %.2f)", explained_in_space);
+#endif
+    const bool view_is_better = grid_.layered_share() < 0.5 && explained > (grid_.crowding() < 1.5 ? 0.7 : 1.1) * explained_in_space;
+    if (options_.viewpoint == Viewpoint::automatic && view_is_better) return;
+    patches_.swap(spatial_);
+    usable_points_ = space_.usable_points();
+    viewpoint_ = Viewpoint::none;
+  }
+
+  [[nodiscard]] const AnalyzeOptions& options() const { return options_; }
+  [[nodiscard]] const std::vector<Patch>& patches() const { return patches_; }
+  [[nodiscard]] Eigen::Index usable_points() const { return usable_points_; }
+  [[nodiscard]] Viewpoint viewpoint() const { return viewpoint_; }
+
+  [[nodiscard]] Surfaces surfaces() const {
+    const auto count = static_cast<Eigen::Index>(patches_.size());
+    Surfaces surfaces{Eigen::Matrix3Xd(3, count), Eigen::Matrix3Xd(3, count), Eigen::VectorXd(count)};
+    for (Eigen::Index i = 0; i < count; ++i) {
+      for (int k = 0; k < 3; ++k) {
+        surfaces.points(k, i) = patches_[i].point[k];
+        surfaces.normals(k, i) = patches_[i].normal[k];
+      }
+      surfaces.weights[i] = patches_[i].weight;
+    }
+    return surfaces;
+  }
+
+ private:
+  /// From its own sensor, a sweep shows one layer of surface. A map shows layers, or little that makes sense.
+  [[nodiscard]] bool is_one_sweep(double explained) const {
+    if (grid_.size() == 0) return true;
+    const double needed = grid_.crowding() < 1.5 ? 0.3 : 0.85;
+    return patches_.size() >= 30 && grid_.layered_share() < 0.3 && explained > needed;
+  }
+
+  AnalyzeOptions options_;
+  ViewGrid grid_;
+  ViewPatches view_;
+  SpacePatches space_;
+  std::vector<Patch> patches_;
+  std::vector<Patch> spatial_;
+  Eigen::Index usable_points_ = 0;
+  Viewpoint viewpoint_ = Viewpoint::single;
+};
+
+}  // namespace detail
+}  // namespace degen

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "degen/core/point_memory.hpp"
+#include "degen/io/cloud.hpp"
+#include "degen/io/detail/input.hpp"
+
+namespace degen::detail {
+
+/// Which of x, y, z and time (0 to 3) a lower-case field name stands for, or -1.
+inline int field_role(std::string_view name) {
+  if (name == "x" || name == "y" || name == "z") return name[0] - 'x';
+  const auto times = {"t", "time", "times", "timestamp", "timestamps", "time_stamp", "offset_time", "time_offset"};
+  return std::find(times.begin(), times.end(), name) != times.end() ? 3 : -1;
+}
+
+/// One point's record in a PCD, PLY or raw file: where x, y, z and the time stand, in bytes and in words.
+struct Record {
+  struct Field {
+    ScalarType type = ScalarType::f32;
+    std::size_t byte = 0;
+    std::size_t word = 0;
+  };
+
+  std::array<std::optional<Field>, 4> fields;
+  std::size_t bytes = 0;
+  std::size_t words = 0;
+  bool swap_bytes = host_is_big_endian();
+
+  /// `type` is empty for a size and kind that is no number, as padding can be.
+  void add(const Input& input, std::string_view name, std::optional<ScalarType> type, std::uint64_t size,
+           std::uint64_t count) {
+    if (size > 8 || count > max_record_bytes || bytes + size * count > max_record_bytes) {
+      input.fail("field " + excerpt(name) + " is too large: a value has at most 8 bytes, a point 1 MiB");
+    }
+    const int role = field_role(lower_case(name));
+    if (role >= 0 && !fields[role] && type && count > 0) fields[role] = Field{*type, bytes, words};
+    bytes += size * count;
+    words += count;
+  }
+
+  [[nodiscard]] Cloud allocate(const Input& input, std::uint64_t count) const {
+    if (!fields[0] || !fields[1] || !fields[2]) input.fail("has no numeric x, y and z fields");
+    Cloud cloud;
+    cloud.points.resize(3, static_cast<Eigen::Index>(count));
+    if (fields[3]) cloud.times.resize(static_cast<Eigen::Index>(count));
+    return cloud;
+  }
+
+  /// Decodes n consecutive records into the cloud, from point `first` on.
+  void decode(const char* data, Eigen::Index first, Eigen::Index n, Cloud& cloud) const {
+    PointMemory memory{data, n, static_cast<std::ptrdiff_t>(bytes)};
+    memory.swap_bytes = swap_bytes;
+    for (int k = 0; k < 3; ++k) {
+      memory.offsets[k] = static_cast<std::ptrdiff_t>(fields[k]->byte);
+      memory.types[k] = fields[k]->type;
+    }
+    memory.copy(0, n, cloud.points.data() + 3 * first);
+    for (Eigen::Index i = 0; fields[3] && i < n; ++i) {
+      cloud.times[first + i] = read_scalar(data + i * memory.step + fields[3]->byte, fields[3]->type, swap_bytes);
+    }
+  }
+};
+
+inline double& value_of(Cloud& cloud, int role, Eigen::Index i) {
+  return role < 3 ? cloud.points(role, i) : cloud.times[i];
+}
+
+inline Cloud read_binary_records(Input& input, const Record& record, std::uint64_t count) {
+  input.expect(count, std::max<std::size_t>(record.bytes, 1), "points");
+  Cloud cloud = record.allocate(input, count);
+  const auto block = static_cast<Eigen::Index>(1 + (1U << 15U) / record.bytes);
+  for (Eigen::Index first = 0; first < cloud.points.cols(); first += block) {
+    const Eigen::Index n = std::min(block, cloud.points.cols() - first);
+    record.decode(input.take(static_cast<std::size_t>(n) * record.bytes), first, n, cloud);
+  }
+  return cloud;
+}
+
+/// `drop_lists` takes a line's words and removes those that the record does not describe.
+template <class DropLists>
+Cloud read_ascii_records(Input& input, const Record& record, std::uint64_t count, const DropLists& drop_lists) {
+  input.expect(count, std::max<std::size_t>(2 * record.words, 1), "points", 1);
+  Cloud cloud = record.allocate(input, count);
+  std::vector<std::string_view> words;
+  for (Eigen::Index i = 0; i < cloud.points.cols(); ++i) {
+    if (!input.next_words(words)) {
+      input.fail("truncated: the header promises " + std::to_string(count) + " points, the file holds " +
+                 std::to_string(i));
+    }
+    drop_lists(words);
+    if (words.size() != record.words) {
+      input.fail_at_line("has " + std::to_string(words.size()) + " values where the header promises " +
+                         std::to_string(record.words));
+    }
+    for (int role = 0; role < 4; ++role) {
+      if (record.fields[role]) value_of(cloud, role, i) = input.number(words[record.fields[role]->word]);
+    }
+  }
+  return cloud;
+}
+
+}  // namespace degen::detail
