@@ -17,7 +17,8 @@ std::function<void()> analyze_afresh(const Eigen::Matrix3Xf& points) {
 
 Eigen::Matrix3Xf dense_street() {
   const double degree = degen::detail::degree;
-  return degen::sim::simulate(degen::sim::street(), degen::sim::spinning(160, 8000, -24.8 * degree, 2 * degree)).points.cast<float>();
+  return degen::sim::simulate(degen::sim::street(), degen::sim::spinning(160, 8000, -24.8 * degree, 2 * degree))
+      .points.cast<float>();
 }
 
 double heap_bytes() {
@@ -29,15 +30,17 @@ double heap_bytes() {
 
 void add_analyze_rows(const Frames& frames, Table& table) {
   const auto add = [&](const Frame& frame, double target) {
-    table.push_back({"analyze, " + frame.name, "voxels, 20-neighbour normals, Eigen", target, analyze_afresh(frame.points),
+    table.push_back({"analyze, " + frame.name, "voxels, 20-neighbour normals, Eigen", target,
+                     analyze_afresh(frame.points),
                      [=] { benchmark::DoNotOptimize(neighbour_analysis(frame.points)); }});
   };
   for (const Frame& frame : frames.streets) add(frame, 10);
   for (const Frame& frame : frames.corridors) add(frame, 3);
   const auto once = analyze_afresh(frames.streets.front().points);
-  table.push_back({"analyze, ten times the street's points", "twelve runs on the street", 1, analyze_afresh(dense_street()), [=] {
-                     for (int i = 0; i < 12; ++i) once();
-                   }});
+  table.push_back(
+      {"analyze, ten times the street's points", "twelve runs on the street", 1, analyze_afresh(dense_street()), [=] {
+         for (int i = 0; i < 12; ++i) once();
+       }});
 }
 
 /// An analyzer keeps all that it allocates, so what it holds after a scan is its working memory.

@@ -19,7 +19,8 @@ inline std::vector<Eigen::Vector3f> voxel_filter(const Eigen::Matrix3Xf& points,
   degen::detail::VoxelTable voxels;
   std::vector<Eigen::Vector3f> kept;
   for (Eigen::Index i = 0; i < points.cols(); ++i) {
-    if (voxels.insert_new(degen::detail::voxel_key(points.col(i).cast<double>(), 1 / size))) kept.emplace_back(points.col(i));
+    if (voxels.insert_new(degen::detail::voxel_key(points.col(i).cast<double>(), 1 / size)))
+      kept.emplace_back(points.col(i));
   }
   return kept;
 }
@@ -40,7 +41,8 @@ inline std::vector<Eigen::Vector3f> neighbour_normals(const std::vector<Eigen::V
       sum += offset;
       squares.noalias() += offset * offset.transpose();
     }
-    normals[i] = solver.computeDirect(squares - sum * sum.transpose() / static_cast<float>(found)).eigenvectors().col(0);
+    normals[i] =
+        solver.computeDirect(squares - sum * sum.transpose() / static_cast<float>(found)).eigenvectors().col(0);
   }
   return normals;
 }

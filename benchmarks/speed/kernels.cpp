@@ -28,7 +28,8 @@ void add_hessian_rows(Table& table) {
   table.push_back({job, "Eigen loop in float, -march=native", 0, ours(best), loop(native_eigen_loop)});
   for (const degen::SimdPath path : {degen::SimdPath::avx2, degen::SimdPath::sse2}) {
     if (path == best || !degen::is_supported(path)) continue;
-    table.push_back({job + ", forced to " + to_string(path), "Eigen loop in double", 0, ours(path), loop(eigen_loop<double>)});
+    table.push_back(
+        {job + ", forced to " + to_string(path), "Eigen loop in double", 0, ours(path), loop(eigen_loop<double>)});
   }
 }
 
@@ -56,10 +57,11 @@ void add_eigen3_row(Table& table, const std::string& type, double target) {
     batch->solve();
     benchmark::ClobberMemory();
   };
-  table.push_back({"4,096 3x3 eigen-problems, " + type + ", packing included", "Eigen computeDirect", target, ours, [=] {
-                     Eigen::SelfAdjointEigenSolver<Eigen::Matrix<Scalar, 3, 3>> solver;
-                     for (const auto& matrix : matrices) benchmark::DoNotOptimize(solver.computeDirect(matrix));
-                   }});
+  table.push_back(
+      {"4,096 3x3 eigen-problems, " + type + ", packing included", "Eigen computeDirect", target, ours, [=] {
+         Eigen::SelfAdjointEigenSolver<Eigen::Matrix<Scalar, 3, 3>> solver;
+         for (const auto& matrix : matrices) benchmark::DoNotOptimize(solver.computeDirect(matrix));
+       }});
 }
 
 template <class Solver>

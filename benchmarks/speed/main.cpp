@@ -30,10 +30,13 @@ class Fastest : public benchmark::BenchmarkReporter {
 speed::Frames load_frames(const std::filesystem::path& data) {
   namespace sim = degen::sim;
   speed::Frames frames{data, {}, {}};
-  frames.streets.push_back({"simulated 64-beam street", sim::simulate(sim::street(), sim::spinning64()).points.cast<float>()});
+  frames.streets.push_back(
+      {"simulated 64-beam street", sim::simulate(sim::street(), sim::spinning64()).points.cast<float>()});
   frames.corridors.push_back({"simulated 16-beam corridor", sim::simulate(sim::corridor()).points.cast<float>()});
   if (data.empty()) return frames;
-  const auto real = [&](const char* name) -> Eigen::Matrix3Xf { return degen::read_cloud(data / name).points.cast<float>(); };
+  const auto real = [&](const char* name) -> Eigen::Matrix3Xf {
+    return degen::read_cloud(data / name).points.cast<float>();
+  };
   frames.streets.push_back({"real 64-beam street", real("real/street-hdl64.pcd")});
   frames.corridors.push_back({"real 16-beam corridor", real("real/corridor-vlp16-a.pcd")});
   return frames;
@@ -55,7 +58,8 @@ void print_table(const speed::Table& table, const std::map<std::string, double>&
     const auto baseline = milliseconds.find(row.job + "/" + row.baseline);
     if (ours == milliseconds.end() || baseline == milliseconds.end()) continue;
     const double ratio = baseline->second / ours->second;
-    std::printf("| %s | %.3g | %s | %.3g | %.1fx | ", row.job.c_str(), ours->second, row.baseline.c_str(), baseline->second, ratio);
+    std::printf("| %s | %.3g | %s | %.3g | %.1fx | ", row.job.c_str(), ours->second, row.baseline.c_str(),
+                baseline->second, ratio);
     row.target > 0 ? std::printf("%.2gx%s |\n", row.target, ratio < row.target ? " MISSED" : "") : std::printf("|\n");
   }
 }

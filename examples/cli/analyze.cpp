@@ -29,10 +29,14 @@ const char* in_plain_words(const degen::Report& report) {
     if (direction.state != degen::State::free) continue;
     ++(degen::describe(direction.twist, report.centroid).rfind("translation", 0) == 0 ? slides : turns);
   }
-  if (slides + turns == 0) return report.count(degen::State::weak) > 0 ? "Nothing is free, but few surfaces hold the weak motions." : "The scan holds the pose.";
+  if (slides + turns == 0)
+    return report.count(degen::State::weak) > 0 ? "Nothing is free, but few surfaces hold the weak motions."
+                                                : "The scan holds the pose.";
   if (slides == 1 && turns == 0) return "Degenerate: sliding along the corridor, tunnel or wall is free.";
-  if (slides == 1 && turns == 1) return "Degenerate: sliding along an axis and rolling about it are free, as in a pipe.";
-  if (slides == 2 && turns == 1) return "Degenerate: sliding across a plane and turning on it are free, as on open ground.";
+  if (slides == 1 && turns == 1)
+    return "Degenerate: sliding along an axis and rolling about it are free, as in a pipe.";
+  if (slides == 2 && turns == 1)
+    return "Degenerate: sliding across a plane and turning on it are free, as on open ground.";
   if (slides == 0 && turns == 1) return "Degenerate: one turn is free, as in a round tank or a bend.";
   return "Degenerate: the pose can drift along the free motions.";
 }
@@ -46,10 +50,13 @@ void print_report(const std::string& file, const degen::Report& report) {
     return;
   }
   std::cout << "  " << in_plain_words(report) << '\n';
+  std::string strengths;
   for (const degen::Direction& direction : report.directions) {
-    std::cout << "  " << std::setw(13) << std::left << to_string(direction.state) << fixed(direction.strength, 4) << "  "
-              << degen::describe(direction.twist, report.centroid) << '\n';
+    strengths += " " + fixed(direction.strength, 3);
+    if (direction.state == degen::State::constrained) continue;
+    std::cout << "  " << direction.state << ": " << degen::describe(direction.twist, report.centroid) << '\n';
   }
+  std::cout << "  strengths, weakest first:" << strengths << '\n';
 }
 
 }  // namespace

@@ -56,7 +56,8 @@ int run(int argc, char** argv) {
   Command chosen;
 
   cli::ScanArguments scans;
-  CLI::App* analyze = add_command(app, "analyze", "Say which motions each scan leaves free", cli::analyze, scans, chosen);
+  CLI::App* analyze =
+      add_command(app, "analyze", "Say which motions each scan leaves free", cli::analyze, scans, chosen);
   add_paths(analyze, scans);
   add_json(analyze, scans.json);
   add_analysis_options(analyze, scans);
@@ -66,7 +67,9 @@ int run(int argc, char** argv) {
   add_json(info, scans.json);
 
   cli::SimulateArguments simulation;
-  add_simulate_options(add_command(app, "simulate", "Write a scan whose free motions are known", cli::simulate, simulation, chosen), simulation);
+  add_simulate_options(
+      add_command(app, "simulate", "Write a scan whose free motions are known", cli::simulate, simulation, chosen),
+      simulation);
 
   try {
     app.parse(argc, argv);

@@ -12,11 +12,13 @@ namespace cli {
 
 inline degen::Cloud read_scan(const std::string& file) {
   degen::Cloud cloud = degen::read_cloud(file);
-  for (const std::string& warning : cloud.warnings) complain(std::string("warning: ").append(file).append(": ") + warning);
+  for (const std::string& warning : cloud.warnings)
+    complain(std::string("warning: ").append(file).append(": ") + warning);
   return cloud;
 }
 
-/// Runs a step on a file. If the file fails, it says so and returns false, so that the other files still get their turn.
+/// Runs a step on a file. If the file fails, it says so and returns false, so that the other files still get their
+/// turn.
 inline bool attempt(const std::string& file, const std::function<void()>& step) {
   try {
     step();

@@ -48,7 +48,8 @@ int simulate(const SimulateArguments& arguments) {
   sensor.noise = arguments.noise;
   sensor.max_range = arguments.max_range;
   sensor.stray_share = arguments.strays;
-  const sim::Scan scan = sim::simulate(all_scenes().at(arguments.scene), sensor, pose_from(arguments.pose), arguments.seed);
+  const sim::Scan scan =
+      sim::simulate(all_scenes().at(arguments.scene), sensor, pose_from(arguments.pose), arguments.seed);
   degen::write_pcd(arguments.out, scan.points);
   if (arguments.json) {
     Json free = Json::array();

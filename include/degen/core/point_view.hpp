@@ -98,5 +98,11 @@ void for_each_usable(const PointView& points, const Visit& visit) {
   }
 }
 
+inline Eigen::Index count_usable(const PointView& points) {
+  Eigen::Index count = 0;
+  for_each_usable(points, [&](Eigen::Index /*i*/, const Eigen::Vector3d& /*point*/) { ++count; });
+  return count;
+}
+
 }  // namespace detail
 }  // namespace degen

@@ -35,27 +35,19 @@ class SurfaceFinder {
   }
 
   void find(const PointView& points) {
-    require(points.size() < (Eigen::Index{1} << 31), "degen: a scan holds at most 2^31 points");
     patches_.clear();
     viewpoint_ = Viewpoint::single;
     double explained = 0;
     if (options_.viewpoint != Viewpoint::none) {
       grid_.build(points, options_.origin, options_.min_range, options_.simd);
-      usable_points_ = grid_.size();
-      explained = view_.find(grid_, options_.simd, patches_);
+      usable_points_ = points.size() > ViewBlocks::most_points ? count_usable(points) : grid_.size();
+      explained = view_.find(grid_, patches_);
       for (Patch& patch : patches_) patch.point = patch.point + options_.origin;
-#ifdef DEGEN_DEBUG
-      std::printf("(cr %.2f lay %.2f ex %.2f)", grid_.crowding(), grid_.layered_share(), explained);
-#endif
       if (options_.viewpoint == Viewpoint::single || is_one_sweep(explained)) return;
     }
     spatial_.clear();
     const double explained_in_space = space_.find(points, spatial_);
-#ifdef DEGEN_DEBUG
-    std::printf("(sp %.2f)", explained_in_space);
-#endif
-    const bool view_is_better = grid_.layered_share() < 0.5 && explained > (grid_.crowding() < 1.5 ? 0.7 : 1.1) * explained_in_space;
-    if (options_.viewpoint == Viewpoint::automatic && view_is_better) return;
+    if (options_.viewpoint == Viewpoint::automatic && view_is_better(explained, explained_in_space)) return;
     patches_.swap(spatial_);
     usable_points_ = space_.usable_points();
     viewpoint_ = Viewpoint::none;
@@ -83,8 +75,15 @@ class SurfaceFinder {
   /// From its own sensor, a sweep shows one layer of surface. A map shows layers, or little that makes sense.
   [[nodiscard]] bool is_one_sweep(double explained) const {
     if (grid_.size() == 0) return true;
-    const double needed = grid_.crowding() < 1.5 ? 0.3 : 0.85;
-    return patches_.size() >= 30 && grid_.layered_share() < 0.3 && explained > needed;
+    const ViewStatistics& view = grid_.statistics();
+    const double needed = view.crowding < 1.5 ? 0.3 : 0.85;
+    return patches_.size() >= 30 && view.layered < 0.3 && view.edge_on < 0.06 && explained > needed;
+  }
+
+  [[nodiscard]] bool view_is_better(double explained, double explained_in_space) const {
+    const ViewStatistics& view = grid_.statistics();
+    const double handicap = view.crowding < 1.5 ? 0.7 : 1.1;
+    return view.layered < 0.5 && explained > (view.edge_on < 0.06 ? handicap : 1.3) * explained_in_space;
   }
 
   AnalyzeOptions options_;

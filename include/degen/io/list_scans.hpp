@@ -34,7 +34,8 @@ inline std::string natural_key(const std::string& name) {
 /// Notes, poses and time stamps are text too. A text file is a scan when it is not named as those are.
 inline bool is_named_as_side_file(const std::filesystem::path& path) {
   const std::string stem = lower_case(path.stem().string());
-  const auto words = {"readme", "license", "licence", "note", "time", "pose", "calib", "traj", "truth", "prior", "odom", "imu", "meta"};
+  const auto words = {"readme", "license", "licence", "note", "time", "pose", "calib",
+                      "traj",   "truth",   "prior",   "odom", "imu",  "meta"};
   return std::any_of(words.begin(), words.end(), [&](const char* word) { return stem.find(word) != stem.npos; }) &&
          (stem.empty() || !is_digit(stem.back()));
 }

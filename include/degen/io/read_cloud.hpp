@@ -30,7 +30,8 @@ inline void warn_of_millimetres(Cloud& cloud) {
   }
   if (sample.size() < 10) return;
   std::vector<double> distances;
-  for (std::size_t i = 0; i < sample.size(); ++i) distances.push_back((sample[i] - sample[(i + sample.size() / 3) % sample.size()]).norm());
+  for (std::size_t i = 0; i < sample.size(); ++i)
+    distances.push_back((sample[i] - sample[(i + sample.size() / 3) % sample.size()]).norm());
   const double typical = quantile(distances, 0.5);
   if (typical > 500) {
     cloud.warnings.push_back("its points lie some " + std::to_string(std::llround(typical)) +

@@ -33,7 +33,8 @@ class Scene {
 
   /// A tube with open ends.
   Scene& add_cylinder(const Eigen::Vector3d& start, const Eigen::Vector3d& end, double radius) {
-    return add(Kind::cylinder, (start + end) / 2, frame_with_z(end - start), {radius, radius, (end - start).norm() / 2});
+    return add(Kind::cylinder, (start + end) / 2, frame_with_z(end - start),
+               {radius, radius, (end - start).norm() / 2});
   }
 
   Scene& add_sphere(const Eigen::Vector3d& centre, double radius) {

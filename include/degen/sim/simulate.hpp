@@ -38,7 +38,8 @@ inline Scan simulate(const Scene& scene, const Sensor& sensor, const Eigen::Isom
     const std::optional<Hit> hit = scene.cast(pose.translation(), rotation * ray, sensor.max_range);
     if (!hit || hit->range < sensor.min_range) continue;
     const bool stray = random.uniform() < sensor.stray_share;
-    const double range = stray ? random.uniform(sensor.min_range, hit->range) : hit->range + random.normal(sensor.noise);
+    const double range =
+        stray ? random.uniform(sensor.min_range, hit->range) : hit->range + random.normal(sensor.noise);
     scan.points.col(count) = range * ray;
     scan.normals.col(count) = stray ? Eigen::Vector3d(0, 0, 0) : Eigen::Vector3d(rotation.transpose() * hit->normal);
     scan.times[count++] = time;

@@ -15,6 +15,7 @@ class Judge {
   /// A direction that fewer than `few` patches face can be free.
   void judge(const std::vector<Patch>& patches, const MotionSpace& space, double few, Report& report) {
     rows_.clear();
+    rows_.reserve(patches.size());
     Matrix6d hessian = Matrix6d::Zero();
     total_weight_ = 0;
     for (const Patch& patch : patches) total_weight_ += patch.weight;
@@ -45,7 +46,8 @@ class Judge {
     std::array<State, 6> states{};
     for (int i = free; i < 6; ++i) {
       const double strength = bilinear(basis[i], hessian, basis[i]);
-      const bool firm = strength >= surely_held || (strength >= 0.015 && support(patches, space, basis[i]).facing >= 5 * few);
+      const bool firm =
+          strength >= surely_held || (strength >= 0.015 && support(patches, space, basis[i]).facing >= 5 * few);
       states[i] = firm ? State::constrained : State::weak;
     }
     present(space, hessian, basis, states, free, report);
@@ -62,7 +64,8 @@ class Judge {
     double glancing = 0;  ///< The strength that planes give it, beyond what their noise would.
   };
 
-  [[nodiscard]] Support support(const std::vector<Patch>& patches, const MotionSpace& space, const Vector6d& coordinates) const {
+  [[nodiscard]] Support support(const std::vector<Patch>& patches, const MotionSpace& space,
+                                const Vector6d& coordinates) const {
     const Vector6d twist = space.twist(coordinates);
     Support found;
     for (std::size_t i = 0; i < patches.size(); ++i) {
@@ -71,23 +74,23 @@ class Judge {
       const double motion2 = motion_at(twist, patch.point).squaredNorm();
       // Near a turn's axis a patch hardly moves, and the direction of that motion means nothing.
       const double moved2 = std::max(motion2, 0.01);
-      if (into2 > square(facing_cosine) * moved2) {
+      if (into2 > (square(facing_cosine) + 6 * patch.normal_variance) * moved2) {
         found.facing += patch.evidence;
+      } else if (patch.kind == PatchKind::foliage) {
+        found.facing += 0.15 * patch.evidence;  // Leaves and twigs face every way.
       } else if (patch.kind == PatchKind::plane) {
         const double excess = into2 / moved2 - 9 * patch.normal_variance;
-        found.facing += patch.evidence * std::max(0.0, excess - square(slanting_cosine)) / square(facing_cosine);
+        found.facing += 2 * patch.evidence * std::max(0.0, excess - square(slanting_cosine));
         found.glancing += patch.weight * (into2 - 2 * patch.normal_variance * motion2) / total_weight_;
       }
     }
-#ifdef DEGEN_DEBUG
-    std::printf("[f%.1f g%.4f]", found.facing, found.glancing);
-#endif
     return found;
   }
 
   /// Among weak directions, the noise of a thousand ground patches outweighs ten on a pole, and would decide the
   /// eigenvectors. This form counts fully only the patches that truly resist some motion in their span.
-  [[nodiscard]] Matrix6d resisting_form(const std::vector<Patch>& patches, const MotionSpace& space, const Basis& basis, int count) const {
+  [[nodiscard]] Matrix6d resisting_form(const std::vector<Patch>& patches, const MotionSpace& space, const Basis& basis,
+                                        int count) const {
     Basis twists;
     for (int k = 0; k < count; ++k) twists[k] = space.twist(basis[k]);
     Matrix6d form = Matrix6d::Zero();

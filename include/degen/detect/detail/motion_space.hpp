@@ -77,7 +77,8 @@ inline void diagonalize(Basis& basis, int first, int end, const Matrix6d& form) 
   const int n = end - first;
   Matrix6d restricted = Matrix6d::Zero();
   for (int i = 0; i < n; ++i) {
-    for (int j = 0; j <= i; ++j) restricted(i, j) = restricted(j, i) = bilinear(basis[first + i], form, basis[first + j]);
+    for (int j = 0; j <= i; ++j)
+      restricted(i, j) = restricted(j, i) = bilinear(basis[first + i], form, basis[first + j]);
   }
   const SymmetricEigen<6> eigen(restricted, n);
   const Basis old = basis;

@@ -28,7 +28,8 @@ inline void choose_readable_basis(Basis& basis, int free) {
 /// Makes the largest entry of a turn's axis, or of a translation, positive.
 inline Vector6d with_readable_sign(Vector6d twist, bool is_turn) {
   int largest = is_turn ? 0 : 3;
-  for (int k = largest, end = largest + 3; k < end; ++k) largest = std::abs(twist[k]) > std::abs(twist[largest]) ? k : largest;
+  for (int k = largest, end = largest + 3; k < end; ++k)
+    largest = std::abs(twist[k]) > std::abs(twist[largest]) ? k : largest;
   const double sign = twist[largest] < 0 ? -1 : 1;
   for (int k = 0; k < 6; ++k) twist[k] = twist[k] == 0 ? 0 : sign * twist[k];
   return twist;
@@ -49,7 +50,8 @@ inline void present(const MotionSpace& space, const Matrix6d& hessian, Basis bas
   choose_readable_basis(basis, free);
   for (int i = 0; i < 6; ++i) {
     const bool is_turn = rotation_part(basis[i]).squaredNorm() > 0.5;
-    report.directions[i] = {with_readable_sign(space.twist(basis[i]), is_turn), i < free ? shared : strengths[i], states[i]};
+    report.directions[i] = {with_readable_sign(space.twist(basis[i]), is_turn), i < free ? shared : strengths[i],
+                            states[i]};
   }
   report.centroid = space.centroid();
   report.status = Status::ok;

@@ -1,12 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "degen/simd/dispatch.hpp"
 
 namespace degen::detail {
 
-/// A square of nodes x nodes quadtree nodes on the cube map, each 2^level cells wide.
+/// A square of quadtree nodes on the cube map, at most 5 x 5, each 2^level cells wide.
 struct Window {
   int level = 0;
   int nodes = 0;
@@ -27,40 +28,72 @@ inline int gather_bits(std::uint32_t bits) {
   return static_cast<int>((bits | (bits >> 4U)) & 0xFFU);
 }
 
-/// Calls visit(first, end) with the cells of each node in the window about a cell. In Morton order a node's cells are
-/// consecutive. The window folds over the cube's edges, so that no direction of view is special.
-template <class Visit>
-void for_each_node(std::uint32_t cell, Window window, const Visit& visit) {
-  const auto face = static_cast<int>(cell / (cube_side * cube_side));
-  const int side = cube_side >> window.level;
-  const auto first_node = [&](int at) {
-    const int half_node = window.nodes % 2 == 0 ? (1 << window.level) / 2 : 0;
-    return ((at + half_node) >> window.level) - window.nodes / 2;
-  };
-  const auto emit = [&](int on_face, int u, int v) {
-    const std::uint32_t first =
-        on_face * cube_side * cube_side + ((spread_bits(u) | (spread_bits(v) << 1U)) << (2 * window.level));
-    visit(first, first + (1U << (2 * window.level)));
-  };
+/// The lowest node, along one axis, of the window about a cell coordinate. It may lie off the face.
+inline int first_node(int at, Window window) {
+  const int half_node = window.nodes % 2 == 0 ? (1 << window.level) / 2 : 0;
+  return ((at + half_node) >> window.level) - window.nodes / 2;
+}
+
+/// A number that two cells share exactly when they have the same window; below `window_ids`.
+inline int window_id(std::uint32_t cell, Window window) {
+  const int side = (cube_side >> window.level) + 1;
+  const auto index = [&](std::uint32_t bits) { return first_node(gather_bits(bits), window) + window.nodes / 2; };
+  return (static_cast<int>(cell / (cube_side * cube_side)) * side + index(cell >> 1U)) * side + index(cell);
+}
+
+constexpr int window_ids(Window window) {
+  return 6 * ((cube_side >> window.level) + 1) * ((cube_side >> window.level) + 1);
+}
+
+/// The first cell of the node (u, v) of a face. A node off one edge lies on the next face; off two, nowhere: -1.
+inline int folded_node(int face, int u, int v, int level) {
+  const int side = cube_side >> level;
   const auto folded = [&](int at) {
     const int beyond = at < 0 ? -1 - at : at - side;
     return face % 2 == 1 ? beyond : side - 1 - beyond;
   };
-  const int u0 = first_node(gather_bits(cell));
-  const int v0 = first_node(gather_bits(cell >> 1U));
-  for (int v = v0; v < v0 + window.nodes; ++v) {
-    for (int u = u0; u < u0 + window.nodes; ++u) {
-      const bool u_inside = u >= 0 && u < side;
-      const bool v_inside = v >= 0 && v < side;
-      if (u_inside && v_inside) {
-        emit(face, u, v);
-      } else if (v_inside) {
-        emit((face / 2 + 1) % 3 * 2 + (u < 0 ? 1 : 0), v, folded(u));
-      } else if (u_inside) {
-        emit((face / 2 + 2) % 3 * 2 + (v < 0 ? 1 : 0), folded(v), u);
+  const auto first_cell = [&](int on_face, int x, int y) {
+    return on_face * cube_side * cube_side + static_cast<int>((spread_bits(x) | (spread_bits(y) << 1U)) << (2 * level));
+  };
+  const bool u_inside = u >= 0 && u < side;
+  const bool v_inside = v >= 0 && v < side;
+  if (u_inside && v_inside) return first_cell(face, u, v);
+  if (v_inside) return first_cell((face / 2 + 1) % 3 * 2 + (u < 0 ? 1 : 0), v, folded(u));
+  return u_inside ? first_cell((face / 2 + 2) % 3 * 2 + (v < 0 ? 1 : 0), folded(v), u) : -1;
+}
+
+/// The first cells of the nodes in the window about a cell. In Morton order a node's cells are consecutive. The
+/// window folds over the cube's edges, so that no direction of view is special.
+class WindowNodes {
+ public:
+  WindowNodes(std::uint32_t cell, Window window) {
+    const std::uint32_t face = cell / (cube_side * cube_side);
+    const int u0 = first_node(gather_bits(cell), window);
+    const int v0 = first_node(gather_bits(cell >> 1U), window);
+    const bool inside = std::min(u0, v0) >= 0 && std::max(u0, v0) + window.nodes <= cube_side >> window.level;
+    if (!inside) {
+      for (int k = 0; k < window.nodes * window.nodes; ++k) {
+        const int first =
+            folded_node(static_cast<int>(face), u0 + k % window.nodes, v0 + k / window.nodes, window.level);
+        if (first >= 0) firsts_[count_++] = first;
+      }
+      return;
+    }
+    const auto next = [](std::uint32_t spread) { return (spread - 0x5555U) & 0x5555U; };
+    const std::uint32_t first_u = spread_bits(u0);
+    for (std::uint32_t row = 0, v = spread_bits(v0); static_cast<int>(row) < window.nodes; ++row, v = next(v)) {
+      for (std::uint32_t k = 0, u = first_u; static_cast<int>(k) < window.nodes; ++k, u = next(u)) {
+        firsts_[count_++] = face * cube_side * cube_side + ((u | (v << 1U)) << (2 * window.level));
       }
     }
   }
-}
+
+  [[nodiscard]] const std::uint32_t* begin() const { return firsts_; }
+  [[nodiscard]] const std::uint32_t* end() const { return firsts_ + count_; }
+
+ private:
+  std::uint32_t firsts_[25];
+  std::ptrdiff_t count_ = 0;
+};
 
 }  // namespace degen::detail

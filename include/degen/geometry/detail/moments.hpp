@@ -40,14 +40,22 @@ struct Moments {
   }
 };
 
-/// a' C b.
-inline double bilinear(const Eigen::Vector3d& a, const Eigen::Matrix3d& c, const Eigen::Vector3d& b) {
-  double sum = 0;
-  for (int k = 0; k < 3; ++k) sum += a[k] * (c(k, 0) * b[0] + c(k, 1) * b[1] + c(k, 2) * b[2]);
-  return sum;
+// Eigen's products and blocks do the same as these, but each kind adds to every user's compile time.
+
+inline Eigen::Vector3d times(const Eigen::Matrix3d& c, const Eigen::Vector3d& v) {
+  const auto row = [&](int k) { return c(k, 0) * v[0] + c(k, 1) * v[1] + c(k, 2) * v[2]; };
+  return {row(0), row(1), row(2)};
 }
 
-inline Eigen::Vector3d column(const Eigen::Matrix3d& matrix, int k) { return {matrix(0, k), matrix(1, k), matrix(2, k)}; }
+/// a' C b.
+inline double bilinear(const Eigen::Vector3d& a, const Eigen::Matrix3d& c, const Eigen::Vector3d& b) {
+  const Eigen::Vector3d product = times(c, b);
+  return a[0] * product[0] + a[1] * product[1] + a[2] * product[2];
+}
+
+inline Eigen::Vector3d column(const Eigen::Matrix3d& matrix, int k) {
+  return {matrix(0, k), matrix(1, k), matrix(2, k)};
+}
 inline Eigen::Vector3d unit(const Eigen::Vector3d& v) { return v * (1 / std::max(v.norm(), 1e-300)); }
 
 /// Some unit vector across the unit vector v.

@@ -9,9 +9,10 @@
 namespace degen::detail {
 
 enum class PatchKind : std::uint8_t {
-  plane,  ///< Thin against its width.
-  rough,  ///< Not flat, but opaque and facing the sensor: a bush, clutter, rock.
-  pole,   ///< One of the two directions across a pole or a trunk.
+  plane,    ///< Thin against its width.
+  rough,    ///< Not flat, but opaque and facing the sensor: clutter, rock, the edge of a step.
+  foliage,  ///< Rough, deep, and with nothing flat around it.
+  pole,     ///< One of the two directions across a pole or a trunk.
 };
 
 /// A piece of surface that resists motion along its normal.
@@ -33,7 +34,7 @@ struct Pole {
 inline void add_pole(const Pole& pole, std::vector<Patch>& patches) {
   const Eigen::Vector3d first = across(pole.axis);
   for (const Eigen::Vector3d& normal : {first, Eigen::Vector3d(first.cross(pole.axis))}) {
-    patches.push_back({pole.point, normal, 0.5, 0.003, PatchKind::pole, 1.3});
+    patches.push_back({pole.point, normal, 0.5, 0.003, PatchKind::pole, 1.5});
   }
 }
 

@@ -135,7 +135,8 @@ class SpacePatches {
       const double offset = std::abs(moments.mean().dot(column(shape.vectors, 0)));
       if (!thin || square(offset) > 0.1 * shape.values[1] || !fills_plane(moments.mean(), shape)) continue;
       const double variance = thickness2 / shape.values[1] / (moments.count() - 3);
-      fits_.push_back({{seed + moments.mean(), column(shape.vectors, 0), 1, variance, PatchKind::plane, 0.7}, std::sqrt(thickness2)});
+      fits_.push_back({{seed + moments.mean(), column(shape.vectors, 0), 1, variance, PatchKind::plane, 0.7},
+                       std::sqrt(thickness2)});
       return true;
     }
     if (tube) lines_.push_back(*tube);
@@ -185,7 +186,8 @@ class SpacePatches {
     return std::any_of(lines_.begin(), lines_.end(), [&](const Pole& other) {
       const Eigen::Vector3d offset = other.point - line.point;
       const double along = std::abs(offset.dot(line.axis));
-      return along > 3 * size_ && along < 30 * size_ && offset.cross(line.axis).norm() < 0.2 * along && std::abs(other.axis.dot(line.axis)) > 0.97;
+      return along > 3 * size_ && along < 30 * size_ && offset.cross(line.axis).norm() < 0.2 * along &&
+             std::abs(other.axis.dot(line.axis)) > 0.97;
     });
   }
 

@@ -14,11 +14,29 @@ namespace degen::detail {
 class DepthSlice {
  public:
   DepthSlice(const ViewGrid& grid, const ViewGrid::Cell& cell, Window window)
-      : grid_(grid), code_(cell.code), window_(window), seed_(grid.point(cell.nearest)), range_(grid.range(cell.nearest)), depth_(0.04 * range_ + 0.02 * grid.scale()) {}
+      : grid_(grid),
+        code_(cell.code),
+        window_(window),
+        seed_(grid.point(cell.nearest)),
+        range_(grid.range(cell.nearest)),
+        depth_(0.04 * range_ + 0.02 * grid.scale()) {}
 
   /// A ring on the ground, or one column of rays on a far wall, is a line of points too. But its surface goes on: the
   /// next ring or column on one side is nearer. Nothing close by in the view may be nearer than a pole, or just behind.
   [[nodiscard]] bool stands_clear() const {
+    // Most seeds fail on the cells' mean ranges alone.
+    int nearer_cells = 0;
+    int level_cells = 0;
+    grid_.for_each_cell_run(code_, window_, [&](std::uint32_t first, std::uint32_t end) {
+      for (std::uint32_t c = first; c < end && nearer_cells <= 6; ++c) {
+        const double depth = grid_.cell(c).depth;
+        nearer_cells += static_cast<int>(depth > 0) & static_cast<int>(depth < range_ - depth_);
+        level_cells += std::abs(depth - range_) <= depth_ ? 1 : 0;
+      }
+    });
+    const int all_cells = window_.nodes * window_.nodes << (2 * window_.level);
+    if (nearer_cells > 6 || 8 * nearer_cells > level_cells + 8 || 5 * level_cells > 2 * all_cells) return false;
+    if (level_cells > 16 && !cells_are_slender()) return false;
     constexpr int plenty = 30;
     int attached = 0;
     int level = 0;
@@ -59,18 +77,36 @@ class DepthSlice {
   }
 
   /// How many points of a wider window lie level with the seed, and more than `distance` to the side of a line.
-  [[nodiscard]] int count_level_aside(const Eigen::Vector3d& centre, const Eigen::Vector3d& axis, double distance) const {
+  [[nodiscard]] int count_level_aside(const Eigen::Vector3d& centre, const Eigen::Vector3d& axis,
+                                      double distance) const {
     const Eigen::Vector3d side = unit(axis.cross(centre));
     int count = 0;
     grid_.for_each_run(code_, {window_.level, window_.nodes + 2}, [&](std::uint32_t first, std::uint32_t end) {
       for (std::uint32_t i = first; i < end; ++i) {
-        count += std::abs(grid_.range(i) - range_) < 2 * depth_ && std::abs(side.dot(grid_.point(i))) > distance ? 1 : 0;
+        count +=
+            std::abs(grid_.range(i) - range_) < 2 * depth_ && std::abs(side.dot(grid_.point(i))) > distance ? 1 : 0;
       }
     });
     return count;
   }
 
  private:
+  [[nodiscard]] bool cells_are_slender() const {
+    Moments moments;
+    grid_.for_each_cell_run(code_, window_, [&](std::uint32_t first, std::uint32_t end) {
+      for (std::uint32_t c = first; c < end; ++c) {
+        const ViewGrid::Cell& cell = grid_.cell(c);
+        if (cell.nearest != ViewGrid::none && is_level(cell.nearest)) moments.add(grid_.point(cell.nearest));
+      }
+    });
+    if (moments.count() < 3) return false;
+    // tr(C^2) / tr(C)^2 is 1 for a line and 1/2 for a disc.
+    const Eigen::Matrix3d c = moments.covariance();
+    double squares = 0;
+    for (int k = 0; k < 9; ++k) squares += square(c(k % 3, k / 3));
+    return squares > 0.62 * square(c(0, 0) + c(1, 1) + c(2, 2));
+  }
+
   [[nodiscard]] bool is_level(std::uint32_t i) const { return std::abs(grid_.range(i) - range_) <= depth_; }
 
   const ViewGrid& grid_;
@@ -110,7 +146,8 @@ inline std::optional<Pole> pole_in_slice(const DepthSlice& slice, double window_
   const bool one_sided = (beside[0] >= 2) != (beside[1] >= 2);
   if (std::min(beside[0], beside[1]) < 2 && width < (one_sided ? 2e-3 : 1e-3) * range) return std::nullopt;
   // At the edge of the field of view, the window may be all that ends a strip of wall.
-  if (width > 0.06 * window_width && slice.count_level_aside(centre, axis, 2.2 * width) > 0.1 * moments.count()) return std::nullopt;
+  if (width > 0.06 * window_width && slice.count_level_aside(centre, axis, 2.2 * width) > 0.1 * moments.count())
+    return std::nullopt;
   return Pole{centre, axis};
 }
 

@@ -14,7 +14,7 @@
 
 namespace degen::detail {
 
-inline constexpr std::uint64_t max_rows = 250'000'000;        ///< Points or poses in a file.
+inline constexpr std::uint64_t max_rows = 250'000'000;      ///< Points or poses in a file.
 inline constexpr std::size_t max_record_bytes = 1U << 20U;  ///< A line of text, or one point's record.
 inline constexpr std::size_t max_header_lines = 10'000;
 

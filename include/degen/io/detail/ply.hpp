@@ -65,7 +65,8 @@ inline PlyHeader read_ply_header(Input& input) {
     } else if (words[0] == "end_header") {
       header.ascii = format == "ascii";
       const bool big = format == "binary_big_endian";
-      if (!header.ascii && !big && format != "binary_little_endian") input.fail("unknown PLY format " + excerpt(format));
+      if (!header.ascii && !big && format != "binary_little_endian")
+        input.fail("unknown PLY format " + excerpt(format));
       for (PlyElement& element : header.elements) element.record.swap_bytes = big != host_is_big_endian();
       return header;
     } else if (words[0] != "comment" && words[0] != "obj_info") {
@@ -84,8 +85,10 @@ inline void take_ply_row(Input& input, const PlyElement& element, std::string& f
   };
   for (const PlyElement::List& list : element.lists) {
     keep_up_to(list.byte);
-    const double length = read_scalar(input.take(size_of(list.length_type)), list.length_type, element.record.swap_bytes);
-    if (length < 0 || length > static_cast<double>(input.remaining())) input.fail("truncated: a list runs past the end");
+    const double length =
+        read_scalar(input.take(size_of(list.length_type)), list.length_type, element.record.swap_bytes);
+    if (length < 0 || length > static_cast<double>(input.remaining()))
+      input.fail("truncated: a list runs past the end");
     input.skip(static_cast<std::uint64_t>(length) * size_of(list.item_type));
   }
   keep_up_to(element.record.bytes);
@@ -98,7 +101,8 @@ inline Cloud read_ply_vertices(Input& input, const PlyElement& element, bool asc
       std::size_t at = 0;
       for (const PlyElement::List& list : element.lists) {
         while (kept < list.word && at < words.size()) words[kept++] = words[at++];
-        if (at >= words.size() || input.count(words[at]) >= words.size() - at) input.fail_at_line("a list is cut short");
+        if (at >= words.size() || input.count(words[at]) >= words.size() - at)
+          input.fail_at_line("a list is cut short");
         at += 1 + input.count(words[at]);
       }
       words.erase(words.begin() + static_cast<std::ptrdiff_t>(kept), words.begin() + static_cast<std::ptrdiff_t>(at));

@@ -60,7 +60,9 @@ class Table {
     return false;
   }
 
-  [[nodiscard]] bool is_number(std::size_t column) const { return column < cells_.size() && is_numeric(cells_[column]); }
+  [[nodiscard]] bool is_number(std::size_t column) const {
+    return column < cells_.size() && is_numeric(cells_[column]);
+  }
 
   /// An empty cell is NaN.
   double number(std::size_t column) {

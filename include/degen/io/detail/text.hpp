@@ -68,7 +68,8 @@ inline bool parse_number(std::string_view text, double& value) {
 #endif
   const std::string word = lower_case(text.substr(starts_with(text, "-") ? 1 : 0, 12));
   value = std::numeric_limits<double>::quiet_NaN();
-  const auto spellings = {"nan", "nan(ind)", "inf", "infinity", "1.#qnan", "1.#ind", "1.#inf", "na", "n/a", "#n/a", "null"};
+  const auto spellings = {"nan",    "nan(ind)", "inf", "infinity", "1.#qnan", "1.#ind",
+                          "1.#inf", "na",       "n/a", "#n/a",     "null"};
   return std::find(spellings.begin(), spellings.end(), word) != spellings.end();
 }
 

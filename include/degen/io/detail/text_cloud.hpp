@@ -56,7 +56,8 @@ inline Cloud read_text_cloud(Input& input) {
   for (; table.next_row(); ++count) {
     if (count == 0 && columns[3] >= 0 && !table.is_number(columns[3])) columns[3] = -1;  // A date, not a point's time.
     if (count == cloud.points.cols()) resize(count + count / 2 + 1024);
-    for (int axis = 0; axis < 3; ++axis) cloud.points(axis, count) = columns[axis] < 0 ? 0 : table.number(columns[axis]);
+    for (int axis = 0; axis < 3; ++axis)
+      cloud.points(axis, count) = columns[axis] < 0 ? 0 : table.number(columns[axis]);
     if (columns[3] >= 0) cloud.times[count] = table.number(columns[3]);
   }
   resize(count);

@@ -36,7 +36,8 @@ DEGEN_DETAIL_INLINE Triple<T> isolated_vector(const Symmetric<T>& a, Pack<T>& si
   const P norm2 = (bx * bx + by * by + bz * bz) * T(1.0 / 6) + (a.xy * a.xy + a.xz * a.xz + a.yz * a.yz) * T(1.0 / 3);
   const P scale = one / root<T>(norm2);
   Symmetric<T> b{bx * scale, a.xy * scale, a.xz * scale, by * scale, a.yz * scale, bz * scale};
-  const P det = b.xx * (b.yy * b.zz - b.yz * b.yz) + b.xy * (b.xz * b.yz - b.xy * b.zz) + b.xz * (b.xy * b.yz - b.xz * b.yy);
+  const P det =
+      b.xx * (b.yy * b.zz - b.yz * b.yz) + b.xy * (b.xz * b.yz - b.xy * b.zz) + b.xz * (b.xy * b.yz - b.xz * b.yy);
   side = det < 0 ? -one : one;
   const P q = magnitude<T>(det);
   P x = T(1.7321) + q * (T(0.16513) + q * (T(-0.02041) + q * T(0.00242)));
@@ -83,8 +84,12 @@ void solve_eigen3(Tag /*path*/, const T* in, T* out, std::ptrdiff_t stride, std:
   }
   for (std::ptrdiff_t i = 0; i < count; i += lanes<T>) {
     T* const at = out + i;
-    const Symmetric<T> a{load(at),              load(at + stride),     load(at + 2 * stride),
-                         load(at + 3 * stride), load(at + 4 * stride), load(at + 5 * stride)};
+    const Symmetric<T> a{load(at),
+                         load(at + stride),
+                         load(at + 2 * stride),
+                         load(at + 3 * stride),
+                         load(at + 4 * stride),
+                         load(at + 5 * stride)};
     P side;
     const Triple<T> w = isolated_vector(a, side);
     store(at + 7 * stride, side);

@@ -38,8 +38,9 @@ void add_point_to_plane(Tag /*path*/, const T* points, const T* normals, const T
 
 /// J = [-skew(p), I], under a symmetric information matrix W given by its three columns, or the identity.
 template <class T, bool Identity>
-void add_point_to_distribution(Tag /*path*/, std::bool_constant<Identity> /*identity*/, const T* points, const T* const* columns, const T* residuals,
-                               const T* weights, std::ptrdiff_t count, double* totals) {
+void add_point_to_distribution(Tag /*path*/, std::bool_constant<Identity> /*identity*/, const T* points,
+                               const T* const* columns, const T* residuals, const T* weights, std::ptrdiff_t count,
+                               double* totals) {
   Pack<T> sums[29] = {};
   const Pack<T> zero{};
   for (std::ptrdiff_t i = 0; i < count; i += lanes<T>) {

@@ -12,8 +12,8 @@ DEGEN_DETAIL_INLINE Bits<float> spread_cell(Pack<float> tangent) {
 
 /// Each point's range and cube-map cell; `cube_cells` for an unusable point. Face 2k looks along axis k and face 2k + 1
 /// against it; on both, the cell's coordinates follow axes k + 1 and k + 2.
-inline void locate_on_cube(Tag /*path*/, const float* points, std::ptrdiff_t count, float min_range, std::uint32_t* cells,
-                           float* ranges) {
+inline void locate_on_cube(Tag /*path*/, const float* points, std::ptrdiff_t count, float min_range,
+                           std::uint32_t* cells, float* ranges) {
   using P = Pack<float>;
   const P zero{};
   for (std::ptrdiff_t i = 0; i < count; i += lanes<float>) {

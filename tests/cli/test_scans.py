@@ -1,0 +1,45 @@
+"""analyze, info and simulate."""
+from program import InFolder, ask, free_twists, run
+
+
+class Scans(InFolder):
+    def test_a_folder_is_analysed_in_natural_order(self):
+        self.simulate("room", "10.pcd")
+        self.simulate("corridor", "2.pcd", "--pose", "0,0,0,0,0,90")
+        corridor, room = ask("analyze", self.folder)
+        self.assertEqual((corridor["status"], corridor["degenerate"], room["degenerate"]), ("ok", True, False))
+        self.assertEqual(len(room["directions"]), 6)
+        self.assertGreater(free_twists(corridor)[0][4], 0.999)
+
+    def test_text_names_the_motion_and_the_path(self):
+        text = run("analyze", "--simd", "scalar", self.simulate("corridor", "a.pcd")).stdout
+        self.assertIn("sliding along the corridor", text)
+        self.assertIn("SIMD path scalar", text)
+
+    def test_the_viewpoint_or_origin_places_the_sensor(self):
+        rows = [f"{1000 + x / 10} {y / 10} -1.5" for x in range(-60, 60) for y in range(-60, 60)]
+        header = f"FIELDS x y z\nVIEWPOINT 1000 0 0 1 0 0 0\nPOINTS {len(rows)}\nDATA ascii\n"
+        (self.folder / "a.pcd").write_text(header + "\n".join(rows))
+        (self.folder / "a.xyz").write_text("\n".join(rows))
+        single = ("analyze", "--viewpoint", "single")
+        self.assertEqual(len(free_twists(ask(*single, self.folder / "a.pcd")[0])), 3)
+        self.assertEqual(len(free_twists(ask(*single, "--origin", 1000, 0, 0, self.folder / "a.xyz")[0])), 3)
+        self.assertNotEqual(ask(*single, self.folder / "a.xyz")[0]["status"], "ok")
+
+    def test_info_counts_finite_points(self):
+        path = self.folder / "a.xyz"
+        path.write_text("1 2 3\nnan 0 0\n0 0 0\n")
+        (info,) = ask("info", path)
+        self.assertEqual((info["points"], info["finite_points"], info["mean"]), (3, 2, [0.5, 1, 1.5]))
+        self.assertEqual(ask("analyze", path)[0]["status"], "too_few_points")
+
+    def test_a_bad_file_is_named_and_the_others_are_answered(self):
+        result = run("analyze", "absent.pcd", self.simulate("room", "a.pcd"), "--json")
+        self.assertEqual((result.returncode, len(result.stdout.splitlines())), (1, 1))
+        self.assertIn("absent.pcd: cannot open", result.stderr)
+
+    def test_help_and_wrong_arguments(self):
+        for command in ("analyze", "info", "simulate"):
+            self.assertIn("--json", run(command, "--help").stdout)
+        self.assertEqual(run().returncode, 2)
+        self.assertEqual(run("simulate", "room", "--out", self.folder / "a.pcd", "--noise", "-1").returncode, 2)

@@ -1,0 +1,42 @@
+#define EIGEN_RUNTIME_NO_MALLOC
+
+#include <cstdlib>
+#include <new>
+
+#include "support/testing.hpp"
+
+namespace {
+long allocations = 0;
+}
+
+[[gnu::noinline]] void* operator new(std::size_t size) {
+  ++allocations;
+  if (void* memory = std::malloc(size + 1)) return memory;
+  throw std::bad_alloc();
+}
+
+[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
+
+namespace testing {
+
+TEST_CASE("a warm analyzer allocates nothing") {
+  const std::vector<sim::Scan> scans = {sim::simulate(sim::street()), sim::simulate(sim::corridor()),
+                                        sim::simulate(sim::poles())};
+  degen::Analyzer analyzer;
+  const auto allocations_of_a_pass = [&] {
+    const long before = allocations;
+    for (const sim::Scan& scan : scans) {
+      analyzer.analyze(scan.points);
+      analyzer.analyze(scan.points, scan.normals);
+    }
+    return allocations - before;
+  };
+  CHECK(allocations_of_a_pass() > 0);
+  Eigen::internal::set_is_malloc_allowed(false);
+  const long warm = allocations_of_a_pass();
+  Eigen::internal::set_is_malloc_allowed(true);
+  CHECK(warm == 0);
+}
+
+}  // namespace testing
