@@ -1,3 +1,10 @@
+file(GLOB evaluations CONFIGURE_DEPENDS evaluate/*.cpp)
+foreach(source ${evaluations})
+  get_filename_component(name ${source} NAME_WE)
+  degen_add_program(evaluate_${name} ${source})
+  target_include_directories(evaluate_${name} PRIVATE ${PROJECT_SOURCE_DIR})
+endforeach()
+
 find_package(benchmark QUIET)
 if(NOT benchmark_FOUND)
   message(WARNING "The speed table is left out: it needs Google Benchmark (libbenchmark-dev)")
@@ -6,6 +13,7 @@ endif()
 
 file(GLOB sources CONFIGURE_DEPENDS speed/*.cpp)
 degen_add_program(degen_speed ${sources})
+target_include_directories(degen_speed PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(degen_speed PRIVATE benchmark::benchmark)
 set_target_properties(degen_speed PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 

@@ -1,10 +1,17 @@
 #!/usr/bin/env bash
-# Prints the speed table. With a folder of real scans as its argument, it adds rows for them.
+# Prints a table of measurements. A folder of real scans adds rows for them.
+#   benchmarks/run.sh [DATA]            speed, each job beside its baseline
+#   benchmarks/run.sh NAME [DATA]       an evaluation from benchmarks/evaluate/, such as detectors
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../scripts/common.sh"
 
 need libbenchmark-dev
 configure -DDEGEN_BUILD_BENCHMARKS=ON
-compile degen_speed
-"$build/degen_speed" "$@"
+program=degen_speed
+if [[ -f $root/benchmarks/evaluate/${1:-}.cpp ]]; then
+  program=evaluate_$1
+  shift
+fi
+compile "$program"
+"$build/$program" "$@"

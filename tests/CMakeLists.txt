@@ -37,6 +37,7 @@ function(degen_add_tests name)
 endfunction()
 
 degen_add_tests(degen_core_tests core simd geometry detect sim)
+degen_add_tests(degen_mitigation_tests mitigate)
 degen_add_tests(degen_io_tests io)
 
 # Replaces operator new, so it stands alone.
@@ -57,6 +58,7 @@ function(degen_add_program_test name script)
 endfunction()
 
 degen_add_program_test(cli.scans test_scans)
+degen_add_program_test(cli.methods test_methods)
 if(DEGEN_DATA_DIR)
   degen_add_program_test(data test_data)
 else()

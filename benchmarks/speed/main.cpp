@@ -72,6 +72,7 @@ int main(int argc, char** argv) try {
   speed::Table table;
   speed::add_kernel_rows(table);
   speed::add_analyze_rows(frames, table);
+  speed::add_method_rows(frames, table);
   for (const speed::Row& row : table) {
     enlist(row.job + "/" + row.baseline + "/ours", row.run_ours);
     enlist(row.job + "/" + row.baseline, row.run_baseline);

@@ -33,6 +33,7 @@ struct Frames {
 
 void add_kernel_rows(Table& table);
 void add_analyze_rows(const Frames& frames, Table& table);
+void add_method_rows(const Frames& frames, Table& table);
 void print_working_memory(const Frames& frames);
 
 }  // namespace speed

@@ -16,6 +16,7 @@ struct ScanArguments {
   std::string viewpoint = "auto";
   std::string simd = "auto";
   double min_range = 0;
+  std::string normals = "neighbours";
 };
 
 struct SimulateArguments {
@@ -30,10 +31,30 @@ struct SimulateArguments {
   std::array<double, 6> pose{};  ///< x y z in metres, roll pitch yaw in degrees.
 };
 
+struct ClassifyArguments {
+  std::string file;
+  std::string out;
+  bool json = false;
+  std::string sensor = "auto";
+  double reach = 0.15;
+  std::array<double, 3> up{0, 0, 1};
+};
+
+template <class Map>
+std::vector<std::string> keys_of(const Map& map) {
+  std::vector<std::string> keys;
+  keys.reserve(map.size());
+  for (const auto& entry : map) keys.push_back(entry.first);
+  return keys;
+}
+
+std::vector<std::string> sensor_model_names();
 std::vector<std::string> scene_names();
 std::vector<std::string> sensor_names();
 
 int analyze(const ScanArguments& arguments);
+int compare(const ScanArguments& arguments);
+int classify(const ClassifyArguments& arguments);
 int info(const ScanArguments& arguments);
 int simulate(const SimulateArguments& arguments);
 

@@ -36,6 +36,22 @@ void add_analysis_options(CLI::App* command, cli::ScanArguments& arguments) {
       ->check(CLI::IsMember({"auto", "scalar", "sse2", "neon", "avx2", "avx512"}));
 }
 
+void add_normals_option(CLI::App* command, cli::ScanArguments& arguments) {
+  command->add_option("--normals", arguments.normals, "What the published detectors are given")
+      ->check(CLI::IsMember({"neighbours", "patches"}));
+}
+
+void add_classify_options(CLI::App* command, cli::ClassifyArguments& arguments) {
+  command->add_option("FILE", arguments.file, "One sweep")->required();
+  command->add_option("--out,-o", arguments.out,
+                      "Write a PCD with labels: 0 unknown, 1 ground, 2 wall, 3 roof, 4 edge");
+  command->add_option("--sensor", arguments.sensor, "The sensor's beams")
+      ->check(CLI::IsMember(cli::sensor_model_names()));
+  command->add_option("--reach", arguments.reach, "Metres to a point's neighbours; 0 is the paper's 3x3 pixels");
+  command->add_option("--up", arguments.up, "The direction against gravity, X Y Z")->delimiter(',');
+  add_json(command, arguments.json);
+}
+
 void add_simulate_options(CLI::App* command, cli::SimulateArguments& arguments) {
   command->add_option("SCENE", arguments.scene, "The scene")->required()->check(CLI::IsMember(cli::scene_names()));
   command->add_option("--out,-o", arguments.out, "The PCD file to write")->required();
@@ -61,6 +77,17 @@ int run(int argc, char** argv) {
   add_paths(analyze, scans);
   add_json(analyze, scans.json);
   add_analysis_options(analyze, scans);
+
+  CLI::App* compare = add_command(app, "compare", "Run every detector side by side", cli::compare, scans, chosen);
+  add_paths(compare, scans);
+  add_json(compare, scans.json);
+  add_analysis_options(compare, scans);
+  add_normals_option(compare, scans);
+
+  cli::ClassifyArguments classes;
+  add_classify_options(add_command(app, "classify", "Class each point as ground, wall, roof, edge or unknown",
+                                   cli::classify, classes, chosen),
+                       classes);
 
   CLI::App* info = add_command(app, "info", "Show what a file holds", cli::info, scans, chosen);
   add_paths(info, scans);

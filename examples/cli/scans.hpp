@@ -56,4 +56,23 @@ inline degen::AnalyzeOptions options_for(const ScanArguments& arguments, const d
   return options;
 }
 
+/// Missing returns stay missing.
+inline Eigen::Matrix3Xd transformed(const Eigen::Isometry3d& pose, Eigen::Matrix3Xd points) {
+  for (Eigen::Index i = 0; i < points.cols(); ++i) {
+    const Eigen::Vector3d point = points.col(i);
+    if (degen::detail::is_usable(point)) points.col(i) = pose * point;
+  }
+  return points;
+}
+
+inline Eigen::Matrix3Xd in_sensor_frame(const degen::Cloud& cloud) {
+  return transformed(cloud.viewpoint.inverse(), cloud.points);
+}
+
+/// Moves the origin to the sensor, where the published detectors expect it, and returns where the sensor was.
+inline Eigen::Vector3d centre_on_sensor(Eigen::Matrix3Xd& points, degen::AnalyzeOptions& options) {
+  points = transformed(Eigen::Isometry3d(Eigen::Translation3d(-options.origin)), std::move(points));
+  return std::exchange(options.origin, Eigen::Vector3d::Zero());
+}
+
 }  // namespace cli

@@ -22,14 +22,6 @@ std::map<std::string, sim::Sensor (*)()> all_sensors() {
           {"rosette", [] { return sim::rosette(); }}};
 }
 
-template <class Map>
-std::vector<std::string> keys_of(const Map& map) {
-  std::vector<std::string> keys;
-  keys.reserve(map.size());
-  for (const auto& entry : map) keys.push_back(entry.first);
-  return keys;
-}
-
 Eigen::Isometry3d pose_from(const std::array<double, 6>& values) {
   Eigen::Isometry3d pose(Eigen::Translation3d(values[0], values[1], values[2]));
   for (int axis = 2; axis >= 0; --axis) {

@@ -3,7 +3,7 @@
 #include <Eigen/Geometry>
 #include <cmath>
 
-#include "degen/core/types.hpp"
+#include "degen/core/small_algebra.hpp"
 
 namespace degen {
 namespace detail {
@@ -80,16 +80,16 @@ inline Eigen::Isometry3d se3_exp(const Vector6d& twist) {
 
 /// The inverse of se3_exp, with a turn of at most pi.
 inline Vector6d se3_log(const Eigen::Isometry3d& pose) {
-  const Eigen::Vector3d r = detail::so3_log(pose.linear());
+  const Eigen::Vector3d r = detail::so3_log(detail::rotation_of(pose));
   const double angle = r.norm();
   const double b = angle < 1e-3 ? 1.0 / 12 : (1 - angle / 2 / std::tan(angle / 2)) / (angle * angle);
-  return detail::make_twist(r, detail::rodrigues(r, -0.5, b, pose.translation()));
+  return detail::make_twist(r, detail::rodrigues(r, -0.5, b, detail::position_of(pose)));
 }
 
 /// Carries a twist from a pose's own frame into its parent's: pose * exp(v) = exp(adjoint(pose) v) * pose.
 inline Matrix6d adjoint(const Eigen::Isometry3d& pose) {
   Matrix6d matrix;
-  const Eigen::Vector3d position = pose.translation();
+  const Eigen::Vector3d position = detail::position_of(pose);
   for (int k = 0; k < 3; ++k) {
     const Eigen::Vector3d axis(pose(0, k), pose(1, k), pose(2, k));
     matrix.col(k) = detail::make_twist(axis, position.cross(axis));

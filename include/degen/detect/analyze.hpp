@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "degen/detect/describe.hpp"
+#include "degen/detect/detail/correspondences.hpp"
 #include "degen/detect/detail/judge.hpp"
 #include "degen/geometry/surfaces.hpp"
 
@@ -32,12 +33,11 @@ class Analyzer {
 
   /// Which motions the host's own correspondences leave free. The normals are trusted; their length does not matter.
   Report analyze(const PointView& points, const PointView& normals) {
-    detail::require(points.size() == normals.size(), "degen: there must be one normal for each point");
     given_.clear();
-    detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-      const Eigen::Vector3d normal = normals[i];
-      if (detail::is_usable(normal)) given_.push_back({point, detail::unit(normal), 1, detail::host_normal_variance});
-    });
+    detail::for_each_pair(points, normals,
+                          [&](Eigen::Index /*i*/, const Eigen::Vector3d& point, const Eigen::Vector3d& normal) {
+                            given_.push_back({point, normal, 1, detail::host_normal_variance});
+                          });
     Report report = blank_report(static_cast<Eigen::Index>(given_.size()));
     if (given_.size() < 6) return report;
     const detail::MotionSpace space = detail::motion_space_of(given_);

@@ -51,19 +51,6 @@ class MotionSpace {
   bool spans_a_plane_;
 };
 
-inline void add_outer(Matrix6d& sum, const Vector6d& v, double weight) {
-  for (int j = 0; j < 6; ++j) {
-    const double scaled = weight * v[j];
-    for (int i = 0; i < 6; ++i) sum(i, j) += scaled * v[i];
-  }
-}
-
-inline double bilinear(const Vector6d& a, const Matrix6d& matrix, const Vector6d& b) {
-  double sum = 0;
-  for (int k = 0; k < 36; ++k) sum += a[k % 6] * matrix(k % 6, k / 6) * b[k / 6];
-  return sum;
-}
-
 using Basis = std::array<Vector6d, 6>;
 
 inline Basis standard_basis() {

@@ -3,6 +3,8 @@
 #include <Eigen/Core>
 #include <array>
 
+#include "degen/core/small_algebra.hpp"
+
 namespace degen::detail {
 
 /// Sums of 1, p and p p' over some points. They add and subtract, so a union of cells costs no pass over its points.
@@ -39,28 +41,5 @@ struct Moments {
     return c;
   }
 };
-
-// Eigen's products and blocks do the same as these, but each kind adds to every user's compile time.
-
-inline Eigen::Vector3d times(const Eigen::Matrix3d& c, const Eigen::Vector3d& v) {
-  const auto row = [&](int k) { return c(k, 0) * v[0] + c(k, 1) * v[1] + c(k, 2) * v[2]; };
-  return {row(0), row(1), row(2)};
-}
-
-/// a' C b.
-inline double bilinear(const Eigen::Vector3d& a, const Eigen::Matrix3d& c, const Eigen::Vector3d& b) {
-  const Eigen::Vector3d product = times(c, b);
-  return a[0] * product[0] + a[1] * product[1] + a[2] * product[2];
-}
-
-inline Eigen::Vector3d column(const Eigen::Matrix3d& matrix, int k) {
-  return {matrix(0, k), matrix(1, k), matrix(2, k)};
-}
-inline Eigen::Vector3d unit(const Eigen::Vector3d& v) { return v * (1 / std::max(v.norm(), 1e-300)); }
-
-/// Some unit vector across the unit vector v.
-inline Eigen::Vector3d across(const Eigen::Vector3d& v) {
-  return unit(std::abs(v.z()) < 0.7 ? Eigen::Vector3d(-v.y(), v.x(), 0) : Eigen::Vector3d(0, -v.z(), v.y()));
-}
 
 }  // namespace degen::detail

@@ -1,0 +1,141 @@
+// Every detector on simulated runs that pass in and out of degeneracy. Prints the table of docs/choosing.md.
+
+#include <Eigen/Eigenvalues>
+#include <chrono>
+#include <cstdio>
+#include <map>
+#include <optional>
+
+#include "examples/cli/panel.hpp"
+#include "tests/support/courses.hpp"
+
+namespace {
+
+constexpr int warm_up_frames = 400;
+
+struct Tally {
+  double counts[2][2] = {};  ///< By truth, then by verdict.
+  double seconds = 0;
+  double calls = 0;
+
+  void add(std::optional<bool> truth, const degen::Detection& detection) {
+    if (truth) ++counts[*truth ? 1 : 0][detection.degenerate() ? 1 : 0];
+  }
+
+  template <class Work>
+  auto timed(const Work& work) {
+    const auto start = std::chrono::steady_clock::now();
+    auto result = work();
+    seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    ++calls;
+    return result;
+  }
+};
+
+using Tallies = std::map<std::pair<std::string, std::string>, Tally>;
+
+/// From exact normals and Eigen's solver. A scan that a handful of points hold is neither, and is not scored.
+std::optional<bool> truly_degenerate(const degen::sim::Scan& scan) {
+  const degen::Matrix6d hessian = degen::point_to_plane(scan.points, scan.normals, scan.times).H;
+  const degen::Matrix6d metric = degen::point_to_point(scan.points, scan.points).H;
+  const double least = Eigen::GeneralizedSelfAdjointEigenSolver<degen::Matrix6d>(hessian, metric).eigenvalues()[0];
+  return least < 1e-5 ? std::optional(true) : least > 3e-3 ? std::optional(false) : std::nullopt;
+}
+
+/// P2d holds each scan against the one before, at their true relative pose.
+class P2dRun {
+ public:
+  explicit P2dRun(bool adaptive) : input_(adaptive ? "AVS" : "uniform voxels") { options_.adaptive = adaptive; }
+
+  void add(const Eigen::Matrix3Xd& scan, const Eigen::Isometry3d& motion, std::optional<bool> truth, Tallies& tallies) {
+    Tally& causal = tallies[{"p2d, causal", input_}];
+    causal.add(truth, causal.timed([&] {
+      run_.push_back(degen::p2d_factors(scan, previous_, motion));
+      previous_ = degen::AdaptiveVoxels(scan, options_);
+      return detector_.update(run_.back());
+    }));
+    run_.back().points.resize(0);
+    truths_.push_back(truth);
+  }
+
+  void finish(Tallies& tallies) const {
+    const std::vector<degen::Detection> detections = degen::detect_p2d(run_);
+    for (std::size_t i = 0; i < detections.size(); ++i)
+      tallies[{"p2d, whole run", input_}].add(truths_[i], detections[i]);
+  }
+
+ private:
+  std::string input_;
+  degen::AdaptiveVoxelOptions options_;
+  degen::AdaptiveVoxels previous_;
+  degen::P2dDetector detector_;
+  std::vector<degen::P2dFactors> run_;
+  std::vector<std::optional<bool>> truths_;
+};
+
+/// Returns how many scans after the warm-up were not scored.
+int evaluate(const courses::Course& course, const degen::sim::Sensor& sensor, Tallies& tallies) {
+  degen::Analyzer analyzer;
+  std::map<std::string, std::vector<cli::NamedDetector>> published{{"neighbours", cli::published_detectors()},
+                                                                   {"our patches", cli::published_detectors()}};
+  P2dRun p2d[] = {P2dRun(true), P2dRun(false)};
+  int unscored = 0;
+  for (std::size_t i = 1; i < course.poses.size(); ++i) {
+    const degen::sim::Scan scan = degen::sim::simulate(course.scene, sensor, course.poses[i], i);
+    const std::optional<bool> truth = i > warm_up_frames ? truly_degenerate(scan) : std::nullopt;
+    unscored += i > warm_up_frames && !truth ? 1 : 0;
+    Tally& ours = tallies[{"default", "the scan"}];
+    ours.add(truth, ours.timed([&] { return analyzer.analyze(scan.points); }));
+    const degen::Surfaces surfaces = analyzer.surfaces();
+    Tally& normals = tallies[{"(voxels and neighbour normals)", "the scan"}];
+    const std::map<std::string, cli::Evidence> inputs{
+        {"neighbours", normals.timed([&] { return cli::Evidence::from_neighbours(scan.points); })},
+        {"our patches", {surfaces.points, surfaces.normals}}};
+    for (const auto& input : inputs) {
+      for (cli::NamedDetector& detector : published[input.first]) {
+        Tally& tally = tallies[{detector.name, input.first}];
+        tally.add(truth, tally.timed([&] { return detector.detect(input.second); }));
+      }
+    }
+    for (P2dRun& run : p2d) run.add(scan.points, course.poses[i - 1].inverse() * course.poses[i], truth, tallies);
+  }
+  for (const P2dRun& run : p2d) run.finish(tallies);
+  return unscored;
+}
+
+void print_share(double part, double rest) {
+  part + rest > 0 ? std::printf(" %.1f %% |", 100 * part / (part + rest)) : std::printf(" |");
+}
+
+}  // namespace
+
+int main() try {
+  namespace sim = degen::sim;
+  const double degree = degen::detail::degree;
+  const std::vector<courses::Course> runs = {
+      {"indoors", courses::rooms_and_corridors({14, 55, 14, 70}), courses::walk(200, 2.5, warm_up_frames)},
+      {"outdoors", courses::yards({0, 25, 100, 125, 200}).add_cylinder({135, 0, -0.5}, {190, 0, -0.5}, 3),
+       courses::walk(195, 2.5, warm_up_frames)}};
+  Tallies tallies;
+  int unscored = 0;
+  for (const courses::Course& course : runs) {
+    for (const sim::Sensor& sensor :
+         {sim::spinning16(), sim::spinning(64, 512, -22.5 * degree, 22.5 * degree), sim::rosette()}) {
+      unscored += evaluate(course, courses::with_short_reach(sensor), tallies);
+    }
+  }
+  const auto& all = tallies[{"default", "the scan"}].counts;
+  std::printf("%.0f degenerate scans, %.0f held, %d between and not scored\n\n", all[1][0] + all[1][1],
+              all[0][0] + all[0][1], unscored);
+  std::printf("| detector | input | precision | recall | false alarms | ms a scan |\n|---|---|---|---|---|---|\n");
+  for (const auto& [key, tally] : tallies) {
+    std::printf("| %s | %s |", key.first.c_str(), key.second.c_str());
+    print_share(tally.counts[1][1], tally.counts[0][1]);
+    print_share(tally.counts[1][1], tally.counts[1][0]);
+    print_share(tally.counts[0][1], tally.counts[0][0]);
+    tally.calls > 0 ? std::printf(" %.3f |\n", 1e3 * tally.seconds / tally.calls) : std::printf(" |\n");
+  }
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
+}

@@ -1,0 +1,52 @@
+#include <degen/io/write_pcd.hpp>
+#include <map>
+
+#include "scans.hpp"
+
+namespace cli {
+namespace {
+
+std::map<std::string, degen::SensorModel> sensor_models() {
+  using Model = degen::SensorModel;
+  return {{"auto", {}},
+          {"vlp16", Model::vlp16()},
+          {"hdl32", Model::hdl32()},
+          {"hdl64", Model::hdl64()},
+          {"os1-64", Model::os1_64()},
+          {"os1-128", Model::os1_128()}};
+}
+
+}  // namespace
+
+std::vector<std::string> sensor_model_names() { return keys_of(sensor_models()); }
+
+int classify(const ClassifyArguments& arguments) {
+  const degen::Cloud cloud = read_scan(arguments.file);
+  degen::ClassifyOptions options;
+  options.sensor = sensor_models().at(arguments.sensor);
+  options.reach = arguments.reach;
+  options.up = cloud.viewpoint.linear().transpose() * Eigen::Vector3d(arguments.up.data());
+  const degen::Classification result = degen::classify(in_sensor_frame(cloud), options);
+  if (!arguments.out.empty()) {
+    degen::PcdOptions pcd{cloud.viewpoint, {}, cloud.times};
+    for (const degen::PointClass label : result.classes) pcd.labels.push_back(static_cast<std::uint32_t>(label));
+    degen::write_pcd(arguments.out, cloud.points, pcd);
+  }
+  using Class = degen::PointClass;
+  Json counts;
+  for (const Class label : {Class::ground, Class::wall, Class::roof, Class::edge, Class::unknown}) {
+    counts[to_string(label)] = result.count(label);
+  }
+  if (arguments.json) {
+    print({{"file", arguments.file}, {"counts", counts}});
+    return 0;
+  }
+  std::cout << printable(arguments.file) << ": " << cloud.points.cols() << " points\n";
+  for (const auto& entry : counts.items()) {
+    std::cout << "  " << std::left << std::setw(8) << entry.key() << std::right << std::setw(9) << entry.value().dump()
+              << '\n';
+  }
+  return 0;
+}
+
+}  // namespace cli

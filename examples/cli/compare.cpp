@@ -1,0 +1,58 @@
+#include "panel.hpp"
+#include "scans.hpp"
+
+namespace cli {
+namespace {
+
+Json verdicts_as_json(const std::vector<Panel::Verdict>& verdicts, const Eigen::Vector3d& origin) {
+  Json detectors = Json::object();
+  for (const auto& [name, detection] : verdicts) {
+    Json free = Json::array();
+    for (int i = 0; i < detection.free_count; ++i) {
+      free.push_back(to_json(degen::detail::twist_about(detection.directions.col(i), -origin)));
+    }
+    detectors[name] = {
+        {"degenerate", detection.status == degen::Status::warming_up ? Json() : Json(detection.degenerate())},
+        {"status", to_string(detection.status)},
+        {"score", detection.score},
+        {"free", free}};
+  }
+  return detectors;
+}
+
+void print_verdicts(const std::string& file, const std::vector<Panel::Verdict>& verdicts,
+                    const Eigen::Vector3d& origin) {
+  std::cout << printable(file) << '\n' << std::left;
+  for (const auto& [name, detection] : verdicts) {
+    std::cout << "  " << std::setw(18) << name;
+    if (detection.status != degen::Status::ok) {
+      std::cout << (detection.status == degen::Status::warming_up ? "needs more scans" : to_string(detection.status))
+                << '\n';
+      continue;
+    }
+    std::cout << std::setw(12) << (detection.degenerate() ? "degenerate" : "held") << "score " << std::setprecision(3)
+              << detection.score << '\n';
+    for (int i = 0; i < detection.free_count; ++i) {
+      std::cout << std::setw(22) << ""
+                << degen::describe(degen::detail::twist_about(detection.directions.col(i), -origin), origin) << '\n';
+    }
+  }
+}
+
+}  // namespace
+
+int compare(const ScanArguments& arguments) {
+  Panel panel(arguments.normals == "patches");
+  return for_each_file(arguments.paths, [&](const std::string& file) {
+    degen::Cloud cloud = read_scan(file);
+    degen::AnalyzeOptions options = options_for(arguments, cloud);
+    const Eigen::Vector3d origin = centre_on_sensor(cloud.points, options);
+    degen::Analyzer analyzer(options);
+    const degen::Report report = analyzer.analyze(cloud.points);
+    const auto verdicts = panel.judge(cloud.points, report, analyzer.surfaces());
+    arguments.json ? print({{"file", file}, {"detectors", verdicts_as_json(verdicts, origin)}})
+                   : print_verdicts(file, verdicts, origin);
+  });
+}
+
+}  // namespace cli

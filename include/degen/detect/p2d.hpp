@@ -1,0 +1,132 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "degen/detect/detail/motion_space.hpp"
+#include "degen/detect/detail/spectrum.hpp"
+#include "degen/geometry/adaptive_voxels.hpp"
+
+// Chen et al., "P2d-DO: Degeneracy Optimization for LiDAR SLAM With Point-to-Distribution Detection Factors".
+
+namespace degen {
+
+struct P2dOptions {
+  double min_deviation = 0.02;  ///< Metres: the floor under a leaf's standard deviations.
+  int min_points = 5;           ///< A leaf with fewer has no distribution.
+  double threshold = 0.2;       ///< On the negated frame factor, scaled to [0, 1].
+  int window = 1000;            ///< Scans that P2dDetector scales over. Ours: the paper scales over a whole run.
+  int warm_up = 10;             ///< P2dDetector gives no verdict before this many. Ours.
+};
+
+/// One scan's degeneracy factors. Larger means more degenerate.
+struct P2dFactors {
+  Eigen::VectorXd points;               ///< One an input point; 0 for one that met no distribution.
+  double frame = 0;                     ///< Their sum.
+  Matrix6d hessian = Matrix6d::Zero();  ///< The sum of J' inv(S) J, whose eigenvectors are the frame's directions.
+};
+
+/// A point's factor is |p - mean|^2 times the largest eigenvalue of J' inv(S) J, for the leaf of `target` that it
+/// falls in. `pose` takes the points into the target's frame; J = [-skew(p), I] is in their own.
+inline P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& target,
+                              const Eigen::Isometry3d& pose = Eigen::Isometry3d::Identity(),
+                              const P2dOptions& options = {}) {
+  detail::require(detail::is_positive(options.min_deviation), "degen: min_deviation must be positive");
+  P2dFactors factors{Eigen::VectorXd(points.size())};
+  std::fill_n(factors.points.data(), points.size(), 0.0);
+  const Eigen::Matrix3d rotation = detail::rotation_of(pose);
+  EigenBatch<double> batch;
+  std::vector<Eigen::Index> batched;
+  const auto finish_batch = [&] {
+    batch.solve();
+    for (Eigen::Index k = 0; k < batch.size(); ++k) factors.frame += factors.points[batched[k]] *= batch.values(k)[2];
+    batch.clear();
+    batched.clear();
+  };
+  detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
+    const Eigen::Vector3d moved = detail::times(rotation, point) + detail::position_of(pose);
+    const AdaptiveVoxels::Leaf* leaf = target.find(moved);
+    if (leaf == nullptr || static_cast<std::ptrdiff_t>(leaf->count) < options.min_points) return;
+    // With inv(S) = L L', the 6x6 matrix is A'A for A = L'J, and shares its eigenvalues with the 3x3 A A'.
+    Vector6d rows[3];
+    for (int k = 0; k < 3; ++k) {
+      const double deviation = std::sqrt(std::max(leaf->variances[k], detail::square(options.min_deviation)));
+      const Eigen::Vector3d axis = detail::transposed_times(rotation, detail::column(leaf->axes, k)) * (1 / deviation);
+      rows[k] = detail::make_twist(point.cross(axis), axis);
+      detail::add_outer(factors.hessian, rows[k], 1);
+    }
+    Eigen::Matrix3d gram;
+    for (int k = 0; k < 9; ++k) gram(k % 3, k / 3) = rows[k % 3].dot(rows[k / 3]);
+    batch.push_back(gram);
+    batched.push_back(i);
+    factors.points[i] = (moved - leaf->mean).squaredNorm();
+    if (batch.size() == 256) finish_batch();
+  });
+  finish_batch();
+  return factors;
+}
+
+namespace detail {
+
+inline Status status_of(const P2dFactors& factors) {
+  return is_finite(factors.frame) ? CheckedHessian(factors.hessian).status : Status::not_finite;
+}
+
+/// The score is 0 at the highest frame factor, and 1 at the lowest or where all are equal.
+inline Detection scale_p2d(const P2dFactors& factors, double lowest, double highest, double threshold) {
+  const double score = highest > lowest ? (highest - factors.frame) / (highest - lowest) : 1;
+  Vector6d held = Vector6d::Constant(1);
+  held[0] = score < threshold ? 0 : 1;
+  return make_detection(SymmetricEigen<6>(factors.hessian).vectors, held, score);
+}
+
+}  // namespace detail
+
+/// The paper's rule, after the fact: scales the frame factors over a whole run. It reads only `frame` and `hessian`.
+/// Some scan of any run has the highest factor, so some scan is always flagged.
+inline std::vector<Detection> detect_p2d(const std::vector<P2dFactors>& run, const P2dOptions& options = {}) {
+  double lowest = 1e300;
+  double highest = -1e300;
+  for (const P2dFactors& factors : run) {
+    if (detail::status_of(factors) != Status::ok) continue;
+    lowest = std::min(lowest, factors.frame);
+    highest = std::max(highest, factors.frame);
+  }
+  std::vector<Detection> detections;
+  detections.reserve(run.size());
+  for (const P2dFactors& factors : run) {
+    const Status status = detail::status_of(factors);
+    detections.push_back(status == Status::ok ? detail::scale_p2d(factors, lowest, highest, options.threshold)
+                                              : detail::failed(status));
+  }
+  return detections;
+}
+
+/// The same rule as scans arrive, scaled over the latest ones.
+class P2dDetector {
+ public:
+  explicit P2dDetector(const P2dOptions& options = {}) : options_(options) {
+    detail::require(options.window >= std::max(options.warm_up, 2),
+                    "degen: the window must hold the warm-up, and two scans");
+  }
+
+  Detection update(const P2dFactors& factors) {
+    const Status status = detail::status_of(factors);
+    if (status != Status::ok) return detail::failed(status);
+    if (static_cast<int>(frames_.size()) == options_.window) frames_.erase(frames_.begin());
+    frames_.push_back(factors.frame);
+    const auto range = std::minmax_element(frames_.begin(), frames_.end());
+    const Detection detection = detail::scale_p2d(factors, *range.first, *range.second, options_.threshold);
+    const bool ready = static_cast<int>(frames_.size()) >= options_.warm_up;
+    return ready ? detection : detail::still_warming_up(detection.directions, detection.score);
+  }
+
+  void reset() { frames_.clear(); }
+
+ private:
+  P2dOptions options_;
+  std::vector<double> frames_;
+};
+
+}  // namespace degen

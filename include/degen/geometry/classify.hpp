@@ -1,0 +1,151 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "degen/geometry/detail/normal_map.hpp"
+#include "degen/geometry/detail/voxel_table.hpp"
+
+// Chandna and Kaushal, "DAMM-LOAM: Degeneracy Aware Multi-Metric LiDAR Odometry and Mapping".
+
+namespace degen {
+
+/// The numbers are those that `degen classify --out` writes.
+enum class PointClass : std::uint8_t { unknown = 0, ground = 1, wall = 2, roof = 3, edge = 4 };
+
+inline const char* to_string(PointClass point_class) {
+  constexpr const char* names[] = {"unknown", "ground", "wall", "roof", "edge"};
+  return names[static_cast<int>(point_class)];
+}
+
+struct ClassifyOptions {
+  SensorModel sensor;                             ///< Inferred from the scan unless given.
+  Eigen::Vector3d up = Eigen::Vector3d(0, 0, 1);  ///< Against gravity, in the sensor's frame.
+  double reach = 0.15;                            ///< Metres to a point's neighbours; 0 is the paper's 3x3 pixels.
+  double edge_angle = 15 * detail::degree;        ///< Radians: the mean angle between normals that makes an edge.
+};
+
+/// One entry an input point.
+struct Classification {
+  std::vector<PointClass> classes;
+  Eigen::Matrix3Xd normals;  ///< The normal map: unit and facing the sensor, or zero where there is none.
+
+  [[nodiscard]] Eigen::Index count(PointClass wanted) const {
+    return std::count(classes.begin(), classes.end(), wanted);
+  }
+};
+
+namespace detail {
+
+/// Whether the mean angle between all pairs of unit normals exceeds a limit.
+inline bool diverge(const NormalMap::Vector* normals, int count, float limit) {
+  NormalMap::Vector sum(0, 0, 0);
+  for (int i = 0; i < count; ++i) sum = sum + normals[i];
+  const auto n = static_cast<float>(count);
+  // The mean squared chord follows from the sum alone, and settles all but the close calls.
+  const float chord2 = 2 * (n * n - sum.squaredNorm()) / (n * (n - 1));
+  if (chord2 < 0.4F * limit * limit) return false;
+  if (chord2 > 2 * limit) return true;
+  float total = 0;
+  for (int i = 1; i < count; ++i) {
+    for (int j = 0; j < i; ++j) {
+      const float c = normals[i].dot(normals[j]);
+      const float a = std::min(std::abs(c), 1.F);
+      const float acute = std::sqrt(1 - a) * (1.5707288F + a * (-0.2121144F + a * (0.074261F - 0.0187293F * a)));
+      total += c < 0 ? 3.14159265F - acute : acute;
+    }
+  }
+  return total > limit * n * (n - 1) / 2;
+}
+
+/// Edge when the window's normals diverge; else the class that two thirds of them point to.
+inline PointClass class_of_window(const NormalMap::Vector* normals, int count, const NormalMap::Vector& up,
+                                  float edge_angle) {
+  if (count < 3) return PointClass::unknown;
+  if (diverge(normals, count, edge_angle)) return PointClass::edge;
+  int ground = 0;
+  int roof = 0;
+  for (int i = 0; i < count; ++i) {
+    const float rise = normals[i].dot(up);
+    ground += rise > 0.7071F ? 1 : 0;
+    roof += rise < -0.7071F ? 1 : 0;
+  }
+  if (3 * ground >= 2 * count) return PointClass::ground;
+  if (3 * roof >= 2 * count) return PointClass::roof;
+  return 3 * (ground + roof) <= count ? PointClass::wall : PointClass::unknown;
+}
+
+inline PointClass class_of_pixel(const NormalMap& map, int row, int column, const ClassifyOptions& options) {
+  const int centre = map.filled(row, column);
+  const NormalMap::Stride stride = map.stride(centre);
+  // The next ring can be metres away, and then says nothing about an edge here.
+  const auto far2 = static_cast<float>(options.reach > 0 ? square(3 * options.reach) : 1e30);
+  NormalMap::Vector normals[9];
+  int count = 0;
+  for (int down = -1; down <= 1; ++down) {
+    for (int aside = -1; aside <= 1; ++aside) {
+      const int pixel = map.filled(row + down * ((stride.rows + 3) / 4), column + aside * ((stride.columns + 3) / 4));
+      if (pixel < 0 || (down != 0 && (map.point(pixel) - map.point(centre)).squaredNorm() > far2)) continue;
+      normals[count] = map.normal(pixel);
+      count += normals[count].squaredNorm() > 0 ? 1 : 0;
+    }
+  }
+  return class_of_window(normals, count, map.up(), static_cast<float>(options.edge_angle));
+}
+
+}  // namespace detail
+
+/// Gives every point of a sweep, whose sensor is at the origin, a normal and one of five classes.
+inline Classification classify(const PointView& scan, const ClassifyOptions& options = {}) {
+  detail::require(detail::is_usable(options.up), "degen: the up vector must be finite and not zero");
+  detail::require(detail::is_non_negative(options.reach) && detail::is_positive(options.edge_angle),
+                  "degen: the reach must not be negative, and the edge angle must be positive");
+  const RangeImage image(scan, options.sensor);
+  const detail::NormalMap map(image, scan, options.reach, detail::unit(options.up));
+  std::vector<PointClass> by_pixel(static_cast<std::size_t>(image.rows()) * image.columns());
+  map.for_each_filled(
+      [&](int row, int column, int pixel) { by_pixel[pixel] = detail::class_of_pixel(map, row, column, options); });
+
+  Classification result{std::vector<PointClass>(scan.size()), Eigen::Matrix3Xd(3, scan.size())};
+  std::fill_n(result.normals.data(), result.normals.size(), 0.0);
+  detail::for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& point) {
+    const int pixel = image.pixel_of(i);
+    if (pixel < 0) return;
+    // A point far behind the one that fills its pixel belongs to another surface.
+    if (point.squaredNorm() > detail::square(1.15 * image.range_at(pixel) + 0.15)) return;
+    result.classes[i] = by_pixel[pixel];
+    for (int k = 0; k < 3; ++k) result.normals(k, i) = map.normal(pixel)[k];
+  });
+  return result;
+}
+
+/// Voxel sizes in metres. Ours: large where points are plenty and alike, small where they are few.
+struct ClassVoxelSizes {
+  double unknown = 0.5;
+  double ground = 1;
+  double wall = 0.5;
+  double roof = 1;
+  double edge = 0.25;
+};
+
+/// The index of the first point of each class in each of that class's voxels, in input order.
+inline std::vector<Eigen::Index> downsample(const PointView& points, const std::vector<PointClass>& classes,
+                                            const ClassVoxelSizes& sizes = {}) {
+  detail::require(static_cast<Eigen::Index>(classes.size()) == points.size(),
+                  "degen: there must be one class for each point");
+  const std::array<double, 5> size_of{sizes.unknown, sizes.ground, sizes.wall, sizes.roof, sizes.edge};
+  detail::require(std::all_of(size_of.begin(), size_of.end(), detail::is_positive),
+                  "degen: voxel sizes must be positive");
+  std::array<detail::VoxelTable, 5> voxels;
+  std::vector<Eigen::Index> kept;
+  detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
+    const auto which = static_cast<std::size_t>(classes[i]);
+    if (voxels[which].insert_new(detail::voxel_key(point, 1 / size_of[which]))) kept.push_back(i);
+  });
+  return kept;
+}
+
+}  // namespace degen

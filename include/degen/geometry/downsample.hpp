@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "degen/core/point_view.hpp"
+#include "degen/geometry/detail/voxel_table.hpp"
+
+namespace degen {
+
+/// The index of the first usable point in each voxel, in input order. The size is in metres.
+inline std::vector<Eigen::Index> downsample(const PointView& points, double voxel_size) {
+  detail::require(detail::is_positive(voxel_size), "degen: the voxel size must be positive");
+  detail::VoxelTable voxels;
+  std::vector<Eigen::Index> kept;
+  const double inverse = 1 / voxel_size;
+  detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
+    if (voxels.insert_new(detail::voxel_key(point, inverse))) kept.push_back(i);
+  });
+  return kept;
+}
+
+/// A copy of the points, or normals, with the given indices.
+inline Eigen::Matrix3Xd select(const PointView& points, const std::vector<Eigen::Index>& indices) {
+  Eigen::Matrix3Xd selected(3, static_cast<Eigen::Index>(indices.size()));
+  for (Eigen::Index i = 0; i < selected.cols(); ++i) {
+    detail::require(indices[i] >= 0 && indices[i] < points.size(), "degen: an index lies outside the points");
+    memory_of(points).copy(indices[i], 1, &selected(0, i));
+  }
+  return selected;
+}
+
+}  // namespace degen

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "degen/core/scalar_view.hpp"
+#include "degen/core/small_algebra.hpp"
+#include "degen/core/symmetric_eigen.hpp"
+
+// Weights from 0 to 1, one an input point; 0 for an unusable one.
+
+namespace degen {
+
+/// P2d-DO's: one minus each point's P2d factor, scaled between the least and the largest. All 1 when they are equal.
+inline Eigen::VectorXd p2d_weights(const ScalarView& factors) {
+  double lowest = 1e300;
+  double highest = -1e300;
+  for (Eigen::Index i = 0; i < factors.size(); ++i) {
+    if (!detail::is_finite(factors[i])) continue;
+    lowest = std::min(lowest, factors[i]);
+    highest = std::max(highest, factors[i]);
+  }
+  Eigen::VectorXd weights(factors.size());
+  for (Eigen::Index i = 0; i < factors.size(); ++i) {
+    weights[i] = !detail::is_finite(factors[i]) ? 0
+                 : highest > lowest             ? (highest - factors[i]) / (highest - lowest)
+                                                : 1;
+  }
+  return weights;
+}
+
+/// DAMM-LOAM's: |H n| / (the largest eigenvalue of H), for H = sum n n'. That is the norm of n's cosines with the
+/// eigenvectors, each scaled by its eigenvalue's share of the largest, so it favours the well observed directions.
+inline Eigen::VectorXd damm_weights(const PointView& normals) {
+  Eigen::Matrix3d hessian = Eigen::Matrix3d::Zero();
+  detail::for_each_usable(normals, [&](Eigen::Index /*i*/, const Eigen::Vector3d& normal) {
+    const Eigen::Vector3d n = detail::unit(normal);
+    for (int k = 0; k < 9; ++k) hessian(k % 3, k / 3) += n[k % 3] * n[k / 3];
+  });
+  const double largest = std::max(detail::SymmetricEigen<3>(hessian).values[2], 1e-300);
+  Eigen::VectorXd weights(normals.size());
+  std::fill_n(weights.data(), weights.size(), 0.0);
+  detail::for_each_usable(normals, [&](Eigen::Index i, const Eigen::Vector3d& normal) {
+    weights[i] = std::min(1.0, detail::times(hessian, detail::unit(normal)).norm() / largest);
+  });
+  return weights;
+}
+
+}  // namespace degen

@@ -1,0 +1,57 @@
+#include <Eigen/Eigenvalues>
+
+#include "support/testing.hpp"
+
+namespace testing {
+
+TEST_CASE("a P2d factor is the squared error times the largest eigenvalue of the full 6x6", "[detect]") {
+  Random random(24);
+  const sim::Sensor sensor = sim::spinning(16, 600, -0.3, 0.3);
+  const Isometry3d pose = random_pose(random, 0.2, 0.2);
+  const degen::AdaptiveVoxels target(sim::simulate(sim::room(), sensor).points);
+  Matrix3Xd points = sim::simulate(sim::room(), sensor, pose).points.leftCols(900);
+  points(0, 5) = not_a_number;
+  const degen::P2dFactors factors = degen::p2d_factors(points, target, pose);
+  Matrix6d total = Matrix6d::Zero();
+  for (int i = 0; i < 900; ++i) {
+    const Vector3d p = points.col(i);
+    const auto* leaf = target.find(pose * p);
+    double expected = 0;
+    if (leaf != nullptr && leaf->count >= 5) {
+      const Eigen::SelfAdjointEigenSolver<Matrix3d> shape(leaf->covariance);
+      const Matrix3d axes = pose.linear().transpose() * shape.eigenvectors();
+      const Matrix3d information =
+          axes * shape.eigenvalues().cwiseMax(4e-4).cwiseInverse().asDiagonal() * axes.transpose();
+      const Matrix6d hessian = degen::point_to_distribution(p, std::vector<Matrix3d>{information}, p).H;
+      expected =
+          (pose * p - leaf->mean).squaredNorm() * Eigen::SelfAdjointEigenSolver<Matrix6d>(hessian).eigenvalues()[5];
+      total += hessian;
+    }
+    REQUIRE(gap(factors.points[i], expected) <= 1e-8 * expected);
+  }
+  CHECK((factors.points.array() > 0).count() > 300);
+  CHECK(gap(factors.frame / factors.points.sum(), 1) < 1e-12);
+  CHECK(gap(factors.hessian, total) < 1e-8 * total.norm());
+}
+
+TEST_CASE("P2d scales over a whole run, or over the scans so far", "[detect]") {
+  std::vector<degen::P2dFactors> run;
+  for (const double frame : {10, 20, 110, 95, 85, 30}) run.push_back({{}, frame, Matrix6d::Identity()});
+  degen::P2dOptions options;
+  options.warm_up = 2;
+  options.window = 3;
+  degen::P2dDetector causal(options);
+  std::string whole;
+  std::string so_far;
+  for (std::size_t i = 0; i < run.size(); ++i) {
+    whole += degen::detect_p2d(run)[i].degenerate() ? 'D' : '-';
+    const degen::Detection detection = causal.update(run[i]);
+    so_far += detection.status == Status::warming_up ? '?' : detection.degenerate() ? 'D' : '-';
+  }
+  CHECK(whole == "--DD--");
+  CHECK(so_far == "?DDD--");
+  CHECK(gap(degen::detect_p2d(run)[4].score, 0.25) < 1e-12);
+  CHECK_FALSE(degen::detect_p2d({run[0], run[0]})[0].degenerate());
+}
+
+}  // namespace testing
