@@ -37,7 +37,7 @@ function(degen_add_tests name)
 endfunction()
 
 degen_add_tests(degen_core_tests core simd geometry detect sim)
-degen_add_tests(degen_mitigation_tests mitigate)
+degen_add_tests(degen_mitigation_tests mitigate registration)
 degen_add_tests(degen_io_tests io)
 
 # Replaces operator new, so it stands alone.
@@ -59,6 +59,7 @@ endfunction()
 
 degen_add_program_test(cli.scans test_scans)
 degen_add_program_test(cli.methods test_methods)
+degen_add_program_test(cli.odometry test_odometry)
 if(DEGEN_DATA_DIR)
   degen_add_program_test(data test_data)
 else()

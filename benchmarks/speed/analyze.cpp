@@ -1,11 +1,11 @@
 #include <benchmark/benchmark.h>
-#include <malloc.h>
 
 #include <cstdio>
 #include <degen/sim/simulate.hpp>
 #include <memory>
 
 #include "baselines.hpp"
+#include "benchmarks/heap.hpp"
 #include "table.hpp"
 
 namespace speed {
@@ -19,11 +19,6 @@ Eigen::Matrix3Xf dense_street() {
   const double degree = degen::detail::degree;
   return degen::sim::simulate(degen::sim::street(), degen::sim::spinning(160, 8000, -24.8 * degree, 2 * degree))
       .points.cast<float>();
-}
-
-double heap_bytes() {
-  const struct mallinfo2 heap = mallinfo2();
-  return static_cast<double>(heap.uordblks + heap.hblkhd);
 }
 
 }  // namespace

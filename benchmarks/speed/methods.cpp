@@ -1,6 +1,7 @@
 #include <benchmark/benchmark.h>
 
-#include <memory>
+#include <degen/io/list_scans.hpp>
+#include <degen/sim/simulate.hpp>
 
 #include "baselines.hpp"
 #include "table.hpp"
@@ -31,6 +32,33 @@ void add_dbscan_row(Table& table) {
                    }});
 }
 
+/// The mean over a whole sequence, map building included.
+void add_odometry_row(const std::string& name, const std::vector<Eigen::Matrix3Xf>& scans, Table& table) {
+  table.push_back({"odometry, " + name, "voxels, 20-neighbour normals, Eigen", 3,
+                   [=] {
+                     degen::Odometry odometry;
+                     for (const Eigen::Matrix3Xf& scan : scans) benchmark::DoNotOptimize(odometry.update(scan));
+                   },
+                   [=] {
+                     for (const Eigen::Matrix3Xf& scan : scans) benchmark::DoNotOptimize(neighbour_analysis(scan));
+                   }});
+}
+
+void add_odometry_rows(const Frames& frames, Table& table) {
+  std::vector<Eigen::Matrix3Xf> scans(10);
+  for (int i = 0; i < 10; ++i) {
+    const Eigen::Isometry3d pose(Eigen::Translation3d(0.8 * i, 0, 0));
+    scans[i] = degen::sim::simulate(degen::sim::street(), degen::sim::spinning64(), pose, i).points.cast<float>();
+  }
+  add_odometry_row("10 simulated 64-beam sweeps", scans, table);
+  if (frames.data.empty()) return;
+  scans.clear();
+  for (const auto& file : degen::list_scans(frames.data / "sequences/street-hdl64/scans")) {
+    scans.emplace_back(degen::read_cloud(file).points.cast<float>());
+  }
+  add_odometry_row("20 real 64-beam sweeps", scans, table);
+}
+
 }  // namespace
 
 void add_method_rows(const Frames& frames, Table& table) {
@@ -47,6 +75,7 @@ void add_method_rows(const Frames& frames, Table& table) {
                      [points = as_vector(frame.points)] { benchmark::DoNotOptimize(neighbour_normals(points)); }});
   }
   add_dbscan_row(table);
+  add_odometry_rows(frames, table);
 }
 
 }  // namespace speed

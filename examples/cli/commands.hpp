@@ -40,6 +40,15 @@ struct ClassifyArguments {
   std::array<double, 3> up{0, 0, 1};
 };
 
+struct OdometryArguments {
+  std::string folder;
+  std::string prior;
+  std::string out;
+  std::string format = "auto";
+  std::string method = "default";
+  bool quiet = false;
+};
+
 template <class Map>
 std::vector<std::string> keys_of(const Map& map) {
   std::vector<std::string> keys;
@@ -49,12 +58,14 @@ std::vector<std::string> keys_of(const Map& map) {
 }
 
 std::vector<std::string> sensor_model_names();
+std::vector<std::string> method_names();
 std::vector<std::string> scene_names();
 std::vector<std::string> sensor_names();
 
 int analyze(const ScanArguments& arguments);
 int compare(const ScanArguments& arguments);
 int classify(const ClassifyArguments& arguments);
+int odometry(const OdometryArguments& arguments);
 int info(const ScanArguments& arguments);
 int simulate(const SimulateArguments& arguments);
 

@@ -52,6 +52,21 @@ void add_classify_options(CLI::App* command, cli::ClassifyArguments& arguments) 
   add_json(command, arguments.json);
 }
 
+void add_prior_option(CLI::App* command, std::string& prior) {
+  command->add_option("--prior", prior, "The LiDAR's poses by another odometry, in TUM or KITTI form");
+}
+
+void add_odometry_options(CLI::App* command, cli::OdometryArguments& arguments) {
+  command->add_option("FOLDER", arguments.folder, "The scans, taken in natural order")->required();
+  command->add_option("--out,-o", arguments.out, "The trajectory to write, a line a scan")->required();
+  add_prior_option(command, arguments.prior);
+  command->add_option("--format", arguments.format, "auto is KITTI for a .kitti file, else TUM")
+      ->check(CLI::IsMember({"auto", "tum", "kitti"}));
+  command->add_option("--method", arguments.method, "Ours, none for no handling, or one paper's pipeline")
+      ->check(CLI::IsMember(cli::method_names()));
+  command->add_flag("--quiet,-q", arguments.quiet, "Show no progress");
+}
+
 void add_simulate_options(CLI::App* command, cli::SimulateArguments& arguments) {
   command->add_option("SCENE", arguments.scene, "The scene")->required()->check(CLI::IsMember(cli::scene_names()));
   command->add_option("--out,-o", arguments.out, "The PCD file to write")->required();
@@ -88,6 +103,10 @@ int run(int argc, char** argv) {
   add_classify_options(add_command(app, "classify", "Class each point as ground, wall, roof, edge or unknown",
                                    cli::classify, classes, chosen),
                        classes);
+
+  cli::OdometryArguments run;
+  add_odometry_options(
+      add_command(app, "odometry", "Track the sensor through a folder of scans", cli::odometry, run, chosen), run);
 
   CLI::App* info = add_command(app, "info", "Show what a file holds", cli::info, scans, chosen);
   add_paths(info, scans);

@@ -29,6 +29,13 @@ class InFolder(unittest.TestCase):
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
 
+    def track(self, folder, *options, out="out.tum"):
+        """The rows that odometry writes."""
+        result = run("odometry", folder, "--out", self.folder / out, *options)
+        self.assertEqual(result.returncode, 0, result.stderr)
+        self.messages = result.stderr
+        return [[float(word) for word in line.split()] for line in (self.folder / out).read_text().splitlines()]
+
     def simulate(self, scene, name, *options):
         path = self.folder / name
         path.parent.mkdir(exist_ok=True)

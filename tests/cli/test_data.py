@@ -6,7 +6,7 @@ import os
 import unittest
 from pathlib import Path
 
-from program import ask, free_twists
+from program import InFolder, ask, free_twists
 
 DATA = Path(os.environ["DEGEN_DATA"])
 
@@ -44,3 +44,16 @@ class Detector(unittest.TestCase):
                 for value, axis in zip(info["mean"], "xyz" if info["finite_points"] else ""):
                     expected = float(row["mean_" + axis])
                     self.assertAlmostEqual(value, expected, delta=1e-6 + 1e-7 * abs(expected))
+
+
+class Odometry(InFolder):
+    def test_the_corridor_walk_has_its_length(self):
+        rows = self.track(DATA / "sequences/corridor-vlp16/scans")
+        self.assertAlmostEqual(math.hypot(*rows[-1][1:4]), 10.6, delta=0.5)
+
+    def test_the_street_ends_at_its_reference_and_handling_costs_nothing(self):
+        reference = (DATA / "sequences/street-hdl64/reference.kitti").read_text().splitlines()[-1].split()
+        ends = [self.track(DATA / "sequences/street-hdl64/scans", "--method", method)[-1][1:4]
+                for method in ("default", "none")]
+        self.assertLess(math.dist(ends[0], map(float, reference[3::4])), 0.2)
+        self.assertLess(math.dist(*ends), 0.005)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <degen/degen.hpp>
 #include <degen/sim/simulate.hpp>
 #include <string>
 #include <vector>
@@ -82,6 +83,27 @@ inline std::vector<Eigen::Isometry3d> drifting_prior(const std::vector<Eigen::Is
 inline degen::sim::Sensor with_short_reach(degen::sim::Sensor sensor) {
   sensor.max_range = 20;
   return sensor;
+}
+
+/// How many of `trials` registrations of two noisy scans have the truth inside their 95 % ellipsoid.
+inline double coverage(const degen::sim::Scene& scene, const degen::sim::Sensor& sensor, int trials) {
+  degen::detail::Random random(1);
+  const auto random_motion = [&](double turn, double shift) {
+    const Eigen::Vector3d rotation = random.normals<3>(turn);
+    return degen::se3_exp(degen::detail::make_twist(rotation, random.normals<3>(shift)));
+  };
+  double inside = 0;
+  for (int trial = 0; trial < trials; ++trial) {
+    const Eigen::Isometry3d start = random_motion(0.05, 0.1);
+    const Eigen::Isometry3d motion = random_motion(0.02, 0.12);
+    const Eigen::Matrix3Xd target = degen::sim::simulate(scene, sensor, start, random.next()).points;
+    const Eigen::Matrix3Xd source = degen::sim::simulate(scene, sensor, start * motion, random.next()).points;
+    const degen::Registration result = degen::register_scans(source, target);
+    const degen::Vector6d error = degen::se3_log(result.pose.inverse() * motion);
+    inside +=
+        error.dot(result.uncertainty.information * error) < 12.592 ? 1 : 0;  // Chi-squared, six degrees of freedom.
+  }
+  return inside / trials;
 }
 
 }  // namespace courses

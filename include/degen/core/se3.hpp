@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <cmath>
 
+#include "degen/core/finite.hpp"
 #include "degen/core/small_algebra.hpp"
 
 namespace degen {
@@ -32,9 +33,7 @@ inline Vector6d twist_about(const Vector6d& twist, const Eigen::Vector3d& origin
 
 /// skew(a) b = a x b.
 inline Eigen::Matrix3d skew(const Eigen::Vector3d& a) {
-  Eigen::Matrix3d matrix;
-  matrix << 0, -a.z(), a.y(), a.z(), 0, -a.x(), -a.y(), a.x(), 0;
-  return matrix;
+  return from_columns({0, a.z(), -a.y()}, {-a.z(), 0, a.x()}, {a.y(), -a.x(), 0});
 }
 
 /// (I + a [r] + b [r]^2) v.
@@ -65,6 +64,23 @@ inline Eigen::Isometry3d make_pose(const Eigen::Matrix3d& rotation, const Eigen:
   return pose;
 }
 
+/// a * b. The result is made orthonormal again, so that rounding does not grow along a trajectory.
+inline Eigen::Isometry3d compose(const Eigen::Isometry3d& a, const Eigen::Isometry3d& b) {
+  const Eigen::Vector3d x = unit(times(rotation_of(a), column(rotation_of(b), 0)));
+  const Eigen::Vector3d z = unit(x.cross(times(rotation_of(a), column(rotation_of(b), 1))));
+  return make_pose(from_columns(x, z.cross(x), z), moved(a, position_of(b)));
+}
+
+/// inv(a) * b: the motion from a to b, in a's frame.
+inline Eigen::Isometry3d between(const Eigen::Isometry3d& a, const Eigen::Isometry3d& b) {
+  const auto back = [&](const Eigen::Vector3d& v) { return transposed_times(rotation_of(a), v); };
+  const Eigen::Matrix3d to = rotation_of(b);
+  return make_pose(from_columns(back(column(to, 0)), back(column(to, 1)), back(column(to, 2))),
+                   back(position_of(b) - position_of(a)));
+}
+
+inline bool all_finite(const Eigen::Isometry3d& pose) { return all_finite(pose.data(), 16); }
+
 }  // namespace detail
 
 /// The pose reached by following a twist for unit time. Apply a step in the sensor frame as pose * se3_exp(step).
@@ -92,8 +108,8 @@ inline Matrix6d adjoint(const Eigen::Isometry3d& pose) {
   const Eigen::Vector3d position = detail::position_of(pose);
   for (int k = 0; k < 3; ++k) {
     const Eigen::Vector3d axis(pose(0, k), pose(1, k), pose(2, k));
-    matrix.col(k) = detail::make_twist(axis, position.cross(axis));
-    matrix.col(3 + k) = detail::make_twist({0, 0, 0}, axis);
+    detail::set_column(matrix, k, detail::make_twist(axis, position.cross(axis)));
+    detail::set_column(matrix, 3 + k, detail::make_twist({0, 0, 0}, axis));
   }
   return matrix;
 }

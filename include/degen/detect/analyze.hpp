@@ -24,7 +24,7 @@ class Analyzer {
     const std::vector<detail::Patch>& patches = finder_.patches();
     report.patches = static_cast<Eigen::Index>(patches.size());
     Report verdict = report;
-    if (patches.size() >= 6) judge_.judge(patches, detail::motion_space_of(patches), 5, verdict);
+    if (patches.size() >= 6) judge_.judge(patches, detail::motion_space_of(patches), detail::few_patches, verdict);
     // A free direction in so little evidence says nothing about the scene.
     if (!verdict.degenerate() || (report.patches >= 30 && report.points >= 200)) return verdict;
     report.status = report.points < 1000 ? Status::too_few_points : Status::no_surfaces;

@@ -45,7 +45,7 @@ inline P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& tar
     batched.clear();
   };
   detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-    const Eigen::Vector3d moved = detail::times(rotation, point) + detail::position_of(pose);
+    const Eigen::Vector3d moved = detail::moved(pose, point);
     const AdaptiveVoxels::Leaf* leaf = target.find(moved);
     if (leaf == nullptr || static_cast<std::ptrdiff_t>(leaf->count) < options.min_points) return;
     // With inv(S) = L L', the 6x6 matrix is A'A for A = L'J, and shares its eigenvalues with the 3x3 A A'.

@@ -113,8 +113,8 @@ class Judge {
   double total_weight_ = 0;
 };
 
-/// A host's normals are taken to be good to 4 degrees.
-inline constexpr double host_normal_variance = square(4 * degree);
+/// How many of our own patches can face a direction by accident.
+inline constexpr double few_patches = 5;
 
 /// How many of a host's correspondences can face a direction by accident.
 inline double few_among(std::size_t correspondences) {

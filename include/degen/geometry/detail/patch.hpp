@@ -25,6 +25,9 @@ struct Patch {
   double evidence = 1;  ///< What it counts for when it faces a motion; less for a sliver or a rough patch.
 };
 
+/// A host's normals are taken to be good to 4 degrees.
+inline constexpr double host_normal_variance = square(4 * degree);
+
 struct Pole {
   Eigen::Vector3d point;
   Eigen::Vector3d axis;

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <cstdint>
+#include <iomanip>
+#include <optional>
+#include <vector>
+
+#include "degen/core/se3.hpp"
+#include "degen/io/detail/output.hpp"
+#include "degen/io/detail/table.hpp"
+
+namespace degen {
+
+struct Trajectory {
+  std::vector<Eigen::Isometry3d> poses;
+  std::vector<double> times;  ///< Seconds, one a pose and never falling; empty for a KITTI file.
+
+  /// The pose at a time, interpolated; nothing when the time lies over `slack` seconds outside the trajectory.
+  [[nodiscard]] std::optional<Eigen::Isometry3d> at(double time, double slack = 0) const {
+    if (times.empty() || !detail::is_finite(time) || time < times.front() - slack || time > times.back() + slack)
+      return std::nullopt;
+    if (times.size() == 1) return poses[0];
+    const auto next =
+        static_cast<std::size_t>(std::upper_bound(times.begin() + 1, times.end() - 1, time) - times.begin());
+    const double span = times[next] - times[next - 1];
+    const double share = span > 0 ? (time - times[next - 1]) / span : 0;
+    return detail::compose(poses[next - 1], se3_exp(share * se3_log(detail::between(poses[next - 1], poses[next]))));
+  }
+};
+
+/// TUM: time x y z qx qy qz qw. KITTI: the top three rows of the pose's matrix.
+enum class TrajectoryFormat : std::uint8_t { tum, kitti };
+
+namespace detail {
+
+inline int tum_column_role(std::string_view name) {
+  constexpr std::string_view names[][4] = {{"time", "timestamp", "t", "stamp"}, {"x", "tx", "px", "pos_x"},
+                                           {"y", "ty", "py", "pos_y"},          {"z", "tz", "pz", "pos_z"},
+                                           {"qx", "q_x", "quat_x", "rot_x"},    {"qy", "q_y", "quat_y", "rot_y"},
+                                           {"qz", "q_z", "quat_z", "rot_z"},    {"qw", "q_w", "quat_w", "rot_w"}};
+  for (int role = 0; role < 8; ++role) {
+    if (std::find(std::begin(names[role]), std::end(names[role]), name) != std::end(names[role])) return role;
+  }
+  return -1;
+}
+
+/// A time since 1970 says its unit by its size: seconds, milliseconds, microseconds or nanoseconds.
+inline double in_seconds(double stamp) {
+  return stamp / (stamp > 1e17 ? 1e9 : stamp > 1e14 ? 1e6 : stamp > 1e11 ? 1e3 : 1);
+}
+
+inline Eigen::Isometry3d tum_pose(const Input& input, const double* v) {
+  const Eigen::Quaterniond rotation(v[7], v[4], v[5], v[6]);
+  if (std::abs(rotation.norm() - 1) > 0.05) input.fail_at_line("the quaternion qx qy qz qw is not of unit length");
+  return make_pose(rotation.normalized().toRotationMatrix(), {v[1], v[2], v[3]});
+}
+
+inline Eigen::Isometry3d kitti_pose(const Input& input, const double* v) {
+  const Eigen::Matrix3d rotation = from_columns({v[0], v[4], v[8]}, {v[1], v[5], v[9]}, {v[2], v[6], v[10]});
+  Eigen::Isometry3d pose = compose(make_pose(rotation, {v[3], v[7], v[11]}), Eigen::Isometry3d::Identity());
+  const bool is_rotation = (rotation_of(pose) - rotation).norm() < 0.05 && rotation.norm() > 1.7;
+  if (!is_rotation) input.fail_at_line("the 12 values are not the rows of a rotation and a translation");
+  return pose;
+}
+
+inline Trajectory parse_trajectory(Input& input) {
+  input.detect_encoding();
+  Table table(input, tum_column_role, false);
+  bool named = true;
+  for (int role = 0; role < 8; ++role) named = named && table.column(role) >= 0;
+  const bool tum = named || table.width() == 8;
+  Trajectory trajectory;
+  while (table.next_row()) {
+    if (!tum && table.width() != 12 && table.width() != 16) {
+      input.fail_at_line("has " + std::to_string(table.width()) + " values, where TUM has 8 and KITTI 12");
+    }
+    double values[12] = {};
+    for (int k = 0; k < (tum ? 8 : 12); ++k) {
+      values[k] = table.number(named ? table.column(k) : k);
+      if (!is_finite(values[k]) || std::abs(values[k]) > 1e20) input.fail_at_line("a value is missing, or not finite");
+    }
+    trajectory.poses.push_back(tum ? tum_pose(input, values) : kitti_pose(input, values));
+    if (!tum) continue;
+    if (!trajectory.times.empty() && in_seconds(values[0]) < trajectory.times.back())
+      input.fail_at_line("the time runs backwards");
+    trajectory.times.push_back(in_seconds(values[0]));
+  }
+  if (trajectory.poses.empty()) input.fail("holds no poses");
+  return trajectory;
+}
+
+}  // namespace detail
+
+/// Reads a TUM or KITTI trajectory, which it tells apart by the number of columns. Throws ReadError.
+inline Trajectory read_trajectory(const std::filesystem::path& path) {
+  return detail::read_file(path, detail::parse_trajectory);
+}
+
+/// Writes a trajectory whole or not at all; throws WriteError. Without times, TUM lines are numbered from 0.
+inline void write_trajectory(const std::filesystem::path& path, const Trajectory& trajectory,
+                             TrajectoryFormat format = TrajectoryFormat::tum) {
+  detail::require(trajectory.times.empty() || trajectory.times.size() == trajectory.poses.size(),
+                  "degen: there must be one time for each pose, or none");
+  detail::write_file(path, [&](std::ostream& out) {
+    out << std::fixed;
+    for (std::size_t i = 0; i < trajectory.poses.size(); ++i) {
+      const Eigen::Isometry3d& pose = trajectory.poses[i];
+      if (format == TrajectoryFormat::kitti) {
+        for (int k = 0; k < 12; ++k) out << std::setprecision(9) << pose(k / 4, k % 4) << (k < 11 ? ' ' : '\n');
+        continue;
+      }
+      const Eigen::Quaterniond q(detail::rotation_of(pose));
+      out << std::setprecision(6) << (trajectory.times.empty() ? static_cast<double>(i) : trajectory.times[i]);
+      for (int k = 0; k < 3; ++k) out << ' ' << pose(k, 3);
+      out << std::setprecision(9) << ' ' << q.x() << ' ' << q.y() << ' ' << q.z() << ' ' << q.w() << '\n';
+    }
+  });
+}
+
+}  // namespace degen

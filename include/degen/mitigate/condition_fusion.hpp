@@ -1,0 +1,35 @@
+#pragma once
+
+#include "degen/detect/condition_number.hpp"
+
+namespace degen {
+
+/// Blends the LiDAR's motion between two scans with the IMU's, where the verdict flags a turn or a translation. The
+/// LiDAR gets the weight 1 / condition number: linearly for translation, by slerp for rotation.
+///
+/// Each motion is in its own sensor's frame at the first scan. `extrinsic` is the IMU's pose in the LiDAR's frame.
+/// From "A Real-time Degeneracy Sensing and Compensation Method for Enhanced LiDAR SLAM".
+inline Eigen::Isometry3d fuse_by_condition(const Eigen::Isometry3d& lidar_motion, const Eigen::Isometry3d& imu_motion,
+                                           const Eigen::Isometry3d& extrinsic, const ConditionNumbers& conditions,
+                                           const Detection& verdict) {
+  detail::require(conditions.rotation >= 1 && conditions.translation >= 1, "degen: a condition number is at least 1");
+  if (!detail::all_finite(imu_motion)) return lidar_motion;
+  const Eigen::Isometry3d carried = detail::compose(detail::compose(extrinsic, imu_motion),
+                                                    detail::between(extrinsic, Eigen::Isometry3d::Identity()));
+  if (!detail::all_finite(lidar_motion)) return carried;
+  double imu_turn_share = 0;
+  double imu_shift_share = 0;
+  for (int i = 0; i < verdict.free_count; ++i) {
+    const Vector6d twist = detail::column(verdict.directions, i);
+    // As describe() has it: a turn about a very distant axis is a translation.
+    const bool turns = 300 * detail::rotation_part(twist).norm() >= detail::translation_part(twist).norm();
+    (turns ? imu_turn_share : imu_shift_share) = 1 - 1 / (turns ? conditions.rotation : conditions.translation);
+  }
+  const Eigen::Vector3d turn = imu_turn_share * detail::rotation_part(se3_log(detail::between(lidar_motion, carried)));
+  const Eigen::Vector3d start = detail::position_of(lidar_motion);
+  return detail::make_pose(
+      detail::rotation_of(detail::compose(lidar_motion, se3_exp(detail::make_twist(turn, {0, 0, 0})))),
+      start + imu_shift_share * (detail::position_of(carried) - start));
+}
+
+}  // namespace degen

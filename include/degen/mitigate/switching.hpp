@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cmath>
+#include <optional>
+
+#include "degen/detect/chi_squared.hpp"
+#include "degen/mitigate/steps.hpp"
+
+// Lee et al., "Switch-SLAM: Switching-Based LiDAR-Inertial-Visual SLAM for Degenerate Environments".
+
+namespace degen {
+
+/// What a second odometry, visual or any other, says about the time since the last scan.
+struct SecondOdometry {
+  Eigen::Isometry3d motion = Eigen::Isometry3d::Identity();  ///< Of the LiDAR, in its frame at the last scan.
+  std::optional<int> tracked_features;                       ///< Where it tracks any.
+  double gyro_bias_change = 0;                               ///< Radians a second.
+  double accel_bias_change = 0;                              ///< Metres a second squared.
+  bool reinitialized = false;                                ///< Ends a failure at once.
+};
+
+/// The limits are ours: the paper names the checks, but gives no values.
+struct SwitchingOptions {
+  ChiSquaredOptions detector;
+  int min_features = 10;
+  double max_gyro_bias_change = 1;            ///< Radians a second.
+  double max_accel_bias_change = 2.5;         ///< Metres a second squared.
+  double max_translation = 5;                 ///< Metres between scans.
+  double max_rotation = 50 * detail::degree;  ///< Radians between scans.
+  int recovery_scans = 10;                    ///< Sound readings in a row that also end a failure.
+};
+
+/// Switch-SLAM's switching node. For each scan, call initial_guess() once, then step() in each iteration.
+class SwitchingNode {
+ public:
+  explicit SwitchingNode(const SwitchingOptions& options = {}) : options_(options), detector_(options.detector) {}
+
+  /// The motion to start the scan matching from: the LiDAR's own prediction where `H` is sound or the second odometry
+  /// has failed, the second's where it is degenerate, and a blend while degeneracy starts or ends.
+  Eigen::Isometry3d initial_guess(const Matrix6d& H, const Eigen::Isometry3d& lidar_motion,
+                                  const std::optional<SecondOdometry>& second) {
+    if (second && second->reinitialized) scans_to_recover_ = 0;
+    failed_ = !second || !is_sound(*second);
+    if (second) scans_to_recover_ = failed_ ? options_.recovery_scans : std::max(scans_to_recover_ - 1, 0);
+    failed_ = failed_ || scans_to_recover_ > 0;
+    const Detection detection = detector_.update(H);
+    if (failed_ || !second || !detection.degenerate()) return lidar_motion;
+    if (detector_.phase() == ChiSquaredDetector::Phase::degenerate) return second->motion;
+    const double lidar_share = std::sqrt(3.0) * detection.score;
+    return detail::compose(se3_exp(lidar_share * se3_log(lidar_motion)),
+                           se3_exp((1 - lidar_share) * se3_log(second->motion)));
+  }
+
+  /// The three-case update: the plain step where H is sound; else the remapped one where the second odometry has
+  /// failed; else its mean with `to_second`, the step that would reach the second odometry's pose.
+  [[nodiscard]] Vector6d step(const Matrix6d& H, const Vector6d& b, const Vector6d& to_second) const {
+    const Detection detection = detect_chi_squared(H, options_.detector);
+    const Vector6d lidar = remapped_step(H, b, detection);
+    return !detection.degenerate() || failed_ || !detail::all_finite(to_second) ? lidar
+                                                                                : Vector6d(0.5 * (lidar + to_second));
+  }
+
+  [[nodiscard]] bool second_has_failed() const { return failed_; }
+  [[nodiscard]] ChiSquaredDetector::Phase phase() const { return detector_.phase(); }
+  void reset() { *this = SwitchingNode(options_); }
+
+ private:
+  [[nodiscard]] bool is_sound(const SecondOdometry& second) const {
+    const auto within = [](double value, double limit) { return detail::is_finite(value) && std::abs(value) <= limit; };
+    return detail::all_finite(second.motion) &&
+           second.tracked_features.value_or(options_.min_features) >= options_.min_features &&
+           within(second.gyro_bias_change, options_.max_gyro_bias_change) &&
+           within(second.accel_bias_change, options_.max_accel_bias_change) &&
+           within(detail::position_of(second.motion).norm(), options_.max_translation) &&
+           within(detail::rotation_part(se3_log(second.motion)).norm(), options_.max_rotation);
+  }
+
+  SwitchingOptions options_;
+  ChiSquaredDetector detector_;
+  int scans_to_recover_ = 0;
+  bool failed_ = true;
+};
+
+}  // namespace degen

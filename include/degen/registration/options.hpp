@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+
+#include "degen/core/system.hpp"
+#include "degen/detect/detection.hpp"
+#include "degen/mitigate/uncertainty.hpp"
+#include "degen/registration/features.hpp"
+
+namespace degen {
+
+/// `standard` is the detector of analyze(); the others run with their own defaults.
+enum class DetectorKind : std::uint8_t { none, standard, zhang, condition_number, chi_squared, schur, xicp, drpm };
+enum class WeightKind : std::uint8_t { none, p2d, damm };
+enum class StepKind : std::uint8_t { constrained, remapped, truncated, regularized, probability_scaled };
+
+struct RegistrationOptions {
+  FeatureKind features = FeatureKind::patches;
+  DetectorKind detector = DetectorKind::standard;
+  WeightKind weights = WeightKind::none;
+  StepKind step = StepKind::constrained;
+  bool match_by_class = false;  ///< Pair only features of one class: ground with ground, edge with edge.
+  double max_distance = 1.5;    ///< Metres that the guess may be off by; at most 10.
+  double kernel_scale = 0.05;   ///< Metres: the Geman-McClure kernel shrinks from max_distance to this.
+  int max_iterations = 60;
+  UncertaintyOptions uncertainty;
+};
+
+struct Registration {
+  Status status = Status::too_few_points;                  ///< Unless ok, the pose is the guess.
+  Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();  ///< Takes the source's points into the target's frame.
+  Report report;            ///< The default detector on the matches, in the source's frame.
+  Detection detection;      ///< The verdict that the steps obeyed.
+  Uncertainty uncertainty;  ///< Wide along the report's free directions.
+  System system;            ///< At the last iteration, in the source's frame.
+  int iterations = 0;
+  bool converged = false;
+};
+
+}  // namespace degen

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "degen/registration/detail/icp.hpp"
+
+namespace degen {
+
+/// Finds the pose of `source`, a sweep with its sensor at the origin, in the frame of `target`, a sweep or a map.
+/// Along free directions the pose stays at the guess. Scans that cannot be matched give a status.
+inline Registration register_scans(const PointView& source, const PointView& target,
+                                   const Eigen::Isometry3d& guess = Eigen::Isometry3d::Identity(),
+                                   const RegistrationOptions& options = {}) {
+  detail::Icp icp(options);
+  detail::Features features(options.features);
+  detail::LocalMap map(1e15);
+  features.extract(target);
+  map.insert(features, Eigen::Isometry3d::Identity(), 0);
+  features.extract(source);
+  return icp.align(features, map, guess, options.max_distance);
+}
+
+}  // namespace degen

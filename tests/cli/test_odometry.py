@@ -1,0 +1,66 @@
+"""odometry."""
+import os
+import signal
+import subprocess
+
+from program import InFolder, run
+
+
+class Odometry(InFolder):
+    def walk(self, scene, names):
+        for step, name in enumerate(names):
+            self.simulate(scene, f"scans/{name}.pcd", "--seed", step, "--pose", f"{0.3 * step},0,0,0,0,0")
+        return self.folder / "scans"
+
+    def prior(self, rows):
+        path = self.folder / "prior.txt"
+        path.write_text("".join(row + "\n" for row in rows))
+        return path
+
+    def test_every_method_follows_a_prior_through_a_room(self):
+        scans = self.walk("room", range(4))
+        prior = self.prior(f"1 0 0 {0.31 * step} 0 1 0 0 0 0 1 0" for step in range(4))
+        for method in ("default", "none", "zhang", "xicp", "drpm", "p2d-do", "switch-slam", "dbscan-fusion",
+                       "damm-loam"):
+            with self.subTest(method):
+                rows = self.track(scans, "--prior", prior, "--method", method)
+                self.assertEqual(rows[0], [0, 0, 0, 0, 0, 0, 0, 1])
+                self.assertAlmostEqual(rows[3][1], 0.9, delta=0.05)
+
+    def test_a_prior_is_paired_by_time_where_the_scans_have_one(self):
+        scans = self.walk("corridor", [1700000000_100000000, 1700000000_200000000, 1700000000_400000000])
+        prior = self.prior(f"{1700000000 + step * 0.07} {50 + step * 0.21} 0 0 0 0 0 1" for step in range(10))
+        rows = self.track(scans, "--prior", prior)
+        self.assertAlmostEqual(rows[2][0], 1700000000.4, places=5)
+        self.assertAlmostEqual(rows[2][1], 0.9, places=2)
+        self.assertEqual(len(self.track(scans, out="out.kitti")[0]), 12)
+
+    def test_a_prior_that_does_not_fit_is_refused(self):
+        result = run("odometry", self.walk("room", range(2)), "--out", self.folder / "a.tum",
+                     "--prior", self.prior(["0 0 0 0 0 0 0 1"]))
+        self.assertEqual(result.returncode, 1)
+        self.assertIn("prior.txt: has 1 poses for 2 scans", result.stderr)
+
+    def test_bad_scans_are_reported_and_bridged(self):
+        scans = self.walk("room", range(6))
+        (scans / "2.pcd").write_bytes((scans / "2.pcd").read_bytes()[:999])
+        (scans / "4.pcd").write_text("FIELDS x y z\nPOINTS 1\nDATA ascii\n1 2 3\n")
+        for step, row in enumerate(self.track(scans)):
+            self.assertAlmostEqual(row[1], 0.3 * step, delta=0.01)
+        self.assertIn("2.pcd: truncated", self.messages)
+        self.assertIn("4.pcd: too_few_points; bridged", self.messages)
+        self.assertIn("scan 6 of 6", self.messages)
+
+    def test_stopping_keeps_the_poses_so_far(self):
+        first = self.walk("room", [0]) / "0.pcd"
+        for step in range(1, 3000):
+            os.link(first, first.with_name(f"{step}.pcd"))
+        for stop in (signal.SIGINT, signal.SIGKILL):
+            out = self.folder / f"{stop}.tum"
+            with subprocess.Popen([os.environ["DEGEN"], "odometry", first.parent, "--out", out],
+                                  stderr=subprocess.PIPE) as process:
+                process.stderr.readline()
+                process.send_signal(stop)
+                process.communicate()
+            self.assertNotEqual(process.returncode, 0)
+            self.assertEqual({len(line.split()) for line in out.read_text().splitlines()}, {8})
