@@ -1,9 +1,12 @@
 file(GLOB examples CONFIGURE_DEPENDS [0-9]*.cpp)
 foreach(source ${examples})
   get_filename_component(name ${source} NAME_WE)
-  degen_add_program(${name} ${source})
-  add_test(NAME example.${name} COMMAND ${name})
+  degen_add_checked_program(example.${name} ${name} ${source})
 endforeach()
+
+if(DEGEN_BUILD_TESTS)
+  add_subdirectory(recipes)
+endif()
 
 find_package(CLI11 QUIET)
 find_package(nlohmann_json QUIET)

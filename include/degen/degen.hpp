@@ -2,9 +2,11 @@
 
 // The analysis API in one include. Files (io/), the simulator (sim/), adapters/ and particle/ are included separately.
 
+#include "degen/core/layout.hpp"
 #include "degen/core/se3.hpp"
 #include "degen/core/version.hpp"
 #include "degen/detect/analyze.hpp"
+#include "degen/detect/analyze_host.hpp"
 #include "degen/detect/chi_squared.hpp"
 #include "degen/detect/condition_number.hpp"
 #include "degen/detect/dbscan.hpp"

@@ -12,6 +12,13 @@ namespace degen::detail {
 /// Turns patches into six directions and their states.
 class Judge {
  public:
+  static constexpr double surely_held = 0.06;  ///< A strength that noise in the normals does not reach.
+
+  Judge() = default;
+
+  /// Takes every patch to move by at least this share of the mean squared motion.
+  explicit Judge(double least_motion2) : least_motion2_(least_motion2) {}
+
   /// A direction that fewer than `few` patches face can be free.
   void judge(const std::vector<Patch>& patches, const MotionSpace& space, double few, Report& report) {
     rows_.clear();
@@ -54,7 +61,6 @@ class Judge {
   }
 
  private:
-  static constexpr double surely_held = 0.06;  ///< A strength that noise in the normals does not reach.
   static constexpr double facing_cosine = 0.6;
 
   static constexpr double slanting_cosine = 0.25;  ///< From here on, a sure plane counts as partly facing.
@@ -71,9 +77,7 @@ class Judge {
     for (std::size_t i = 0; i < patches.size(); ++i) {
       const Patch& patch = patches[i];
       const double into2 = square(rows_[i].dot(coordinates));
-      const double motion2 = motion_at(twist, patch.point).squaredNorm();
-      // Near a turn's axis a patch hardly moves, and the direction of that motion means nothing.
-      const double moved2 = std::max(motion2, 0.01);
+      const double moved2 = std::max(motion_at(twist, patch.point).squaredNorm(), least_motion2_);
       if (into2 > (square(facing_cosine) + 6 * patch.normal_variance) * moved2) {
         found.facing += patch.evidence;
       } else if (patch.kind == PatchKind::foliage) {
@@ -81,7 +85,7 @@ class Judge {
       } else if (patch.kind == PatchKind::plane) {
         const double excess = into2 / moved2 - 9 * patch.normal_variance;
         found.facing += 2 * patch.evidence * std::max(0.0, excess - square(slanting_cosine));
-        found.glancing += patch.weight * (into2 - 2 * patch.normal_variance * motion2) / total_weight_;
+        found.glancing += patch.weight * (into2 - 2 * patch.normal_variance * moved2) / total_weight_;
       }
     }
     return found;
@@ -111,6 +115,8 @@ class Judge {
 
   std::vector<Vector6d> rows_;
   double total_weight_ = 0;
+  double least_motion2_ =
+      0.01;  ///< Near a turn's axis a patch hardly moves, and that motion's direction means nothing.
 };
 
 /// How many of our own patches can face a direction by accident.

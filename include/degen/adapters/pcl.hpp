@@ -1,0 +1,39 @@
+#pragma once
+
+#include <pcl/point_cloud.h>
+
+#include "degen/core/point_view.hpp"
+
+// Views of PCL's clouds, which copy nothing. The cloud must outlive its view.
+
+namespace degen {
+namespace detail {
+
+/// The arguments are members of the first record.
+template <class Records, class T>
+PointView view_of_members(const Records& records, const T& x, const T& y, const T& z) {
+  static_assert(is_real<T>, "degen: coordinates must be float or double");
+  PointMemory memory = PointMemory::strided(&x, static_cast<Eigen::Index>(records.size()), 0, 0);
+  memory.step = sizeof(records[0]);
+  memory.offsets = {0, reinterpret_cast<const char*>(&y) - memory.data,
+                    reinterpret_cast<const char*>(&z) - memory.data};
+  return PointView(memory);
+}
+
+}  // namespace detail
+
+/// The x, y and z of any point type that has them, a custom one too.
+template <class PointT>
+PointView pcl_points(const pcl::PointCloud<PointT>& cloud) {
+  return cloud.empty() ? PointView()
+                       : detail::view_of_members(cloud.points, cloud.points[0].x, cloud.points[0].y, cloud.points[0].z);
+}
+
+template <class PointT>
+PointView pcl_normals(const pcl::PointCloud<PointT>& cloud) {
+  return cloud.empty() ? PointView()
+                       : detail::view_of_members(cloud.points, cloud.points[0].normal_x, cloud.points[0].normal_y,
+                                                 cloud.points[0].normal_z);
+}
+
+}  // namespace degen

@@ -1,0 +1,51 @@
+#include <geometry_msgs/PoseWithCovariance.h>
+#include <sensor_msgs/PointCloud2.h>
+
+#include <degen/adapters/ros.hpp>
+
+#include "support/sample_files.hpp"
+#include "support/testing.hpp"
+
+namespace testing {
+
+TEST_CASE("a PointCloud2 is read by its offsets, types, byte order and row padding", "[adapters]") {
+  using Field = sensor_msgs::PointField;
+  sensor_msgs::PointCloud2 message;
+  CHECK(degen::ros_points(message).size() == 0);
+  for (const auto& [name, offset, type] :
+       {std::tuple("z", 1, Field::INT16), {"x", 3, Field::FLOAT64}, {"y", 11, Field::FLOAT32}}) {
+    Field& field = message.fields.emplace_back();
+    std::tie(field.name, field.offset, field.datatype) = std::tuple(name, offset, type);
+  }
+  std::tie(message.width, message.height, message.point_step, message.row_step) = std::tuple(2, 3, 15, 33);
+  for (const bool big : {false, true}) {
+    std::string bytes;
+    for (std::int16_t i = 0; i < 6; ++i) {
+      bytes +=
+          (big ? big_endian('?', i, 0.5 * i, -2.F) : little_endian('?', i, 0.5 * i, -2.F)) + (i % 2 == 1 ? "pad" : "");
+    }
+    message.is_bigendian = big ? 1 : 0;
+    message.data.assign(bytes.begin(), bytes.end());
+    const degen::PointView view = degen::ros_points(message);
+    REQUIRE(view.size() == 6);
+    CHECK(static_cast<const void*>(memory_of(view).data) == message.data.data());
+    for (int i = 0; i < 6; ++i) CHECK(view[i] == Vector3d(0.5 * i, -2, i));
+  }
+  message.data.resize(95);
+  CHECK_THROWS_AS(degen::ros_points(message), std::invalid_argument);
+  message.data.resize(99);
+  message.fields[2].offset = 12;
+  CHECK_THROWS_AS(degen::ros_points(message), std::invalid_argument);
+  message.fields.pop_back();
+  CHECK_THROWS_AS(degen::ros_points(message), std::invalid_argument);
+}
+
+TEST_CASE("a ROS covariance is translation first, along the fixed axes", "[adapters]") {
+  geometry_msgs::PoseWithCovariance message;
+  degen::to_ros_covariance((Vector6d() << 1, 2, 3, 4, 5, 6).finished().asDiagonal(), pose_at(7, 8, 90 * degree),
+                           message.covariance);
+  const Matrix6d expected = (Vector6d() << 5, 4, 6, 2, 1, 3).finished().asDiagonal();
+  CHECK(gap(Matrix6d(message.covariance.data()), expected) < 1e-12);
+}
+
+}  // namespace testing
