@@ -13,8 +13,8 @@ int main(int argc, char** argv) try {
   std::cout << report;
 
   for (const degen::Direction& direction : report.directions) {
-    std::cout << direction.state << ", strength " << direction.strength << ": " << degen::describe(direction.twist)
-              << '\n';
+    std::cout << direction.state << ", strength " << direction.strength << ": "
+              << degen::describe(direction, report.centroid) << '\n';
   }
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

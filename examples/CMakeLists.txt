@@ -19,6 +19,22 @@ degen_add_program(degen ${sources})
 target_link_libraries(degen PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(degen PRIVATE DEGEN_VERSION_TEXT="${PROJECT_VERSION}")
 
+# The report's page is built into the program.
+function(read_report_file file variable)
+  file(READ cli/report/${file} content)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS cli/report/${file})
+  string(CONFIGURE "${content}" content @ONLY)
+  set(${variable} "${content}" PARENT_SCOPE)
+endfunction()
+read_report_file(page.css REPORT_CSS)
+read_report_file(cloud.js REPORT_CLOUD_JS)
+read_report_file(run.js REPORT_RUN_JS)
+read_report_file(page.js REPORT_PAGE_JS)
+read_report_file(page.html REPORT_HTML)
+configure_file(cli/report/page.hpp.in ${PROJECT_BINARY_DIR}/generated/report_page.hpp @ONLY)
+target_include_directories(degen PRIVATE ${PROJECT_BINARY_DIR}/generated)
+
 # The commands share Eigen and the kernels, so one unit compiles faster than several. Parsing arguments needs no speed.
 set_target_properties(degen PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_options(degen PRIVATE $<$<CONFIG:Release>:-O2>)
 set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)

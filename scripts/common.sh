@@ -30,3 +30,11 @@ configure() {
 compile() {
   cmake --build "$build" -j "$jobs" --target "$@" | { grep --line-buffered -E 'Building|Linking|error|FAILED' || true; } >&2
 }
+
+# Clang with its sanitizer libraries, which some releases package apart.
+need_clang() {
+  need clang
+  local major
+  major=$(clang++ -dumpversion | cut -d. -f1)
+  [[ -f $(clang++ -print-file-name="libclang_rt.asan-$(uname -m).a") ]] || need "libclang-rt-$major-dev"
+}

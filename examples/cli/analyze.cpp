@@ -9,7 +9,7 @@ Json report_as_json(const std::string& file, const degen::Report& report) {
     directions.push_back({{"twist", to_json(direction.twist)},
                           {"strength", direction.strength},
                           {"state", to_string(direction.state)},
-                          {"description", degen::describe(direction.twist, report.centroid)}});
+                          {"description", degen::describe(direction, report.centroid)}});
   }
   return {{"file", file},
           {"status", to_string(report.status)},
@@ -27,7 +27,7 @@ const char* in_plain_words(const degen::Report& report) {
   int turns = 0;
   for (const degen::Direction& direction : report.directions) {
     if (direction.state != degen::State::free) continue;
-    ++(degen::describe(direction.twist, report.centroid).rfind("translation", 0) == 0 ? slides : turns);
+    ++(degen::detail::is_translation(direction, report.centroid) ? slides : turns);
   }
   if (slides + turns == 0)
     return report.count(degen::State::weak) > 0 ? "Nothing is free, but few surfaces hold the weak motions."
@@ -54,7 +54,7 @@ void print_report(const std::string& file, const degen::Report& report) {
   for (const degen::Direction& direction : report.directions) {
     strengths += " " + fixed(direction.strength, 3);
     if (direction.state == degen::State::constrained) continue;
-    std::cout << "  " << direction.state << ": " << degen::describe(direction.twist, report.centroid) << '\n';
+    std::cout << "  " << direction.state << ": " << degen::describe(direction, report.centroid) << '\n';
   }
   std::cout << "  strengths, weakest first:" << strengths << '\n';
 }

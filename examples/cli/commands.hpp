@@ -49,6 +49,13 @@ struct OdometryArguments {
   bool quiet = false;
 };
 
+struct ReportArguments {
+  ScanArguments scans;
+  std::string prior;
+  std::string out;
+  bool quiet = false;
+};
+
 template <class Map>
 std::vector<std::string> keys_of(const Map& map) {
   std::vector<std::string> keys;
@@ -66,6 +73,7 @@ int analyze(const ScanArguments& arguments);
 int compare(const ScanArguments& arguments);
 int classify(const ClassifyArguments& arguments);
 int odometry(const OdometryArguments& arguments);
+int report(const ReportArguments& arguments);
 int info(const ScanArguments& arguments);
 int simulate(const SimulateArguments& arguments);
 

@@ -1,6 +1,7 @@
 // The degen program: its command line. Exit codes: 0 answered, 1 a file failed, 2 wrong arguments.
 
 #include <CLI/CLI.hpp>
+#include <csignal>
 #include <functional>
 #include <iostream>
 
@@ -108,6 +109,16 @@ int run(int argc, char** argv) {
   add_odometry_options(
       add_command(app, "odometry", "Track the sensor through a folder of scans", cli::odometry, run, chosen), run);
 
+  cli::ReportArguments page;
+  CLI::App* report =
+      add_command(app, "report", "Write an HTML page that shows a scan or a run", cli::report, page, chosen);
+  add_paths(report, page.scans);
+  report->add_option("--out,-o", page.out, "The page to write")->required();
+  add_analysis_options(report, page.scans);
+  add_normals_option(report, page.scans);
+  add_prior_option(report, page.prior);
+  report->add_flag("--quiet,-q", page.quiet, "Show no progress");
+
   CLI::App* info = add_command(app, "info", "Show what a file holds", cli::info, scans, chosen);
   add_paths(info, scans);
   add_json(info, scans.json);
@@ -130,6 +141,7 @@ int run(int argc, char** argv) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is a failed write like any other.
   try {
     const int code = run(argc, argv);
     if (std::cout.flush()) return code;

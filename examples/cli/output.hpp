@@ -1,6 +1,7 @@
 #pragma once
 
 #include <degen/degen.hpp>
+#include <degen/io/errors.hpp>
 #include <iomanip>
 #include <iostream>
 #include <nlohmann/json.hpp>
@@ -34,5 +35,12 @@ inline std::string printable(std::string text) {
 }
 
 inline void complain(const std::string& message) { std::cerr << "degen: " << printable(message) << '\n'; }
+
+/// Finds the commonest fault of an output path before the work, rather than after it.
+inline void check_writable(const std::filesystem::path& path) {
+  if (!std::filesystem::is_directory(std::filesystem::absolute(path).parent_path())) {
+    throw degen::WriteError(path, "cannot write: its folder does not exist");
+  }
+}
 
 }  // namespace cli

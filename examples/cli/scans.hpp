@@ -75,4 +75,12 @@ inline Eigen::Vector3d centre_on_sensor(Eigen::Matrix3Xd& points, degen::Analyze
   return std::exchange(options.origin, Eigen::Vector3d::Zero());
 }
 
+/// The same report, for coordinates whose origin lies at `origin`.
+inline degen::Report in_frame_at(degen::Report report, const Eigen::Vector3d& origin) {
+  for (degen::Direction& direction : report.directions)
+    direction.twist = degen::detail::twist_about(direction.twist, origin);
+  report.centroid -= origin;
+  return report;
+}
+
 }  // namespace cli

@@ -132,7 +132,7 @@ TEST_CASE("a sweep in a map frame is judged from its origin", "[detect]") {
 
 TEST_CASE("maps are recognised, near their origin and at UTM coordinates", "[detect]") {
   for (const auto& entry : known_scenes()) {
-    for (const Vector3d& offset : {Vector3d(0, 0, 1.2), Vector3d(5e5, 4e6, 300)}) {
+    for (const Vector3d& offset : {Vector3d(0, 0, 1.2), Vector3d(900, 300, 50), Vector3d(5e5, 4e6, 300)}) {
       CAPTURE(entry.first, offset.x());
       const Matrix3Xd map = accumulate(entry.second, offset);
       degen::Report report = degen::analyze(map);
@@ -142,6 +142,12 @@ TEST_CASE("maps are recognised, near their origin and at UTM coordinates", "[det
       check_verdict(report, entry.second.free_motions, map.colwise() - offset);
     }
   }
+}
+
+TEST_CASE("a sparse sweep far from the origin is no speck in the view", "[detect]") {
+  const Matrix3Xd sweep = sim::simulate(sim::corridor(), sim::spinning(16, 600, -0.3, 0.3)).points;
+  for (const double offset : {30.0, 100.0, 1000.0})
+    CHECK(degen::analyze(sweep.array() + offset).count(State::free) == 1);
 }
 
 TEST_CASE("a huge sweep is sampled, and all its points are counted", "[detect]") {

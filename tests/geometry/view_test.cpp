@@ -29,6 +29,16 @@ TEST_CASE("a window holds the rays around its seed, also across the cube's edges
   }
 }
 
+TEST_CASE("a sparse sensor finds far ground on every face of the cube", "[geometry]") {
+  degen::Analyzer analyzer;
+  analyzer.analyze(sim::simulate(sim::field(), sim::spinning(64, 500, -0.39, 0.39)).points);
+  const Eigen::ArrayXXd reach = analyzer.surfaces().points.array().abs();
+  const auto far_along = [&](int axis) {
+    return static_cast<double>((reach.row(axis) > reach.row(1 - axis).max(10)).count());
+  };
+  CHECK(gap(far_along(1) / far_along(0), 1) < 0.25);
+}
+
 TEST_CASE("a bare 16-beam corridor has no patch that faces along it", "[geometry]") {
   degen::Analyzer analyzer;
   analyzer.analyze(sim::simulate(sim::corridor()).points);

@@ -48,4 +48,44 @@ inline std::map<std::string, std::string> sample_files() {
           {"counted.pts", "2\n1.5 -2 3 99\n4 5.25 6 99\n"}};
 }
 
+inline std::string as_utf16(const std::string& ascii, bool big) {
+  std::string wide;
+  for (const char c : ascii) wide += big ? std::string{'\0', c} : std::string{c, '\0'};
+  return wide;
+}
+
+/// The same two points as people save them.
+inline std::map<std::string, std::string> text_variants() {
+  const std::string clean = "x,y,z\n1.5,-2,3\n4,5.25,6\n";
+  return {{"bom.csv", "\xEF\xBB\xBF" + clean},
+          {"utf16le.csv", "\xFF\xFE" + as_utf16(clean, false)},
+          {"utf16be.csv", "\xFE\xFF" + as_utf16(clean, true)},
+          {"utf16-unmarked.csv", as_utf16(clean, false)},
+          {"crlf.xyz", "1.5 -2 3\r\n4 5.25 6\r\n"},
+          {"cr.xyz", "1.5 -2 3\r4 5.25 6"},
+          {"tabs.xyz", "1.5\t-2\t3\n\t4\t\t5.25 \t6\t\n"},
+          {"semicolons.csv", "sep=;\nX;Y;Z\n1,5;-2;3\n;;\n4;5,25;6;\n"},
+          {"spaced-commas.xyz", "1,5 -2 3\n4 5,25 6\n"},
+          {"quoted.csv", "\"x\",\"y\",\"z\"\n\"1,5\",\"-2\",\"3\"\n\"4\",\"5,25\",\"6\"\n"},
+          {"comments.xyz", "# the x and y of a scan\n\n1.5 -2 3 # first\n% more\n\n4 +5.25 6e0\n"},
+          {"title.csv", "Scan 3 of 12\n2026 03 05\n\nname,Z [m],X (m),Y\n\"a, b\",3,1.5,-2\nc,6,4,5.25\n"},
+          {"cloudcompare.xyz", "//X Y Z R G B\n2\n1.5 -2 3 0 0 0\n4 5.25 6 9 9 9\n"},
+          {"survey.csv",
+           "Northing,Easting,Elevation\n\xE2\x88\x92"
+           "2,1.5,3\n5.25,4,6\n"},
+          {"UPPER.CSV", clean}};
+}
+
+inline std::map<std::string, std::string> fuzz_seeds() {
+  std::map<std::string, std::string> seeds = sample_files();
+  seeds.merge(text_variants());
+  seeds.erase("UPPER.CSV");
+  seeds["plain.tum"] = "# time x y z qx qy qz qw\n1.5 1 2 3 0 0 0 1\n2.5 1 2 4 0 0.6 0 0.8\n";
+  seeds["kitti.tum"] = "0 -1 0 1 1 0 0 2 0 0 1 3\n";
+  seeds["front.clf"] =
+      "PARAM robot_front_laser_max 30 host 0\nODOM 0 0 0\nFLASER 3 1.5 2 81.83 1 2 0.5 3 4 0.25 77.5 host 0\n";
+  seeds["robot.clf"] = "ROBOTLASER1 0 -1 2 1 20 0.1 0 3 1.5 2 20 1 9 1 2 0.5 3 4 0.25 0 0 0 0 0 77.5 host 0\n";
+  return seeds;
+}
+
 }  // namespace testing

@@ -56,7 +56,7 @@ inline Eigen::Vector3d so3_log(const Eigen::Matrix3d& rotation) {
 }
 
 inline Eigen::Isometry3d make_pose(const Eigen::Matrix3d& rotation, const Eigen::Vector3d& translation) {
-  Eigen::Isometry3d pose;
+  Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();  // Eigen 3.3 would leave the last row unset.
   for (int row = 0; row < 3; ++row) {
     for (int column = 0; column < 3; ++column) pose(row, column) = rotation(row, column);
     pose(row, 3) = translation[row];

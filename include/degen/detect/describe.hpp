@@ -23,10 +23,22 @@ inline std::string in_brackets(const Eigen::Vector3d& v, double scale = 1) {
   return text;
 }
 
+/// A turn about an axis over 300 m from `near` is a translation to anyone who looks at it.
+inline bool is_translation(const Vector6d& twist, const Eigen::Vector3d& near) {
+  return 300 * rotation_part(twist).norm() < motion_at(twist, near).norm();
+}
+
 /// The point of a turn's axis that is closest to `near`.
 inline Eigen::Vector3d point_on_axis(const Vector6d& twist, const Eigen::Vector3d& near) {
   const Eigen::Vector3d r = rotation_part(twist);
   return near + r.cross(motion_at(twist, near)) * (1 / r.squaredNorm());
+}
+
+/// A direction that is not free is an eigenvector, and never pure. Its twist moves the surfaces by 1 m, so when it
+/// moves their centroid by nearly that, it is a translation with a trace of a turn.
+inline bool is_translation(const Direction& direction, const Eigen::Vector3d& centroid) {
+  return is_translation(direction.twist, centroid) ||
+         (direction.state != State::free && motion_at(direction.twist, centroid).norm() > 0.95);
 }
 
 }  // namespace detail
@@ -37,8 +49,7 @@ inline std::string describe(const Vector6d& twist, const Eigen::Vector3d& near =
   const Eigen::Vector3d r = detail::rotation_part(twist);
   const Eigen::Vector3d t = detail::motion_at(twist, near);
   if (r.norm() == 0 && t.norm() == 0) return "no motion";
-  // A turn about an axis over 300 m away is a translation to anyone who looks at it.
-  if (300 * r.norm() < t.norm()) return "translation along " + detail::in_brackets(t, 1 / t.norm());
+  if (detail::is_translation(twist, near)) return "translation along " + detail::in_brackets(t, 1 / t.norm());
   std::string text = "turn about the axis through " + detail::in_brackets(detail::point_on_axis(twist, near)) +
                      " along " + detail::in_brackets(r, 1 / r.norm());
   const double advance = r.dot(t) / r.squaredNorm();
@@ -46,6 +57,12 @@ inline std::string describe(const Vector6d& twist, const Eigen::Vector3d& near =
     text += ", advancing " + detail::two_decimals(advance) + " m a radian";
   }
   return text;
+}
+
+/// One of a report's directions in words; `centroid` is the report's.
+inline std::string describe(const Direction& direction, const Eigen::Vector3d& centroid) {
+  if (!detail::is_translation(direction, centroid)) return describe(direction.twist, centroid);
+  return describe(detail::make_twist({0, 0, 0}, detail::motion_at(direction.twist, centroid)));
 }
 
 /// Prints one line for each free or weak direction, or why there is no verdict.
@@ -58,7 +75,7 @@ inline std::ostream& operator<<(std::ostream& out, const Report& report) {
   if (report.count(State::constrained) == 6) return out << "all six motions are constrained\n";
   for (const Direction& direction : report.directions) {
     if (direction.state == State::constrained) continue;
-    out << direction.state << ": " << describe(direction.twist, report.centroid) << '\n';
+    out << direction.state << ": " << describe(direction, report.centroid) << '\n';
   }
   return out;
 }

@@ -77,11 +77,16 @@ class SurfaceFinder {
     if (grid_.size() == 0) return true;
     const ViewStatistics& view = grid_.statistics();
     const double needed = view.crowding < 1.5 ? 0.3 : 0.85;
+    if (is_distant()) return false;
     return patches_.size() >= 30 && view.layered < 0.3 && view.edge_on < 0.06 && explained > needed;
   }
 
+  /// A map far from the origin fills a speck of the view, in which it can pass for one thick plane.
+  [[nodiscard]] bool is_distant() const { return grid_.cell_count() < 1000 && grid_.size() > 8 * grid_.cell_count(); }
+
   [[nodiscard]] bool view_is_better(double explained, double explained_in_space) const {
     const ViewStatistics& view = grid_.statistics();
+    if (spatial_.size() >= 30 && (patches_.size() < 30 || is_distant())) return false;
     const double handicap = view.crowding < 1.5 ? 0.7 : 1.1;
     return view.layered < 0.5 && explained > (view.edge_on < 0.06 ? handicap : 1.3) * explained_in_space;
   }

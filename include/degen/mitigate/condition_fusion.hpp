@@ -20,9 +20,7 @@ inline Eigen::Isometry3d fuse_by_condition(const Eigen::Isometry3d& lidar_motion
   double imu_turn_share = 0;
   double imu_shift_share = 0;
   for (int i = 0; i < verdict.free_count; ++i) {
-    const Vector6d twist = detail::column(verdict.directions, i);
-    // As describe() has it: a turn about a very distant axis is a translation.
-    const bool turns = 300 * detail::rotation_part(twist).norm() >= detail::translation_part(twist).norm();
+    const bool turns = !detail::is_translation(detail::column(verdict.directions, i), {0, 0, 0});
     (turns ? imu_turn_share : imu_shift_share) = 1 - 1 / (turns ? conditions.rotation : conditions.translation);
   }
   const Eigen::Vector3d turn = imu_turn_share * detail::rotation_part(se3_log(detail::between(lidar_motion, carried)));

@@ -47,8 +47,11 @@ class ViewGrid {
     }
     sort(blocks);
     take_statistics();
+    // With a point or two a cell, a point's neighbours along its ring lie farther off in the sorted order.
+    const int reach = size() < 2 * cell_count() ? 11 : 4;
     dispatch(simd, [&](auto path) {
-      count_similar(path, &ranges_[margin], padded(size()), 4, static_cast<float>(0.015 * scale_), 0.035F, scratch_);
+      count_similar(path, &ranges_[margin], padded(size()), reach, static_cast<float>(0.015 * scale_), 0.035F,
+                    scratch_);
     });
     sum_cells();
   }

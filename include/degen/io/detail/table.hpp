@@ -18,10 +18,11 @@ class Table {
   /// Reads up to the first row. With `counts`, a lone integer promises that many rows, as in PTS files.
   Table(Input& input, RoleOf role_of, bool counts) : input_(input), role_of_(role_of), counts_(counts) {
     columns_.fill(-1);
+    const std::uint64_t header_line = find_header_line(input_.peek(4096));
     std::size_t titles = 0;
     for (std::string_view line; input_.next_line(line);) {
       if (line.find('\0') != std::string_view::npos) input_.fail("holds binary data, not text");
-      if (is_empty_row(line) || take_count(line)) continue;
+      if (input_.line_number() < header_line || is_empty_row(line) || take_count(line)) continue;
       const std::string_view comment = comment_of(line);
       const bool is_comment = comment.size() < line.size();
       if (!is_comment && take_first_row(without_comment(line))) return;
@@ -39,6 +40,9 @@ class Table {
 
   /// The cells of the first row, without empty ones at its end.
   [[nodiscard]] std::size_t width() const { return width_; }
+
+  /// Whether the first row ends in empty cells.
+  [[nodiscard]] bool has_empty_tail() const { return cells_.size() > width_; }
 
   /// The line of what looks like a header but names no wanted column, or 0.
   [[nodiscard]] std::uint64_t unknown_header_line() const { return has_header() ? 0 : unknown_header_.second; }
@@ -90,13 +94,27 @@ class Table {
   static std::string_view comment_of(std::string_view line) {
     const std::string_view text = trim(line);
     const bool marked = starts_with(text, "#") || starts_with(text, "%") || starts_with(text, "//");
-    if (!marked || starts_with(text, "#N/A")) return line;
+    if (!marked || starts_with_cell_error(text)) return line;
     return text.substr(std::min(text.size(), text.find_first_not_of("#%/")));
   }
 
   static std::string_view without_comment(std::string_view line) {
     const std::size_t mark = line.find(" #");
-    return mark == line.npos || starts_with(line.substr(mark), " #N/A") ? line : line.substr(0, mark);
+    return mark == line.npos || starts_with_cell_error(line.substr(mark + 1)) ? line : line.substr(0, mark);
+  }
+
+  /// A title may look like a row, so the first few lines are searched for a header before any is taken for one.
+  /// Returns its number, or 0.
+  std::uint64_t find_header_line(std::string_view head) {
+    for (std::uint64_t number = 1; number <= 6 && !head.empty(); ++number) {
+      const std::string_view line = head.substr(0, head.find_first_of("\r\n"));
+      split_cells(line, find_separator(line), cells_);
+      const auto is_named = [&](std::string_view cell) { return role_of_(column_name(cell)) >= 0; };
+      const bool is_comment = comment_of(line).size() < line.size();
+      if (!is_comment && std::count_if(cells_.begin(), cells_.end(), is_named) >= 3) return number;
+      head.remove_prefix(std::min(head.size(), line.size() + (starts_with(head.substr(line.size()), "\r\n") ? 2 : 1)));
+    }
+    return 0;
   }
 
   bool take_count(std::string_view line) {

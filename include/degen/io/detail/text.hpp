@@ -55,6 +55,12 @@ inline bool parse_count(std::string_view text, std::uint64_t& count) {
   return result.ec == std::errc() && result.ptr == text.data() + text.size();
 }
 
+/// What a spreadsheet writes in place of a number that it could not compute.
+inline bool starts_with_cell_error(std::string_view text) {
+  const auto errors = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+  return std::any_of(errors.begin(), errors.end(), [&](const char* error) { return starts_with(text, error); });
+}
+
 /// Reads the whole text as one number with a decimal point. The usual spellings of a missing value give NaN.
 inline bool parse_number(std::string_view text, double& value) {
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
@@ -70,7 +76,7 @@ inline bool parse_number(std::string_view text, double& value) {
   value = std::numeric_limits<double>::quiet_NaN();
   const auto spellings = {"nan",    "nan(ind)", "inf", "infinity", "1.#qnan", "1.#ind",
                           "1.#inf", "na",       "n/a", "#n/a",     "null"};
-  return std::find(spellings.begin(), spellings.end(), word) != spellings.end();
+  return std::find(spellings.begin(), spellings.end(), word) != spellings.end() || starts_with_cell_error(text);
 }
 
 }  // namespace degen::detail

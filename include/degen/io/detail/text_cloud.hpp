@@ -32,6 +32,8 @@ inline std::array<int, 4> find_cloud_columns(const Input& input, const Table& ta
       if (!table.is_blank_separated()) input.fail(doubt + "; rename the three that hold the coordinates");
       cloud.warnings.push_back(doubt + "; the first three were taken");
     }
+    if (table.width() == 2 && table.has_empty_tail())
+      cloud.warnings.emplace_back("the third column is empty; z was taken as 0");
     return {0, 1, table.width() > 2 ? 2 : -1, -1};
   }
   std::array<int, 4> columns{-1, -1, -1, table.column(3)};

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <algorithm>
+#include <degen/io/write_pcd.hpp>
+#include <string>
+#include <vector>
+
+#include "../output.hpp"
+
+// The points of one scan, in the form that cloud.js reads.
+
+namespace cli {
+
+inline std::string base64(const std::string& bytes) {
+  constexpr const char* digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  for (std::size_t at = 0; at + 3 <= bytes.size(); at += 3) {  // A point's nine bytes need no padding.
+    unsigned group = 0;
+    for (std::size_t k = 0; k < 3; ++k) group = group << 8U | static_cast<unsigned char>(bytes[at + k]);
+    for (const unsigned shift : {18U, 12U, 6U, 0U}) text += digits[group >> shift & 63U];
+  }
+  return text;
+}
+
+/// At most `most` usable points, spread evenly in space.
+inline std::vector<Eigen::Index> even_sample(const Eigen::Matrix3Xd& points, std::size_t most) {
+  std::vector<Eigen::Index> kept;
+  const Eigen::Index stride = 1 + points.cols() / 1'000'000;
+  degen::detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& /*point*/) {
+    if (i % stride == 0) kept.push_back(i);
+  });
+  for (int round = 0; kept.size() > most; ++round) {
+    std::vector<Eigen::Index> fewer = degen::downsample(degen::select(points, kept), 0.05 * std::pow(1.25, round));
+    for (Eigen::Index& index : fewer) index = kept[index];
+    kept = fewer;
+  }
+  return kept;
+}
+
+struct ShownPoints {
+  Eigen::Matrix3Xd points;
+  Eigen::Matrix3Xd normals;  ///< Zero where there is none.
+  std::vector<degen::PointClass> classes;
+};
+
+/// Each point takes the normal of the patch that it lies on, so that the colours show what the verdict rests on.
+inline Eigen::Matrix3Xd normals_from(const degen::Surfaces& surfaces, const Eigen::Matrix3Xd& points) {
+  std::vector<Eigen::Vector3d> centres(surfaces.points.cols());
+  for (Eigen::Index i = 0; i < surfaces.points.cols(); ++i) centres[i] = surfaces.points.col(i);
+  const degen::detail::KdTree<> tree(centres);
+  Eigen::Matrix3Xd normals = Eigen::Matrix3Xd::Zero(3, points.cols());
+  for (Eigen::Index i = 0; i < points.cols(); ++i) {
+    const Eigen::Vector3d point = points.col(i);
+    std::uint32_t nearest = 0;
+    double distance2 = 0;
+    if (tree.nearest(point, 1, &nearest, &distance2) == 0 || std::sqrt(distance2) > 0.3 + 0.05 * point.norm()) continue;
+    if (std::abs(surfaces.normals.col(nearest).dot(point - centres[nearest])) < 0.15)
+      normals.col(i) = surfaces.normals.col(nearest);
+  }
+  return normals;
+}
+
+inline Json pack_points(const ShownPoints& shown, const std::vector<degen::Vector6d>& twists) {
+  std::vector<double> ranges(shown.points.cols());
+  for (Eigen::Index i = 0; i < shown.points.cols(); ++i) ranges[i] = shown.points.col(i).norm();
+  const double radius = std::max(degen::detail::quantile(ranges, 0.97), 1e-3) * 1.15;
+  const double step = std::clamp(degen::detail::quantile(ranges, 1), radius, 20 * radius) / 32000;
+  const Eigen::VectorXd weights = degen::damm_weights(shown.normals);
+  std::string bytes;
+  for (Eigen::Index i = 0; i < shown.points.cols(); ++i) {
+    const Eigen::Vector3d point = shown.points.col(i);
+    if (point.norm() > 32700 * step) continue;
+    unsigned holds = 0;
+    for (std::size_t k = 0; k < twists.size(); ++k) {
+      const Eigen::Vector3d motion = degen::detail::motion_at(twists[k], point);
+      holds |= std::abs(motion.dot(shown.normals.col(i))) > 0.6 * std::max(motion.norm(), 0.1) ? 1U << k : 0;
+    }
+    for (int k = 0; k < 3; ++k)
+      degen::detail::append_little_endian(bytes, static_cast<std::int16_t>(std::lround(point[k] / step)));
+    bytes += {static_cast<char>(shown.classes[i]), static_cast<char>(std::lround(255 * weights[i])),
+              static_cast<char>(holds)};
+  }
+  return {{"radius", radius}, {"step", step}, {"points", base64(bytes)}};
+}
+
+}  // namespace cli
