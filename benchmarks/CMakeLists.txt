@@ -1,9 +1,12 @@
+include_directories(${PROJECT_SOURCE_DIR})
+
 file(GLOB evaluations CONFIGURE_DEPENDS evaluate/*.cpp)
 foreach(source ${evaluations})
   get_filename_component(name ${source} NAME_WE)
   degen_add_program(evaluate_${name} ${source})
-  target_include_directories(evaluate_${name} PRIVATE ${PROJECT_SOURCE_DIR})
 endforeach()
+
+degen_add_program(particle_sets EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/training/particle_sets.cpp)
 
 find_package(benchmark QUIET)
 if(NOT benchmark_FOUND)
@@ -13,7 +16,6 @@ endif()
 
 file(GLOB sources CONFIGURE_DEPENDS speed/*.cpp)
 degen_add_program(degen_speed ${sources})
-target_include_directories(degen_speed PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(degen_speed PRIVATE benchmark::benchmark)
 set_target_properties(degen_speed PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 

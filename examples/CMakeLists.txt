@@ -38,3 +38,7 @@ target_include_directories(degen PRIVATE ${PROJECT_BINARY_DIR}/generated)
 set_target_properties(degen PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(degen PRIVATE $<$<CONFIG:Release>:-O2>)
 set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
+
+degen_add_program(particle_slam particle_slam/main.cpp)
+target_link_libraries(particle_slam PRIVATE CLI11::CLI11)
+target_compile_options(particle_slam PRIVATE $<$<CONFIG:Release>:-O2>)

@@ -3,7 +3,7 @@ if(NOT TARGET degen_catch)
   return()
 endif()
 
-include_directories(${CMAKE_CURRENT_SOURCE_DIR})
+include_directories(${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
 
 # One program for each group of folders, each compiled as one unit so that Eigen and the kernels are built once. The
 # second unit includes every header, which shows that they link from two.
@@ -31,6 +31,7 @@ endfunction()
 degen_add_tests(degen_core_tests core simd geometry detect sim)
 degen_add_tests(degen_mitigation_tests mitigate registration)
 degen_add_tests(degen_io_tests io)
+degen_add_tests(degen_particle_tests particle)
 
 # A test that needs a program of its own, and the given libraries.
 function(degen_add_standalone_test name source)
@@ -70,6 +71,7 @@ degen_add_program_test(cli.scans test_scans)
 degen_add_program_test(cli.methods test_methods)
 degen_add_program_test(cli.odometry test_odometry)
 degen_add_program_test(cli.files test_files)
+degen_add_program_test(cli.planar test_planar)
 degen_add_program_test(cli.report test_report)
 if(DEGEN_DATA_DIR)
   degen_add_program_test(data test_data)

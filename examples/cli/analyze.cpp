@@ -1,9 +1,13 @@
+#include <degen/io/read_carmen.hpp>
+#include <degen/particle/analyze.hpp>
+
 #include "scans.hpp"
 
 namespace cli {
 namespace {
 
-Json report_as_json(const std::string& file, const degen::Report& report) {
+template <class Report>
+Json report_as_json(const std::string& file, const Report& report) {
   Json directions = Json::array();
   for (const degen::Direction& direction : report.directions) {
     directions.push_back({{"twist", to_json(direction.twist)},
@@ -16,9 +20,7 @@ Json report_as_json(const std::string& file, const degen::Report& report) {
           {"degenerate", report.degenerate()},
           {"directions", directions},
           {"usable_points", report.points},
-          {"patches", report.patches},
-          {"viewpoint", report.viewpoint == degen::Viewpoint::single ? "single" : "none"},
-          {"simd", to_string(report.simd)}};
+          {"patches", report.patches}};
 }
 
 /// Names the kind of place that leaves these motions free.
@@ -59,13 +61,37 @@ void print_report(const std::string& file, const degen::Report& report) {
   std::cout << "  strengths, weakest first:" << strengths << '\n';
 }
 
+/// As text, only the scans that have a free direction are listed.
+void analyze_log(const std::string& file, bool json) {
+  const std::vector<degen::LaserRecord> records = degen::read_carmen(file);
+  std::size_t degenerate = 0;
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    const degen::PlanarReport report = degen::analyze(records[i].scan);
+    degenerate += report.degenerate() ? 1 : 0;
+    if (json) {
+      Json line = report_as_json(file, report);
+      line.update({{"scan", i}, {"time", records[i].time}, {"pose", to_json(records[i].pose)}});
+      print(line);
+    } else if (report.degenerate()) {
+      std::cout << "  scan " << i << ": " << on_one_line(report) << '\n';
+    }
+  }
+  if (!json)
+    std::cout << printable(file) << ": " << degenerate << " of " << records.size() << " 2D scans are degenerate\n";
+}
+
 }  // namespace
 
 int analyze(const ScanArguments& arguments) {
   return for_each_file(arguments.paths, [&](const std::string& file) {
+    if (is_carmen_log(file)) return analyze_log(file, arguments.json);
     const degen::Cloud cloud = read_scan(file);
     const degen::Report report = degen::analyze(cloud.points, options_for(arguments, cloud));
-    arguments.json ? print(report_as_json(file, report)) : print_report(file, report);
+    if (!arguments.json) return print_report(file, report);
+    Json line = report_as_json(file, report);
+    line.update({{"viewpoint", report.viewpoint == degen::Viewpoint::single ? "single" : "none"},
+                 {"simd", to_string(report.simd)}});
+    print(line);
   });
 }
 

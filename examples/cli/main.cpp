@@ -20,7 +20,10 @@ CLI::App* add_command(CLI::App& app, const char* name, const char* help, int (*r
 }
 
 void add_paths(CLI::App* command, cli::ScanArguments& arguments) {
-  command->add_option("PATH", arguments.paths, "Scans (PCD, PLY, .bin, XYZ, CSV, PTS) or folders of them")->required();
+  command
+      ->add_option("PATH", arguments.paths,
+                   "Scans (PCD, PLY, .bin, XYZ, CSV, PTS) or folders of them; for analyze and report, also CARMEN logs")
+      ->required();
 }
 
 void add_json(CLI::App* command, bool& json) { command->add_flag("--json", json, "Print one JSON object a line"); }

@@ -28,6 +28,16 @@ inline std::string fixed(double value, int decimals) {
   return text.str();
 }
 
+template <class Report>
+std::string on_one_line(const Report& report) {
+  std::ostringstream text;
+  text << report;
+  std::string words = text.str();
+  words.pop_back();
+  for (std::size_t at = words.find('\n'); at != std::string::npos; at = words.find('\n')) words.replace(at, 1, "; ");
+  return words;
+}
+
 /// A file's name without the control characters that a terminal would act on.
 inline std::string printable(std::string text) {
   for (char& c : text) c = (c >= 0 && c < ' ') || c == '\x7F' ? '?' : c;

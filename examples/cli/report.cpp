@@ -1,3 +1,6 @@
+#include <degen/io/read_carmen.hpp>
+#include <degen/particle/analyze.hpp>
+
 #include "panel.hpp"
 #include "progress.hpp"
 #include "report/packed_points.hpp"
@@ -36,16 +39,6 @@ Json empty_entry(const std::string& file, const std::string& verdict) {
   return entry;
 }
 
-template <class Report>
-std::string verdict_of(const Report& report) {
-  std::ostringstream text;
-  text << report;
-  std::string words = text.str();
-  words.pop_back();
-  for (std::size_t at = words.find('\n'); at != std::string::npos; at = words.find('\n')) words.replace(at, 1, "; ");
-  return words;
-}
-
 Json verdict_entry(degen::Status status, int free, double score) {
   return {{"status", to_string(status)}, {"free", free}, {"score", score}};
 }
@@ -53,22 +46,26 @@ Json verdict_entry(degen::Status status, int free, double score) {
 ShownPoints choose_points(const degen::Cloud& cloud, const degen::Report& report, const degen::Surfaces& surfaces,
                           std::size_t most) {
   const std::vector<Eigen::Index> kept = even_sample(cloud.points, most);
-  ShownPoints shown{degen::select(cloud.points, kept), {}, {}};
-  shown.normals = normals_from(surfaces, shown.points);
-  if (report.viewpoint == degen::Viewpoint::single) {
-    degen::ClassifyOptions options;
-    options.up = cloud.viewpoint.linear().row(2);
-    const Eigen::Isometry3d to_sensor(Eigen::Matrix3d(cloud.viewpoint.linear().transpose()));
-    const degen::Classification all = degen::classify(transformed(to_sensor, cloud.points), options);
-    for (const Eigen::Index i : kept) shown.classes.push_back(all.classes[i]);
-    return shown;
-  }
-  // A map does not say which side of a surface is the open one, so all that is level is ground.
-  for (Eigen::Index i = 0; i < shown.points.cols(); ++i) {
-    const Eigen::Vector3d normal = shown.normals.col(i).cwiseAbs();
-    shown.classes.push_back(normal.norm() > 0 ? degen::detail::class_of_normal(normal) : degen::PointClass::unknown);
-  }
+  ShownPoints shown = with_normals(degen::select(cloud.points, kept), surfaces);
+  if (report.viewpoint == degen::Viewpoint::none) return shown;
+  degen::ClassifyOptions options;
+  options.up = cloud.viewpoint.linear().row(2);
+  const Eigen::Isometry3d to_sensor(Eigen::Matrix3d(cloud.viewpoint.linear().transpose()));
+  const degen::Classification all = degen::classify(transformed(to_sensor, cloud.points), options);
+  for (std::size_t i = 0; i < kept.size(); ++i) shown.classes[i] = all.classes[kept[i]];
   return shown;
+}
+
+template <class Report>
+void add_directions_and_points(const Report& report, const ShownPoints& shown, const Eigen::Vector3d& shift,
+                               Json& entry) {
+  std::vector<degen::Vector6d> twists;
+  for (const degen::Direction& direction : report.directions) {
+    if (report.status != degen::Status::ok) break;
+    twists.push_back(direction.twist);
+    entry["directions"].push_back(direction_entry(direction, report.centroid, shift));
+  }
+  entry.update(pack_points(shown, twists));
 }
 
 Json scan_entry(const std::string& file, degen::Cloud cloud, const ScanArguments& arguments, Panel& panel,
@@ -78,7 +75,7 @@ Json scan_entry(const std::string& file, degen::Cloud cloud, const ScanArguments
   degen::Analyzer analyzer(options);
   degen::Report report = analyzer.analyze(cloud.points);
   degen::Surfaces surfaces = analyzer.surfaces();
-  Json entry = empty_entry(file, verdict_of(in_frame_at(report, -shift)));
+  Json entry = empty_entry(file, on_one_line(in_frame_at(report, -shift)));
   for (const auto& verdict : panel.judge(cloud.points, report, surfaces)) {
     entry["detectors"][verdict.name] =
         verdict_entry(verdict.detection.status, verdict.detection.free_count, verdict.detection.score);
@@ -89,13 +86,7 @@ Json scan_entry(const std::string& file, degen::Cloud cloud, const ScanArguments
     shift += report.centroid;
     report = in_frame_at(report, report.centroid);
   }
-  std::vector<degen::Vector6d> twists;
-  for (const degen::Direction& direction : report.directions) {
-    if (report.status != degen::Status::ok) break;
-    twists.push_back(direction.twist);
-    entry["directions"].push_back(direction_entry(direction, report.centroid, shift));
-  }
-  entry.update(pack_points(choose_points(cloud, report, surfaces, most_points), twists));
+  add_directions_and_points(report, choose_points(cloud, report, surfaces, most_points), shift, entry);
   return entry;
 }
 
@@ -123,6 +114,26 @@ bool add_scans(const Files& files, const ReportArguments& arguments, Json& scans
   return read == files.size();
 }
 
+/// The trajectory is the log's own.
+void add_log(const std::string& file, Json& scans) {
+  const std::vector<degen::LaserRecord> records = degen::read_carmen(file);
+  for (const degen::LaserRecord& record : records) {
+    const degen::PlanarReport report = degen::analyze(record.scan);
+    Json entry = empty_entry(file + ", scan " + std::to_string(&record - records.data()), on_one_line(report));
+    entry["position"] = rounded({record.pose.x(), record.pose.y(), 0});
+    entry["detectors"]["default"] =
+        verdict_entry(report.status, report.count(degen::State::free), report.directions[0].strength);
+    Eigen::Matrix3Xd points = Eigen::Matrix3Xd::Zero(3, static_cast<Eigen::Index>(record.scan.ranges.size()));
+    points.topRows(2) = record.scan.points();
+    const degen::Surfaces lines =
+        degen::detail::as_surfaces(degen::detail::planar_patches(degen::detail::by_bearing(record.scan.points())));
+    ShownPoints shown =
+        with_normals(degen::select(points, even_sample(points, points_for_each(records.size()))), lines);
+    add_directions_and_points(report, shown, {0, 0, 0}, entry);
+    scans.push_back(std::move(entry));
+  }
+}
+
 void write_page(const std::string& path, const Json& data) {
   const std::string_view page = report_page;
   const std::string_view slot = "{{DATA}}";
@@ -142,8 +153,10 @@ int report(const ReportArguments& arguments) {
     for (const std::filesystem::path& file : degen::list_scans(path)) files.push_back(file);
   }
   check_writable(arguments.out);
-  Json data{{"planar", false}, {"scans", Json::array()}};
-  const bool sound = add_scans(files, arguments, data["scans"]);
+  const bool planar = std::all_of(files.begin(), files.end(), is_carmen_log);
+  Json data{{"planar", planar}, {"scans", Json::array()}};
+  for (std::size_t i = 0; planar && i < files.size(); ++i) add_log(files[i].string(), data["scans"]);
+  const bool sound = planar || add_scans(files, arguments, data["scans"]);
   write_page(arguments.out, data);
   if (!arguments.quiet) std::cerr << "wrote " << printable(arguments.out) << '\n';
   return sound ? 0 : 1;

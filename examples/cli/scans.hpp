@@ -17,6 +17,11 @@ inline degen::Cloud read_scan(const std::string& file) {
   return cloud;
 }
 
+inline bool is_carmen_log(const std::filesystem::path& file) {
+  const std::string extension = degen::detail::extension_of(file);
+  return extension == ".clf" || extension == ".log" || extension == ".carmen";
+}
+
 /// Runs a step on a file. If the file fails, it says so and returns false, so that the other files still get their
 /// turn.
 inline bool attempt(const std::string& file, const std::function<void()>& step) {

@@ -23,6 +23,10 @@ def free_twists(report):
     return [direction["twist"] for direction in report["directions"] if direction["state"] == "free"]
 
 
+def read_rows(path):
+    return [[float(word) for word in line.split()] for line in path.read_text().splitlines()]
+
+
 class InFolder(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
@@ -34,7 +38,14 @@ class InFolder(unittest.TestCase):
         result = run("odometry", folder, "--out", self.folder / out, *options)
         self.assertEqual(result.returncode, 0, result.stderr)
         self.messages = result.stderr
-        return [[float(word) for word in line.split()] for line in (self.folder / out).read_text().splitlines()]
+        return read_rows(self.folder / out)
+
+    def track_particles(self, log, *options):
+        """The rows that particle_slam writes."""
+        out = self.folder / "out.tum"
+        program = Path(os.environ["DEGEN"]).with_name("particle_slam")
+        subprocess.run([program, log, "--out", out, "--quiet", *options], check=True, timeout=900)
+        return read_rows(out)
 
     def simulate(self, scene, name, *options):
         path = self.folder / name

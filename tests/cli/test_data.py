@@ -57,3 +57,21 @@ class Odometry(InFolder):
                 for method in ("default", "none")]
         self.assertLess(math.dist(ends[0], map(float, reference[3::4])), 0.2)
         self.assertLess(math.dist(*ends), 0.005)
+
+
+class Planar(InFolder):
+    def test_the_intel_lab_is_mapped_within_half_a_metre(self):
+        ours = [complex(*row[1:3]) for row in self.track_particles(DATA / "laser2d/intel.clf")]
+        lines = (DATA / "laser2d/intel-reference.tum").read_text().splitlines()
+        theirs = [complex(*map(float, line.split()[1:3])) for line in lines]
+        ours, theirs = ([point - sum(path) / len(path) for point in path] for path in (ours, theirs))
+        turn = sum(b * a.conjugate() for a, b in zip(ours, theirs))
+        squares = [abs(a * turn / abs(turn) - b) ** 2 for a, b in zip(ours, theirs)]
+        self.assertEqual(len(ours), len(theirs))
+        self.assertLess(math.sqrt(sum(squares) / len(squares)), 0.5)
+
+    def test_killian_is_free_along_the_direction_of_travel(self):
+        free = [twist for report in ask("analyze", DATA / "laser2d/killian-corrected.clf")
+                for twist in free_twists(report)]
+        self.assertGreater(len(free), 50)
+        self.assertGreater(sum(abs(twist[3]) > 0.95 for twist in free), 0.9 * len(free))

@@ -70,6 +70,15 @@ TEMPLATE_TEST_CASE("every path matches a plain double sum at every tail length",
   }
 }
 
+TEST_CASE("a 64-bit ARM processor runs NEON, and an x86 one at least SSE2", "[simd]") {
+#if defined(__aarch64__)
+  CHECK(degen::best_simd_path() == degen::SimdPath::neon);
+#elif defined(__x86_64__)
+  CHECK(degen::is_supported(degen::SimdPath::sse2));
+#endif
+  CHECK(degen::best_simd_path() == supported_paths().back());
+}
+
 TEST_CASE("a million floats sum without drift, and overflow falls back to double", "[simd]") {
   const Eigen::Matrix3Xf tenths = Eigen::Matrix3Xf::Constant(3, 1'000'000, 0.1F);
   CHECK(gap(degen::point_to_plane(tenths, tenths, tenths.row(0)).H(3, 3), 1e4) < 0.2);

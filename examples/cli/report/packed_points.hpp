@@ -60,6 +60,16 @@ inline Eigen::Matrix3Xd normals_from(const degen::Surfaces& surfaces, const Eige
   return normals;
 }
 
+/// Classed by their normals alone, which do not say which side of a surface is open: all that is level is ground.
+inline ShownPoints with_normals(const Eigen::Matrix3Xd& points, const degen::Surfaces& surfaces) {
+  ShownPoints shown{points, normals_from(surfaces, points), {}};
+  for (Eigen::Index i = 0; i < points.cols(); ++i) {
+    const Eigen::Vector3d normal = shown.normals.col(i).cwiseAbs();
+    shown.classes.push_back(normal.norm() > 0 ? degen::detail::class_of_normal(normal) : degen::PointClass::unknown);
+  }
+  return shown;
+}
+
 inline Json pack_points(const ShownPoints& shown, const std::vector<degen::Vector6d>& twists) {
   std::vector<double> ranges(shown.points.cols());
   for (Eigen::Index i = 0; i < shown.points.cols(); ++i) ranges[i] = shown.points.col(i).norm();

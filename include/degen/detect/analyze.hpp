@@ -51,7 +51,7 @@ class Analyzer {
   }
 
   /// The surfaces that the last analyze(scan) judged.
-  [[nodiscard]] Surfaces surfaces() const { return finder_.surfaces(); }
+  [[nodiscard]] Surfaces surfaces() const { return detail::as_surfaces(finder_.patches()); }
 
  private:
   [[nodiscard]] Report blank_report(Eigen::Index points) const {

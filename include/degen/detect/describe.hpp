@@ -65,19 +65,29 @@ inline std::string describe(const Direction& direction, const Eigen::Vector3d& c
   return describe(detail::make_twist({0, 0, 0}, detail::motion_at(direction.twist, centroid)));
 }
 
-/// Prints one line for each free or weak direction, or why there is no verdict.
-inline std::ostream& operator<<(std::ostream& out, const Report& report) {
+namespace detail {
+
+template <class AnyReport>
+std::ostream& print_report(std::ostream& out, const AnyReport& report, const char* how_many) {
   if (report.status == Status::too_few_points) {
     return out << "cannot tell: too few points (" << std::to_string(report.points) << " usable)\n";
   }
   if (report.status == Status::no_surfaces) return out << "cannot tell: the points form next to no surface\n";
   if (report.status != Status::ok) return out << "cannot tell: " << report.status << '\n';
-  if (report.count(State::constrained) == 6) return out << "all six motions are constrained\n";
+  if (report.count(State::free) + report.count(State::weak) == 0)
+    return out << "all " << how_many << " motions are constrained\n";
   for (const Direction& direction : report.directions) {
     if (direction.state == State::constrained) continue;
     out << direction.state << ": " << describe(direction, report.centroid) << '\n';
   }
   return out;
+}
+
+}  // namespace detail
+
+/// Prints one line for each free or weak direction, or why there is no verdict.
+inline std::ostream& operator<<(std::ostream& out, const Report& report) {
+  return detail::print_report(out, report, "six");
 }
 
 }  // namespace degen

@@ -39,6 +39,13 @@ inline std::array<Direction, 6> all_free() {
   return directions;
 }
 
+template <class Directions>
+int count_state(const Directions& directions, State state) {
+  int found = 0;
+  for (const Direction& direction : directions) found += direction.state == state ? 1 : 0;
+  return found;
+}
+
 }  // namespace detail
 
 /// What a scan can and cannot pin down. Unless the status is ok, all six directions are free.
@@ -51,11 +58,7 @@ struct Report {
   Viewpoint viewpoint = Viewpoint::none;                     ///< The one that was used; never `automatic`.
   SimdPath simd = SimdPath::scalar;                          ///< The path that ran.
 
-  [[nodiscard]] int count(State state) const {
-    int found = 0;
-    for (const Direction& direction : directions) found += direction.state == state ? 1 : 0;
-    return found;
-  }
+  [[nodiscard]] int count(State state) const { return detail::count_state(directions, state); }
 
   /// Whether at least one direction is free.
   [[nodiscard]] bool degenerate() const { return count(State::free) > 0; }

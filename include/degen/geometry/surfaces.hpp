@@ -25,6 +25,19 @@ struct Surfaces {
 
 namespace detail {
 
+inline Surfaces as_surfaces(const std::vector<Patch>& patches) {
+  const auto count = static_cast<Eigen::Index>(patches.size());
+  Surfaces surfaces{Eigen::Matrix3Xd(3, count), Eigen::Matrix3Xd(3, count), Eigen::VectorXd(count)};
+  for (Eigen::Index i = 0; i < count; ++i) {
+    for (int k = 0; k < 3; ++k) {
+      surfaces.points(k, i) = patches[i].point[k];
+      surfaces.normals(k, i) = patches[i].normal[k];
+    }
+    surfaces.weights[i] = patches[i].weight;
+  }
+  return surfaces;
+}
+
 /// Chooses between neighbours in the view and in space, and keeps the memory of both.
 class SurfaceFinder {
  public:
@@ -57,19 +70,6 @@ class SurfaceFinder {
   [[nodiscard]] const std::vector<Patch>& patches() const { return patches_; }
   [[nodiscard]] Eigen::Index usable_points() const { return usable_points_; }
   [[nodiscard]] Viewpoint viewpoint() const { return viewpoint_; }
-
-  [[nodiscard]] Surfaces surfaces() const {
-    const auto count = static_cast<Eigen::Index>(patches_.size());
-    Surfaces surfaces{Eigen::Matrix3Xd(3, count), Eigen::Matrix3Xd(3, count), Eigen::VectorXd(count)};
-    for (Eigen::Index i = 0; i < count; ++i) {
-      for (int k = 0; k < 3; ++k) {
-        surfaces.points(k, i) = patches_[i].point[k];
-        surfaces.normals(k, i) = patches_[i].normal[k];
-      }
-      surfaces.weights[i] = patches_[i].weight;
-    }
-    return surfaces;
-  }
 
  private:
   /// From its own sensor, a sweep shows one layer of surface. A map shows layers, or little that makes sense.

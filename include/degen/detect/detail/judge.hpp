@@ -9,6 +9,13 @@
 
 namespace degen::detail {
 
+inline MotionSpace motion_space_of(const std::vector<Patch>& patches) {
+  const Eigen::Vector3d anchor = patches.front().point;
+  Moments moments;
+  for (const Patch& patch : patches) moments.add(patch.point - anchor, patch.weight);
+  return {anchor + moments.mean(), moments.covariance()};
+}
+
 /// Turns patches into six directions and their states.
 class Judge {
  public:
@@ -21,6 +28,19 @@ class Judge {
 
   /// A direction that fewer than `few` patches face can be free.
   void judge(const std::vector<Patch>& patches, const MotionSpace& space, double few, Report& report) {
+    judge_within(standard_basis(), 6, patches, space, few, report);
+  }
+
+  /// For upright patches in the plane z = 0: fills in the first three directions, from x, y and heading alone.
+  void judge_planar(const std::vector<Patch>& patches, double few, Report& report) {
+    const MotionSpace space = motion_space_of(patches).in_plane();
+    const Basis all = standard_basis();
+    judge_within({all[2], all[3], all[4], all[0], all[1], all[5]}, 3, patches, space, few, report);
+  }
+
+ private:
+  void judge_within(Basis basis, int size, const std::vector<Patch>& patches, const MotionSpace& space, double few,
+                    Report& report) {
     rows_.clear();
     rows_.reserve(patches.size());
     Matrix6d hessian = Matrix6d::Zero();
@@ -30,12 +50,11 @@ class Judge {
       rows_.push_back(space.row(patch.point, patch.normal));
       add_outer(hessian, rows_.back(), patch.weight / total_weight_);
     }
-    Basis basis = standard_basis();
-    diagonalize(basis, 0, 6, hessian);
+    diagonalize(basis, 0, size, hessian);
     // Gentle slopes and tapering walls hold a pose although no patch faces the motion.
     int doubtful = 0;
     double facing[6] = {};
-    for (int i = 0; i < 6 && bilinear(basis[i], hessian, basis[i]) < surely_held; ++i) {
+    for (int i = 0; i < size && bilinear(basis[i], hessian, basis[i]) < surely_held; ++i) {
       const Support found = support(patches, space, basis[i]);
       if (found.glancing >= 0.004) continue;
       facing[doubtful] = found.facing;
@@ -49,18 +68,17 @@ class Judge {
     for (int i = 0; i < doubtful; ++i) {
       if (facing[i] < few) std::swap(basis[free++], basis[i]);
     }
-    diagonalize(basis, free, 6, hessian);
+    diagonalize(basis, free, size, hessian);
     std::array<State, 6> states{};
-    for (int i = free; i < 6; ++i) {
+    for (int i = free; i < size; ++i) {
       const double strength = bilinear(basis[i], hessian, basis[i]);
       const bool firm =
           strength >= surely_held || (strength >= 0.015 && support(patches, space, basis[i]).facing >= 5 * few);
       states[i] = firm ? State::constrained : State::weak;
     }
-    present(space, hessian, basis, states, free, report);
+    present(space, hessian, basis, states, free, report, size);
   }
 
- private:
   static constexpr double facing_cosine = 0.6;
 
   static constexpr double slanting_cosine = 0.25;  ///< From here on, a sure plane counts as partly facing.
@@ -126,13 +144,6 @@ inline constexpr double few_patches = 5;
 inline double few_among(std::size_t correspondences) {
   const auto count = static_cast<double>(correspondences);
   return std::max(std::clamp(count / 40, 1.0, 5.0), count / 1000);
-}
-
-inline MotionSpace motion_space_of(const std::vector<Patch>& patches) {
-  const Eigen::Vector3d anchor = patches.front().point;
-  Moments moments;
-  for (const Patch& patch : patches) moments.add(patch.point - anchor, patch.weight);
-  return {anchor + moments.mean(), moments.covariance()};
 }
 
 }  // namespace degen::detail

@@ -19,6 +19,7 @@ class MotionSpace {
   MotionSpace(const Eigen::Vector3d& centroid, const Eigen::Matrix3d& spread) : centroid_(centroid) {
     const SymmetricEigen<3> shape(spread);
     const double total = shape.values[0] + shape.values[1] + shape.values[2];
+    total_spread_ = total;
     spans_a_plane_ = shape.values[1] > 1e-10 * total && total > 1e-18;
     for (int k = 0; k < 3; ++k) {
       const double inertia = std::max(total - shape.values[k], 1e-10 * total + 1e-30);
@@ -30,6 +31,13 @@ class MotionSpace {
 
   /// False for points on one line: a turn about it moves none of them, and so has no length.
   [[nodiscard]] bool spans_a_plane() const { return spans_a_plane_; }
+
+  /// For points in the plane z = 0: the third coordinate becomes the heading, and the other two turns are not used.
+  [[nodiscard]] MotionSpace in_plane() const {
+    MotionSpace planar = *this;
+    planar.turns_ = {{{0, 0, 0}, {0, 0, 0}, {0, 0, 1 / std::sqrt(std::max(total_spread_, 1e-4))}}};
+    return planar;
+  }
 
   /// The Jacobian row [p x n, n] in these coordinates.
   [[nodiscard]] Vector6d row(const Eigen::Vector3d& point, const Eigen::Vector3d& normal) const {
@@ -48,6 +56,7 @@ class MotionSpace {
  private:
   Eigen::Vector3d centroid_;
   std::array<Eigen::Vector3d, 3> turns_;
+  double total_spread_;
   bool spans_a_plane_;
 };
 

@@ -38,17 +38,17 @@ inline Vector6d with_readable_sign(Vector6d twist, bool is_turn) {
 /// Fills in the directions. `basis` is orthonormal in `space`, its first `free` vectors are free, and the others
 /// diagonalise `hessian`. Since their basis is a choice, the free ones share one strength.
 inline void present(const MotionSpace& space, const Matrix6d& hessian, Basis basis, const std::array<State, 6>& states,
-                    int free, Report& report) {
+                    int free, Report& report, int size = 6) {
   std::array<double, 6> strengths{};
   double shared = 0;
-  for (int i = 0; i < 6; ++i) {
+  for (int i = 0; i < size; ++i) {
     strengths[i] = std::clamp(bilinear(basis[i], hessian, basis[i]), 0.0, 1.0);
     if (i > free) strengths[i] = std::max(strengths[i], strengths[i - 1]);
     if (i < free) shared += strengths[i] / free;
   }
-  if (free < 6) shared = std::min(shared, strengths[free]);
+  if (free < size) shared = std::min(shared, strengths[free]);
   choose_readable_basis(basis, free);
-  for (int i = 0; i < 6; ++i) {
+  for (int i = 0; i < size; ++i) {
     const bool is_turn = rotation_part(basis[i]).squaredNorm() > 0.5;
     report.directions[i] = {with_readable_sign(space.twist(basis[i]), is_turn), i < free ? shared : strengths[i],
                             states[i]};

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "degen/core/finite.hpp"
+#include "degen/core/symmetric_eigen.hpp"
+#include "degen/geometry/detail/patch.hpp"
+
+// The pieces of line and the posts in a 2D sweep, as upright patches. Points lie in the plane z = 0, sorted by bearing.
+
+namespace degen::detail {
+
+/// The usable points of a 2xN or Nx2 array, in that form.
+template <class Derived>
+std::vector<Eigen::Vector3d> by_bearing(const Eigen::MatrixBase<Derived>& points) {
+  constexpr bool columns = Derived::RowsAtCompileTime == 2;
+  const auto& values = points.derived().eval();
+  std::vector<Eigen::Vector3d> usable;
+  for (Eigen::Index i = 0; i < values.size() / 2; ++i) {
+    Eigen::Vector3d point(columns ? values(0, i) : values(i, 0), columns ? values(1, i) : values(i, 1), 0);
+    if (!is_usable(point)) continue;
+    point.z() = std::atan2(point.y(), point.x());  // The sort key, for now.
+    usable.push_back(point);
+  }
+  std::sort(usable.begin(), usable.end(),
+            [](const Eigen::Vector3d& a, const Eigen::Vector3d& b) { return a.z() < b.z(); });
+  for (Eigen::Vector3d& point : usable) point.z() = 0;
+  return usable;
+}
+
+/// Farther apart than one surface can put neighbouring beams, unless it is seen almost edge-on.
+inline bool is_break(const Eigen::Vector3d& a, const Eigen::Vector3d& b) {
+  const double range = std::min(a.norm(), b.norm());
+  const double across = std::min(unit(a).cross(unit(b)).norm(), 0.06) * range;
+  return (a - b).norm() > 0.08 + 6 * across;
+}
+
+/// Adds the line through points [first, end) if they are thin against their length, and returns whether it did.
+inline bool add_segment(const Eigen::Vector3d* first, const Eigen::Vector3d* end, std::vector<Patch>& patches) {
+  Moments moments;
+  for (const Eigen::Vector3d* point = first; point != end; ++point) moments.add(*point);
+  const Eigen::Matrix3d c = moments.covariance();
+  const double half_gap = std::hypot((c(0, 0) - c(1, 1)) / 2, c(0, 1));
+  const double along = (c(0, 0) + c(1, 1)) / 2 + half_gap;
+  const double thickness2 = std::max(along - 2 * half_gap, 0.0);
+  // A few points can look straighter than their noise, so a centimetre is assumed.
+  const double variance = std::max(thickness2 / (moments.count() - 2), 1e-4 / moments.count()) / std::max(along, 1e-12);
+  if (thickness2 > 0.04 * along || thickness2 > square(0.05) || variance > square(5 * degree)) return false;
+  const double angle = std::atan2(2 * c(0, 1), c(0, 0) - c(1, 1)) / 2;
+  const double length = (*(end - 1) - *first).norm();
+  patches.push_back({moments.mean(),
+                     {-std::sin(angle), std::cos(angle), 0},
+                     1,
+                     variance,
+                     PatchKind::plane,
+                     std::min(length / 0.25, 2.0)});
+  return true;
+}
+
+/// Walks along one unbroken run of points, taking the shortest piece of line that fits at each place.
+inline void add_segments(const Eigen::Vector3d* first, const Eigen::Vector3d* end, std::vector<Patch>& patches) {
+  while (end - first >= 3) {
+    const Eigen::Vector3d* next = first + 1;
+    for (const Eigen::Vector3d* last = first + 2; last != end;
+         last += 1 + std::min(end - last - 1, (last - first) / 16)) {
+      const double length = (*last - *first).norm();
+      if (length < 0.2) continue;
+      if (add_segment(first, last + 1, patches)) next = last;
+      if (next == last || length > 0.7) break;
+    }
+    while (next != end && (*next - *first).norm() < 0.03) ++next;
+    first = next;
+  }
+}
+
+inline std::vector<Patch> planar_patches(const std::vector<Eigen::Vector3d>& points) {
+  std::vector<Patch> patches;
+  for (std::size_t first = 0, end = 1; first < points.size(); first = end++) {
+    while (end < points.size() && !is_break(points[end - 1], points[end])) ++end;
+    const Eigen::Vector3d middle = 0.5 * (points[first] + points[end - 1]);
+    // A post is small, and has nothing nearer just beside it.
+    const auto is_clear = [&](std::size_t beside) {
+      return beside >= points.size() || points[beside].norm() > middle.norm() ||
+             unit(points[beside]).dot(unit(middle)) < 0.995;
+    };
+    const Eigen::Vector3d chord = points[end - 1] - points[first];
+    const bool small = chord.norm() < 0.45 && chord.norm() > 0.02 && std::abs(unit(chord).dot(unit(middle))) < 0.8;
+    if (end - first >= 2 && small && is_clear(first - 1) && is_clear(end)) {
+      add_pole({middle, {0, 0, 1}}, patches);
+    } else {
+      add_segments(&points[first], points.data() + end, patches);
+    }
+  }
+  return patches;
+}
+
+}  // namespace degen::detail
