@@ -10,7 +10,7 @@ from torch import Tensor, nn
 
 ROOT = Path(__file__).resolve().parent.parent
 SIDE = 128
-EPOCHS = 4
+EPOCHS = 10
 BATCH = 64
 
 
