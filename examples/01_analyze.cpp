@@ -16,6 +16,7 @@ int main(int argc, char** argv) try {
     std::cout << direction.state << ", strength " << direction.strength << ": "
               << degen::describe(direction, report.centroid) << '\n';
   }
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -14,6 +14,7 @@ int main() try {
   const degen::Registration result = degen::register_scans(source, target, guess);
   std::cout << result.report << "position:  " << result.pose.translation().transpose()
             << "\ndeviation: " << result.uncertainty.covariance.diagonal().tail<3>().cwiseSqrt().transpose() << '\n';
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -135,6 +135,7 @@ int main() try {
     print_share(tally.counts[0][1], tally.counts[0][0]);
     tally.calls > 0 ? std::printf(" %.3f |\n", 1e3 * tally.seconds / tally.calls) : std::printf(" |\n");
   }
+  return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

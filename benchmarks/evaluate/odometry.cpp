@@ -113,6 +113,7 @@ int main(int argc, char** argv) try {
   print_trajectory_errors(argc > 1 ? argv[1] : "");
   print_coverage();
   print_memory();
+  return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

@@ -77,6 +77,7 @@ int main(int argc, char** argv) try {
   particles::print_strategy("ring corridor", floor_plans::ring_corridor);
   particles::print_strategy("open place", floor_plans::open_place);
   particles::print_strategy("room", floor_plans::room);
+  return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

@@ -73,6 +73,7 @@ int main() try {
   for (const char* extension : {".pcd", ".ply", ".csv"}) {
     for (const Eigen::Index count : {1'000'000, 10'000'000}) reading::print_row(extension, count);
   }
+  return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

@@ -81,6 +81,7 @@ int main(int argc, char** argv) try {
   benchmark::RunSpecifiedBenchmarks(&fastest);
   print_table(table, fastest.milliseconds);
   speed::print_working_memory(frames);
+  return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

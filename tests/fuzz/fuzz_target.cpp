@@ -5,7 +5,6 @@
 
 #include "parse_bytes.hpp"
 
-// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const char* extension = std::getenv("DEGEN_FUZZ_EXTENSION");
   testing::parse_bytes(std::string("input.") + (extension != nullptr ? extension : "pcd"), {data, data + size});

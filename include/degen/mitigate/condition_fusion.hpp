@@ -14,8 +14,8 @@ inline Eigen::Isometry3d fuse_by_condition(const Eigen::Isometry3d& lidar_motion
                                            const Detection& verdict) {
   detail::require(conditions.rotation >= 1 && conditions.translation >= 1, "degen: a condition number is at least 1");
   if (!detail::all_finite(imu_motion)) return lidar_motion;
-  const Eigen::Isometry3d carried = detail::compose(detail::compose(extrinsic, imu_motion),
-                                                    detail::between(extrinsic, Eigen::Isometry3d::Identity()));
+  Eigen::Isometry3d carried = detail::compose(detail::compose(extrinsic, imu_motion),
+                                              detail::between(extrinsic, Eigen::Isometry3d::Identity()));
   if (!detail::all_finite(lidar_motion)) return carried;
   double imu_turn_share = 0;
   double imu_shift_share = 0;

@@ -44,7 +44,7 @@ KalmanUpdate weighted_kalman_update(const Eigen::MatrixBase<Covariance>& covaria
     information.noalias() += row * row.transpose();
     pull += scale * innovations[i] * row;
   }
-  const Matrix prior = covariance.template cast<Real>();
+  const Matrix& prior = covariance.template cast<Real>();
   const Matrix cross = prior.middleCols(first_state, observed);
   const Matrix gain =
       cross *
