@@ -32,6 +32,10 @@ class Detector(unittest.TestCase):
         self.assertEqual(len(reports), 26)
         self.assertEqual([report["file"] for report in reports if report["degenerate"]], [])
 
+    def test_a_corridor_stays_free_when_taken_for_a_map(self):
+        for report in ask("analyze", "--viewpoint", "none", *DATA.glob("*/corridor-*.pcd")):
+            self.assertEqual(len(free_twists(report)), 1, report["file"])
+
     def test_formats_match_the_table(self):
         with open(DATA / "formats/expected.tsv") as table:
             rows = list(csv.DictReader(table, delimiter="\t"))

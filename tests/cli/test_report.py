@@ -46,7 +46,8 @@ class Report(InFolder):
         command = [CHROMIUM, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
                    "--disable-background-networking", "--disable-component-update", "--window-size=1200,900",
                    f"--user-data-dir={self.folder / 'profile'}", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
-        dom = subprocess.run([*command, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=200).stdout
+        command += ["--dump-dom", page.as_uri()]
+        dom = subprocess.run(command, capture_output=True, text=True, timeout=200).stdout
         return json.loads(html.unescape(re.search(r"<body>(\{.*\})\s*</body>", dom, re.S)[1]))
 
     def test_a_scan_is_drawn_and_its_name_stays_text(self):

@@ -105,6 +105,7 @@ class SpacePatches {
         seed.voxel = counts_[i] > counts_[seed.voxel] ? i : seed.voxel;
         seed.points += counts_[i];
       }
+      evidence_ = std::clamp(square(spacing / 0.25), 0.1, 1.0);
       if (seeds_.size() <= most_seeds) return;
     }
   }
@@ -135,7 +136,7 @@ class SpacePatches {
       const double offset = std::abs(moments.mean().dot(column(shape.vectors, 0)));
       if (!thin || square(offset) > 0.1 * shape.values[1] || !fills_plane(moments.mean(), shape)) continue;
       const double variance = thickness2 / shape.values[1] / (moments.count() - 3);
-      fits_.push_back({{seed + moments.mean(), column(shape.vectors, 0), 1, variance, PatchKind::plane, 0.7},
+      fits_.push_back({{seed + moments.mean(), column(shape.vectors, 0), 1, variance, PatchKind::plane, evidence_},
                        std::sqrt(thickness2)});
       return true;
     }
@@ -176,7 +177,7 @@ class SpacePatches {
     for (const Fit& fit : fits_) scratch_.push_back(fit.thickness);
     const double limit = 3 * quantile(scratch_, 0.6) + 0.05 * size_;
     for (const Fit& fit : fits_) {
-      const Patch rough{fit.patch.point, fit.patch.normal, 0.2, square(10 * degree), PatchKind::rough, 0.35};
+      const Patch rough{fit.patch.point, fit.patch.normal, 0.2, square(10 * degree), PatchKind::rough, evidence_ / 2};
       patches.push_back(fit.thickness <= limit ? fit.patch : rough);
     }
   }
@@ -208,17 +209,19 @@ class SpacePatches {
       std::uint32_t indices[nearby];
       double distances[nearby];
       const std::size_t found = tree.nearest(line.point, nearby, indices, distances);
-      std::size_t beneath = 0;
+      std::size_t at_end[2] = {0, 0};
       std::size_t containing = 0;
       for (std::size_t j = 0; j < found; ++j) {
         const Eigen::Vector3d offset = near_[indices[j]] - line.point;
         const double aside = offset.cross(line.axis).norm();
         const double slant = std::abs(normals[indices[j]].dot(line.axis));
         const bool in_plane = std::abs(normals[indices[j]].dot(offset)) < 2 * size_ + 0.25 * aside;
-        beneath += slant > 0.7 ? 1 : 0;
+        at_end[offset.dot(line.axis) > 0 ? 1 : 0] += slant > 0.7 ? 1 : 0;
         containing += slant < 0.5 && in_plane && aside > 3 * size_ ? 1 : 0;
       }
-      if (4 * beneath > found && containing < 3) add_pole(line, patches);
+      // A line from wall to wall is a ring on a floor that is too sparse to give patches. A pole has one foot.
+      const auto [head, foot] = std::minmax(at_end[0], at_end[1]);
+      if (4 * foot > found && 20 * head < foot && containing < 3) add_pole(line, patches);
     }
   }
 
@@ -231,6 +234,7 @@ class SpacePatches {
   std::vector<Fit> fits_;
   std::vector<Pole> lines_;
   double size_ = 0;
+  double evidence_ = 1;  ///< Of a seed, by the area that it stands for.
   Eigen::Index usable_ = 0;
 };
 
