@@ -59,11 +59,12 @@ TEST_CASE("a nuScenes sweep is recognised without its double extension", "[io]")
 TEST_CASE("a folder lists its scans in natural order, without stray files", "[io]") {
   Scratch scratch;
   CHECK(contains(error_of([&] { degen::list_scans(scratch.folder); }), "no scans"));
-  for (const char* name : {"10.pcd", "2.PCD", "1.5.pcd", "1.25.pcd", "._2.pcd", "times.txt", "log.csv", "Thumbs.db"})
+  for (const char* name :
+       {"10.pcd", "2.PCD", "1.5.pcd", "1.25.pcd", "._2.pcd", "times.txt", "log.csv", "Thumbs.db", "11.xyz"})
     scratch.write(name, "");
   std::string order;
   for (const auto& path : degen::list_scans(scratch.folder)) order += path.filename().string() + " ";
-  CHECK(order == "1.25.pcd 1.5.pcd 2.PCD 10.pcd ");
+  CHECK(order == "1.25.pcd 1.5.pcd 2.PCD 10.pcd 11.xyz ");
 }
 
 }  // namespace testing

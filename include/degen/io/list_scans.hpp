@@ -44,8 +44,8 @@ inline bool is_named_as_side_file(const std::filesystem::path& path) {
 
 /// The scans of a folder in natural order (2 before 10), or the path itself when it is no folder.
 ///
-/// Hidden files and other formats are passed over. Text files count only where no PCD, PLY or .bin file lies, and
-/// .txt, .csv and .tsv only where no .xyz, .pts or .asc does. Throws ReadError for a folder without scans.
+/// Hidden files and other formats are passed over. A .txt, .csv or .tsv file could be anything, so those count only
+/// where no other scan lies. Throws ReadError for a folder without scans.
 inline std::vector<std::filesystem::path> list_scans(const std::filesystem::path& path) {
   std::error_code error;
   if (!std::filesystem::is_directory(path, error)) return {path};
@@ -57,7 +57,7 @@ inline std::vector<std::filesystem::path> list_scans(const std::filesystem::path
     if (name[0] == '.' || name[0] == '~' || entry->is_directory(ignored)) continue;
     const bool binary = extension == ".pcd" || extension == ".ply" || extension == ".bin";
     if (!binary && (!detail::is_text_cloud_extension(extension) || detail::is_named_as_side_file(name))) continue;
-    const int rank = binary ? 0 : extension == ".xyz" || extension == ".pts" || extension == ".asc" ? 1 : 2;
+    const int rank = extension == ".txt" || extension == ".csv" || extension == ".tsv" ? 1 : 0;
     by_rank[rank][{detail::natural_key(entry->path().stem().string()), name}] = entry->path();
   }
   if (error) throw ReadError(path, "cannot list the folder: " + error.message());

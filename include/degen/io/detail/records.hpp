@@ -5,6 +5,10 @@
 #include <string>
 #include <vector>
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 #include "degen/core/point_memory.hpp"
 #include "degen/io/cloud.hpp"
 #include "degen/io/detail/input.hpp"
@@ -16,6 +20,17 @@ inline int field_role(std::string_view name) {
   if (name == "x" || name == "y" || name == "z") return name[0] - 'x';
   const auto times = {"t", "time", "times", "timestamp", "timestamps", "time_stamp", "offset_time", "time_offset"};
   return std::find(times.begin(), times.end(), name) != times.end() ? 3 : -1;
+}
+
+/// Filling a large cloud page by page takes longer than reading its file. This is only advice, and may be ignored.
+inline void prefer_huge_pages([[maybe_unused]] Eigen::Matrix3Xd& points) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t huge = 2U << 20U;
+  const std::size_t bytes = sizeof(double) * points.size();
+  const std::size_t skipped = huge - reinterpret_cast<std::uintptr_t>(points.data()) % huge;
+  if (bytes > 4 * huge)
+    madvise(reinterpret_cast<char*>(points.data()) + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
+#endif
 }
 
 /// One point's record in a PCD, PLY or raw file: where x, y, z and the time stand, in bytes and in words.
@@ -47,6 +62,7 @@ struct Record {
     if (!fields[0] || !fields[1] || !fields[2]) input.fail("has no numeric x, y and z fields");
     Cloud cloud;
     cloud.points.resize(3, static_cast<Eigen::Index>(count));
+    prefer_huge_pages(cloud.points);
     if (fields[3]) cloud.times.resize(static_cast<Eigen::Index>(count));
     return cloud;
   }
