@@ -99,13 +99,11 @@ bool add_scans(const Files& files, const ReportArguments& arguments, Json& scans
   for (const std::filesystem::path& file : files) {
     degen::Cloud cloud;
     Json entry = empty_entry(file.string(), "could not be read");
-    read += attempt(file.string(),
-                    [&] {
-                      cloud = read_scan(file.string());
-                      entry = scan_entry(file.string(), cloud, arguments.scans, panel, points_for_each(files.size()));
-                    })
-                ? 1
-                : 0;
+    attempt(file.string(), [&] {
+      cloud = read_scan(file.string());
+      entry = scan_entry(file.string(), cloud, arguments.scans, panel, points_for_each(files.size()));
+      ++read;
+    });
     if (files.size() > 1) entry["position"] = rounded(tracker.add(cloud).pose.translation());
     scans.push_back(std::move(entry));
     progress.show(scans.size(), files.size());

@@ -31,11 +31,6 @@ inline Vector6d twist_about(const Vector6d& twist, const Eigen::Vector3d& origin
   return make_twist(rotation_part(twist), motion_at(twist, origin));
 }
 
-/// skew(a) b = a x b.
-inline Eigen::Matrix3d skew(const Eigen::Vector3d& a) {
-  return from_columns({0, a.z(), -a.y()}, {-a.z(), 0, a.x()}, {a.y(), -a.x(), 0});
-}
-
 /// (I + a [r] + b [r]^2) v.
 inline Eigen::Vector3d rodrigues(const Eigen::Vector3d& r, double a, double b, const Eigen::Vector3d& v) {
   const Eigen::Vector3d once = r.cross(v);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
-#include <tuple>
 
 #include "degen/detect/dbscan.hpp"
 #include "degen/mitigate/condition_fusion.hpp"
@@ -39,18 +38,37 @@ inline OdometryOptions odometry_options(Method method) {
   options.calibrate_prior = false;
   icp.detector = DetectorKind::none;
   if (method != Method::none) icp.features = FeatureKind::neighbours;
-  if (method == Method::zhang) std::tie(icp.detector, icp.step) = std::pair(DetectorKind::zhang, StepKind::remapped);
-  if (method == Method::xicp) icp.detector = DetectorKind::xicp;
-  if (method == Method::drpm)
-    std::tie(icp.detector, icp.step) = std::pair(DetectorKind::drpm, StepKind::probability_scaled);
-  if (method == Method::p2d_do) std::tie(icp.weights, options.fusion) = std::pair(WeightKind::p2d, FusionKind::kalman);
-  if (method == Method::switch_slam)
-    std::tie(icp.detector, options.fusion) = std::pair(DetectorKind::chi_squared, FusionKind::switching);
-  if (method == Method::dbscan_fusion) options.fusion = FusionKind::condition_number;
-  if (method == Method::damm_loam) {
-    icp.features = FeatureKind::classes;
-    icp.weights = WeightKind::damm;
-    icp.match_by_class = true;
+  switch (method) {
+    case Method::standard:
+    case Method::none:
+      break;
+    case Method::zhang:
+      icp.detector = DetectorKind::zhang;
+      icp.step = StepKind::remapped;
+      break;
+    case Method::xicp:
+      icp.detector = DetectorKind::xicp;
+      break;
+    case Method::drpm:
+      icp.detector = DetectorKind::drpm;
+      icp.step = StepKind::probability_scaled;
+      break;
+    case Method::p2d_do:
+      icp.weights = WeightKind::p2d;
+      options.fusion = FusionKind::kalman;
+      break;
+    case Method::switch_slam:
+      icp.detector = DetectorKind::chi_squared;
+      options.fusion = FusionKind::switching;
+      break;
+    case Method::dbscan_fusion:
+      options.fusion = FusionKind::condition_number;
+      break;
+    case Method::damm_loam:
+      icp.features = FeatureKind::classes;
+      icp.weights = WeightKind::damm;
+      icp.match_by_class = true;
+      break;
   }
   return options;
 }
