@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -25,8 +26,8 @@ struct SimulateArguments {
   std::string out;
   bool json = false;
   std::uint64_t seed = 0;
-  double noise = 0.02;
-  double max_range = 60;
+  std::optional<double> noise;
+  std::optional<double> max_range;
   double strays = 0;
   std::array<double, 6> pose{};  ///< x y z in metres, roll pitch yaw in degrees.
 };

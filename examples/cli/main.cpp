@@ -76,8 +76,8 @@ void add_simulate_options(CLI::App* command, cli::SimulateArguments& arguments) 
   command->add_option("--out,-o", arguments.out, "The PCD file to write")->required();
   command->add_option("--sensor", arguments.sensor, "The sensor")->check(CLI::IsMember(cli::sensor_names()));
   command->add_option("--seed", arguments.seed, "The same seed gives the same scan");
-  command->add_option("--noise", arguments.noise, "Range noise, in metres");
-  command->add_option("--max-range", arguments.max_range, "The sensor's reach, in metres");
+  command->add_option("--noise", arguments.noise, "Range noise, in metres; by default the sensor's own");
+  command->add_option("--max-range", arguments.max_range, "The sensor's reach, in metres; by default its own");
   command->add_option("--strays", arguments.strays, "Share of returns that stop in mid-air, from 0 to 1");
   command->add_option("--pose", arguments.pose, "X Y Z in metres, then roll, pitch and yaw in degrees")->delimiter(',');
   add_json(command, arguments.json);

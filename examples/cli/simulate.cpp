@@ -11,15 +11,15 @@ namespace {
 namespace sim = degen::sim;
 
 std::map<std::string, sim::Scene> all_scenes() {
-  return {{"corridor", sim::corridor()}, {"tunnel", sim::tunnel()}, {"pipe", sim::pipe()},   {"field", sim::field()},
-          {"tank", sim::tank()},         {"room", sim::room()},     {"poles", sim::poles()}, {"street", sim::street()}};
+  return {{"corridor", sim::corridor()}, {"tunnel", sim::tunnel()}, {"pipe", sim::pipe()},
+          {"field", sim::field()},       {"tank", sim::tank()},     {"room", sim::room()},
+          {"poles", sim::poles()},       {"street", sim::street()}, {"bushes", sim::bushes()}};
 }
 
 std::map<std::string, sim::Sensor (*)()> all_sensors() {
-  return {{"spinning16", sim::spinning16},
-          {"spinning32", sim::spinning32},
-          {"spinning64", sim::spinning64},
-          {"rosette", [] { return sim::rosette(); }}};
+  return {{"spinning16", sim::spinning16}, {"spinning32", sim::spinning32},
+          {"spinning64", sim::spinning64}, {"rosette", [] { return sim::rosette(); }},
+          {"long_range", sim::long_range}, {"depth_camera", [] { return sim::depth_camera(); }}};
 }
 
 Eigen::Isometry3d pose_from(const std::array<double, 6>& values) {
@@ -37,8 +37,8 @@ std::vector<std::string> sensor_names() { return keys_of(all_sensors()); }
 
 int simulate(const SimulateArguments& arguments) {
   sim::Sensor sensor = all_sensors().at(arguments.sensor)();
-  sensor.noise = arguments.noise;
-  sensor.max_range = arguments.max_range;
+  sensor.noise = arguments.noise.value_or(sensor.noise);
+  sensor.max_range = arguments.max_range.value_or(sensor.max_range);
   sensor.stray_share = arguments.strays;
   const sim::Scan scan =
       sim::simulate(all_scenes().at(arguments.scene), sensor, pose_from(arguments.pose), arguments.seed);

@@ -38,4 +38,26 @@ TEST_CASE("a seed fixes the noise, which has the size asked for", "[sim]") {
   CHECK(gap(std::sqrt((scan(3).colwise().norm().array() - 5).square().mean()), 0.02) < 5e-4);
 }
 
+TEST_CASE("leaves stay where they are, dust does not, and both stop rays as often as they should", "[sim]") {
+  const sim::Scene bush = sim::Scene().add_foliage({10, 0, 0}, 4, 0.35);
+  const sim::Scene dust = sim::Scene().add_dust({10, 0, 0}, 4, 0.3);
+  Random random(3);
+  double depth = 0;
+  double stopped = 0;
+  double same = 0;
+  for (std::uint64_t i = 0; i < 2000; ++i) {
+    const Vector3d ray = (Vector3d::UnitX() + random.normals<3>(0.03)).normalized();
+    const double to_ball = sim::Scene().add_sphere({10, 0, 0}, 4).cast({0, 0, 0}, ray, 60)->range;
+    REQUIRE(bush.cast({0, 0, 0}, ray, 60, i)->range == bush.cast({0, 0, 0}, ray, 60, i + 1)->range);
+    depth += (bush.cast({0, 0, 0}, ray, 60)->range - to_ball) / 2000;
+    stopped += dust.cast({0, 0, 0}, ray, 60, i) ? 1.0 / 2000 : 0;
+    same += dust.cast({0, 0, 0}, ray, 60, i) && dust.cast({0, 0, 0}, ray, 60, i + 5000) ? 1.0 / 2000 : 0;
+  }
+  CHECK(gap(depth, 0.35) < 0.15);
+  CHECK(gap(stopped, 0.3) < 0.03);
+  CHECK(gap(same, 0.09) < 0.02);
+  CHECK(sim::field().add_dust({2, 0, 0}, 1).free_motions.size() == 3);
+  CHECK_THROWS_AS(sim::Scene().add_foliage({0, 0, 0}, -1), std::invalid_argument);
+}
+
 }  // namespace testing

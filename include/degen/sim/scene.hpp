@@ -8,12 +8,13 @@
 #include <vector>
 
 #include "degen/core/se3.hpp"
+#include "degen/sim/detail/ball.hpp"
 
 namespace degen::sim {
 
 struct Hit {
   double range = 0;
-  Eigen::Vector3d normal = Eigen::Vector3d::Zero();  ///< Unit, towards the side that the ray came from.
+  Eigen::Vector3d normal = Eigen::Vector3d::Zero();  ///< Unit, towards the side that the ray came from; zero in dust.
 };
 
 /// Surfaces to cast rays at. Every shape is a shell, seen from inside as well as outside: a room is a box.
@@ -41,9 +42,36 @@ class Scene {
     return add(Kind::sphere, centre, Eigen::Matrix3d::Identity(), {radius, radius, radius});
   }
 
-  /// The first surface along a unit direction.
+  /// A bush or a tree's crown: a ball of leaves, which stay where they are. A ray goes `depth` metres in, on average.
+  Scene& add_foliage(const Eigen::Vector3d& centre, double radius, double depth = 0.35) {
+    foliage_.emplace_back(centre, radius, depth);
+    free_motions.clear();
+    return *this;
+  }
+
+  /// A ball of dust, which stops `opacity` of the rays through its middle, and other ones in each sweep. It leaves the
+  /// free motions as they are.
+  Scene& add_dust(const Eigen::Vector3d& centre, double radius, double opacity = 0.3) {
+    detail::require(opacity > 0 && opacity < 1, "degen: the opacity of dust must lie between 0 and 1");
+    dust_.emplace_back(centre, radius, -2 * radius / std::log(1 - opacity));
+    return *this;
+  }
+
+  /// The first thing along a unit direction. The seed decides only whether, and where, dust stops the ray.
   [[nodiscard]] std::optional<Hit> cast(const Eigen::Vector3d& origin, const Eigen::Vector3d& direction,
-                                        double max_range) const {
+                                        double max_range, std::uint64_t seed = 0) const {
+    std::optional<Hit> hit = cast_at_shapes(origin, direction, max_range);
+    const auto offer_inside = [&](std::optional<double> range, const Eigen::Vector3d& normal) {
+      if (range && *range < (hit ? hit->range : max_range)) hit = Hit{*range, normal};
+    };
+    for (const detail::Ball& ball : foliage_) offer_inside(ball.first_leaf(origin, direction), -direction);
+    for (const detail::Ball& ball : dust_) offer_inside(ball.first_grain(origin, direction, seed++), {0, 0, 0});
+    return hit;
+  }
+
+ private:
+  [[nodiscard]] std::optional<Hit> cast_at_shapes(const Eigen::Vector3d& origin, const Eigen::Vector3d& direction,
+                                                  double max_range) const {
     Hit nearest{max_range};
     const Shape* owner = nullptr;
     for (const Shape& shape : shapes_) {
@@ -62,7 +90,6 @@ class Scene {
     return Hit{nearest.range, normal * std::copysign(1 / normal.norm(), -normal.dot(direction))};
   }
 
- private:
   static constexpr double endless = 1e9;
 
   enum class Kind : std::uint8_t { plane, box, cylinder, sphere };
@@ -133,6 +160,8 @@ class Scene {
   }
 
   std::vector<Shape> shapes_;
+  std::vector<detail::Ball> foliage_;
+  std::vector<detail::Ball> dust_;
 };
 
 }  // namespace degen::sim

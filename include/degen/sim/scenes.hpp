@@ -88,6 +88,19 @@ inline Scene poles(int count = 12, double radius = 0.12, std::uint64_t seed = 0)
   return scene;
 }
 
+/// A field with bushes from 8 to 40 m away, and nothing flat but the ground. From two on, nothing is free.
+inline Scene bushes(int count = 30, std::uint64_t seed = 0) {
+  Scene scene = field();
+  detail::Random random(seed);
+  for (int i = 0; i < count; ++i) {
+    const double bearing = 2 * detail::pi * (i + random.uniform(-0.3, 0.3)) / count;
+    const double range = random.uniform(8, 40);
+    scene.add_foliage({range * std::cos(bearing), range * std::sin(bearing), detail::floor_height + 0.4},
+                      random.uniform(0.8, 2));
+  }
+  return scene;
+}
+
 /// 200 m of street with houses, parked cars and lamp posts. Nothing is free.
 inline Scene street(std::uint64_t seed = 0) {
   const double z = -1.75;

@@ -2,8 +2,9 @@
 
 #include <Eigen/Core>
 #include <cmath>
+#include <cstdint>
 
-#include "degen/core/types.hpp"
+#include "degen/core/random.hpp"
 
 namespace degen::sim {
 
@@ -13,6 +14,8 @@ struct Sensor {
   double max_range = 60;   ///< Metres.
   double noise = 0.02;     ///< Standard deviation of a range, metres.
   double stray_share = 0;  ///< Share of the returns that stop in mid-air, as in dust or rain.
+  /// Metres added to the ranges, ray by ray and over again: one for each beam, or for each pixel.
+  Eigen::VectorXd range_offsets = Eigen::VectorXd();
 };
 
 /// A spinning sensor with evenly spaced beams between two elevations, in radians.
@@ -51,6 +54,51 @@ inline Sensor rosette(int rays = 24000, double field_of_view = 70 * detail::degr
     const double off_axis = std::hypot(u, v);
     const double scale = off_axis > 0 ? std::sin(off_axis) / off_axis : 1;
     sensor.rays.col(i) = Eigen::Vector3d(std::cos(off_axis), scale * u, scale * v);
+  }
+  return sensor;
+}
+
+/// Like a Luminar: 38,400 rays over 120 degrees about x, most of them within 3 degrees of the horizon, out to 250 m.
+inline Sensor long_range() {
+  constexpr int beams = 64;
+  constexpr int columns = 600;
+  Sensor sensor;
+  sensor.max_range = 250;
+  sensor.rays.resize(3, Eigen::Index{beams} * columns);
+  for (int column = 0; column < columns; ++column) {
+    for (int beam = 0; beam < beams; ++beam) {
+      const double azimuth = (120.0 * column / (columns - 1) - 60) * detail::degree;
+      const double elevation = (2 - 16 * std::pow(beam / (beams - 1.0), 3)) * detail::degree;
+      sensor.rays.col(column * beams + beam) << std::cos(elevation) * std::cos(azimuth),
+          std::cos(elevation) * std::sin(azimuth), std::sin(elevation);
+    }
+  }
+  return sensor;
+}
+
+/// A pinhole camera that sees 70 degrees across, along x, out to 6 m. Its depth is wavy: neighbouring pixels share an
+/// error of `waviness` metres, root mean square, whose pattern the seed chooses.
+inline Sensor depth_camera(int columns = 240, int rows = 180, double waviness = 0.01, std::uint64_t seed = 0) {
+  detail::require(columns > 0 && rows > 0 && waviness >= 0,
+                  "degen: a camera needs pixels, and a waviness of 0 or more");
+  constexpr int waves = 16;
+  constexpr double wave_number = 40;  // For each unit of the image plane: a wave is some 6 degrees long.
+  detail::Random random(seed);
+  Eigen::Matrix<double, waves, 3> phases;
+  for (int k = 0; k < waves; ++k) phases.row(k) = wave_number * random.normals<3>();
+  const double pixel = 2 * std::tan(35 * detail::degree) / columns;
+  Sensor sensor;
+  sensor.max_range = 6;
+  sensor.noise = 0.001;
+  sensor.rays.resize(3, Eigen::Index{columns} * rows);
+  sensor.range_offsets.resize(sensor.rays.cols());
+  for (int row = 0; row < rows; ++row) {
+    for (int column = 0; column < columns; ++column) {
+      const Eigen::Vector3d ray(1, pixel * (columns / 2.0 - column), pixel * (rows / 2.0 - row));
+      sensor.rays.col(row * columns + column) = ray.normalized();
+      sensor.range_offsets[row * columns + column] =
+          waviness * std::sqrt(2.0 / waves) * (phases * ray).array().sin().sum();
+    }
   }
   return sensor;
 }

@@ -29,17 +29,19 @@ inline Scan simulate(const Scene& scene, const Sensor& sensor, const Eigen::Isom
   const bool moves = motion.norm() > 1e-12;
   Scan scan{Eigen::Matrix3Xd(3, rays), Eigen::Matrix3Xd(3, rays), Eigen::VectorXd(rays), {}};
   detail::Random random(seed);
+  detail::Random dust(~seed);
   Eigen::Index count = 0;
   for (Eigen::Index i = 0; i < rays; ++i) {
     const double time = static_cast<double>(i) / static_cast<double>(rays);
     const Eigen::Isometry3d pose = moves ? start * se3_exp(time * motion) : start;
     const Eigen::Matrix3d rotation = pose.linear();
     const Eigen::Vector3d ray = sensor.rays.col(i);
-    const std::optional<Hit> hit = scene.cast(pose.translation(), rotation * ray, sensor.max_range);
+    const std::optional<Hit> hit = scene.cast(pose.translation(), rotation * ray, sensor.max_range, dust.next());
     if (!hit || hit->range < sensor.min_range) continue;
     const bool stray = random.uniform() < sensor.stray_share;
+    const double offset = sensor.range_offsets.size() > 0 ? sensor.range_offsets[i % sensor.range_offsets.size()] : 0;
     const double range =
-        stray ? random.uniform(sensor.min_range, hit->range) : hit->range + random.normal(sensor.noise);
+        stray ? random.uniform(sensor.min_range, hit->range) : hit->range + offset + random.normal(sensor.noise);
     scan.points.col(count) = range * ray;
     scan.normals.col(count) = stray ? Eigen::Vector3d(0, 0, 0) : Eigen::Vector3d(rotation.transpose() * hit->normal);
     scan.times[count++] = time;
