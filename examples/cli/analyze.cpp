@@ -27,15 +27,24 @@ Json report_as_json(const std::string& file, const Report& report) {
 const char* in_plain_words(const degen::Report& report) {
   int slides = 0;
   int turns = 0;
+  Eigen::Vector3d slide_axis = Eigen::Vector3d::Zero();
+  Eigen::Vector3d turn_axis = Eigen::Vector3d::Zero();
   for (const degen::Direction& direction : report.directions) {
     if (direction.state != degen::State::free) continue;
-    ++(degen::detail::is_translation(direction, report.centroid) ? slides : turns);
+    if (degen::detail::is_translation(direction, report.centroid)) {
+      ++slides;
+      slide_axis = degen::detail::motion_at(direction.twist, report.centroid).normalized();
+    } else {
+      ++turns;
+      turn_axis = direction.twist.head<3>().normalized();
+    }
   }
+  const bool rolls = std::abs(slide_axis.dot(turn_axis)) > 0.95;
   if (slides + turns == 0)
     return report.count(degen::State::weak) > 0 ? "Nothing is free, but few surfaces hold the weak motions."
                                                 : "The scan holds the pose.";
   if (slides == 1 && turns == 0) return "Degenerate: sliding along the corridor, tunnel or wall is free.";
-  if (slides == 1 && turns == 1)
+  if (slides == 1 && turns == 1 && rolls)
     return "Degenerate: sliding along an axis and rolling about it are free, as in a pipe.";
   if (slides == 2 && turns == 1)
     return "Degenerate: sliding across a plane and turning on it are free, as on open ground.";
@@ -47,6 +56,11 @@ void print_report(const std::string& file, const degen::Report& report) {
   std::cout << printable(file) << ": " << report.points << " points, " << report.patches << " surface patches, "
             << (report.viewpoint == degen::Viewpoint::single ? "one sweep" : "no single viewpoint") << ", SIMD path "
             << report.simd << '\n';
+  if (report.sensor_position && report.sensor_position->norm() > 0.3) {
+    const Eigen::Vector3d& place = *report.sensor_position;
+    std::cout << "  The sensor stood at (" << fixed(place.x(), 2) << ", " << fixed(place.y(), 2) << ", "
+              << fixed(place.z(), 2) << ").\n";
+  }
   if (report.status != degen::Status::ok) {
     std::cout << "  " << report;
     return;
@@ -90,6 +104,7 @@ int analyze(const ScanArguments& arguments) {
     if (!arguments.json) return print_report(file, report);
     Json line = report_as_json(file, report);
     line.update({{"viewpoint", report.viewpoint == degen::Viewpoint::single ? "single" : "none"},
+                 {"sensor_position", report.sensor_position ? to_json(*report.sensor_position) : Json()},
                  {"simd", to_string(report.simd)}});
     print(line);
   });

@@ -29,8 +29,19 @@ class Detector(unittest.TestCase):
 
     def test_streets_bushes_and_maps_hold_the_pose(self):
         reports = ask("analyze", DATA / "sweeps", DATA / "sequences/street-hdl64/scans")
-        self.assertEqual(len(reports), 26)
-        self.assertEqual([report["file"] for report in reports if report["degenerate"]], [])
+        self.assertEqual(len(reports), len(list(DATA.glob("sweeps/*"))) + 20)
+        self.assertEqual([Path(report["file"]).name for report in reports if report["degenerate"]],
+                         ["floor-wall-kinect.pcd"])
+
+    def test_far_trees_and_hedges_hold_the_pose(self):
+        campus = [DATA / f"sequences/campus-livox/scans/{scan:06}.pcd" for scan in (202, 204, 1455, 1457)]
+        reports = ask("analyze", DATA / "sequences/highway-luminar/scans", *campus)
+        self.assertEqual([report["degenerate"] for report in reports], [False] * 9)
+
+    def test_a_floor_and_a_wall_leave_a_slide(self):
+        (report,) = ask("analyze", DATA / "sweeps/floor-wall-kinect.pcd")
+        self.assertEqual([direction["description"][:11] for direction in report["directions"]
+                          if direction["state"] == "free"], ["translation"])
 
     def test_a_corridor_stays_free_when_taken_for_a_map(self):
         for report in ask("analyze", "--viewpoint", "none", *DATA.glob("*/corridor-*.pcd")):

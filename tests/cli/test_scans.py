@@ -1,4 +1,7 @@
 """analyze, info and simulate."""
+import math
+import struct
+
 from program import InFolder, ask, free_twists, run
 
 
@@ -25,6 +28,18 @@ class Scans(InFolder):
         self.assertEqual(len(free_twists(ask(*single, self.folder / "a.pcd")[0])), 3)
         self.assertEqual(len(free_twists(ask(*single, "--origin", 1000, 0, 0, self.folder / "a.xyz")[0])), 3)
         self.assertNotEqual(ask(*single, self.folder / "a.xyz")[0]["status"], "ok")
+
+    def test_only_a_roll_about_the_slide_is_a_pipe(self):
+        self.assertIn("as in a pipe", run("analyze", self.simulate("pipe", "a.pcd")).stdout)
+        self.assertNotIn("pipe", run("analyze", self.simulate("field", "a.pcd", "--sensor", "long_range")).stdout)
+
+    def test_the_sensor_is_found_in_a_moved_sweep(self):
+        data = self.simulate("tunnel", "a.pcd").read_bytes().split(b"DATA binary\n")[1]
+        rows = [f"{x + 40} {y} {z + 1.2}" for x, y, z in struct.iter_unpack("3f", data)]
+        (self.folder / "a.xyz").write_text("\n".join(rows))
+        (report,) = ask("analyze", self.folder / "a.xyz")
+        self.assertLess(math.dist(report["sensor_position"], (40, 0, 1.2)), 0.05)
+        self.assertIn("The sensor stood at (40.0", run("analyze", self.folder / "a.xyz").stdout)
 
     def test_info_counts_finite_points(self):
         path = self.folder / "a.xyz"

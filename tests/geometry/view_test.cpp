@@ -4,32 +4,48 @@
 
 namespace testing {
 
-TEST_CASE("a window holds the rays around its seed, also across the cube's edges", "[geometry]") {
+TEST_CASE("every path puts a point into the cell of its azimuth and elevation", "[geometry]") {
   Random random(7);
-  const Matrix3Xd rays = random_points(random, 20'000).colwise().normalized();
-  const degen::detail::Window window{3, 3};
+  const Matrix3Xd rays = random_points(random, 20'000);
   for (const degen::SimdPath path : supported_paths()) {
-    degen::detail::ViewGrid grid;
-    grid.build(rays, Vector3d::Zero(), 0, path);
-    REQUIRE(grid.size() == 20'000);
-    for (std::size_t c = 0; c < grid.cell_count(); c += 97) {
-      const Vector3d seed = grid.point(grid.cell(c).first);
-      if (seed.cwiseAbs().minCoeff() > 0.4) continue;  // Three faces meet at a corner, so one node has no place.
-      int close = 0;
-      double widest = 1;
-      grid.for_each_run(grid.cell(c).code, window, [&](std::uint32_t first, std::uint32_t end) {
-        for (std::uint32_t i = first; i < end; ++i) {
-          close += grid.point(i).dot(seed) > std::cos(3.5 * degree) ? 1 : 0;
-          widest = std::min(widest, grid.point(i).dot(seed));
-        }
-      });
-      REQUIRE(close == ((seed.transpose() * rays).array() > std::cos(3.5 * degree)).count());
-      REQUIRE(widest > std::cos(19 * degree));
+    degen::detail::ViewImage image;
+    image.build(rays, Vector3d::Zero(), 0, path);
+    CHECK(image.usable() == 20'000);
+    const degen::detail::Returns& returns = image.returns();
+    REQUIRE(returns.size() > 10'000);
+    for (std::size_t i = 1; i < returns.size(); ++i) {
+      if (returns.row[i] != returns.row[i - 1]) continue;
+      const double cells_apart = std::hypot(returns.column[i] - returns.column[i - 1] + 1, 1);
+      const double chord = (returns.point(i).normalized() - returns.point(i - 1).normalized()).norm();
+      REQUIRE(chord < 1.01 * cells_apart * image.level().cell_angle);
     }
   }
 }
 
-TEST_CASE("a sparse sensor finds far ground on every face of the cube", "[geometry]") {
+TEST_CASE("every path fits a window as Eigen's least squares does", "[geometry]") {
+  Random random(8);
+  degen::detail::WindowBatch batch{};
+  Eigen::Matrix<double, 16, 3> across;
+  Eigen::Matrix<double, 16, 1> depths;
+  for (int s = 0; s < 16; ++s) {
+    // Opposite samples balance, so that the mean ray is the x axis.
+    across.row(s) << 1, (s % 4 - 1.5) / 4, (std::floor(s / 4.0) - 1.5) / 8;
+    depths[s] = 10 + 0.7 * across(s, 1) - 2 * across(s, 2) + random.normal(0.02);
+    const Eigen::Vector4d sample(depths[s], across(s, 1), across(s, 2), 1);
+    for (int k = 0; k < 4; ++k) batch.samples[s][k][5] = static_cast<float>(sample[k]);
+  }
+  batch.seed[0][5] = 10;
+  batch.reach[5] = 5;
+  const Vector3d slopes = (across.transpose() * across).inverse() * across.transpose() * depths;
+  for (const degen::SimdPath path : supported_paths()) {
+    degen::detail::dispatch(path, [&](auto tag) { fit_windows(tag, batch); });
+    const Vector3d normal(batch.normal[0][5], batch.normal[1][5], batch.normal[2][5]);
+    CHECK(gap(normal, Vector3d(-1, slopes[1], slopes[2]).normalized()) < 1e-4);
+    CHECK(gap(batch.depth_spread[5], (depths - across * slopes).squaredNorm() / 16) < 1e-6);
+  }
+}
+
+TEST_CASE("a sparse sensor finds far ground in every direction", "[geometry]") {
   degen::Analyzer analyzer;
   analyzer.analyze(sim::simulate(sim::field(), sim::spinning(64, 500, -0.39, 0.39)).points);
   const Eigen::ArrayXXd reach = analyzer.surfaces().points.array().abs();

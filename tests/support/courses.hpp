@@ -47,6 +47,13 @@ inline degen::sim::Scene rooms_and_corridors(const std::vector<double>& lengths)
   return scene.add_box({-6, -5, -1.2}, {x + 6, 5, 1.6});
 }
 
+/// A corridor with four lockers along one wall.
+inline degen::sim::Scene lockers() {
+  degen::sim::Scene scene = degen::sim::corridor();
+  for (const double x : {-7.0, -3.0, 2.0, 6.0}) scene.add_box({x, 0.75, -2}, {x + 0.6, 1.3, 1});
+  return scene;
+}
+
 /// Flat ground with a yard of sheds and poles around each given x.
 inline degen::sim::Scene yards(const std::vector<double>& places) {
   degen::sim::Scene scene = degen::sim::field();

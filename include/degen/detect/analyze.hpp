@@ -5,8 +5,8 @@
 
 #include "degen/detect/describe.hpp"
 #include "degen/detect/detail/correspondences.hpp"
-#include "degen/detect/detail/judge.hpp"
-#include "degen/geometry/surfaces.hpp"
+#include "degen/detect/detail/host_judge.hpp"
+#include "degen/detect/detail/scan_judge.hpp"
 
 namespace degen {
 
@@ -14,24 +14,13 @@ namespace degen {
 /// Use one on each thread.
 class Analyzer {
  public:
-  explicit Analyzer(const AnalyzeOptions& options = {}) : finder_(options) {}
+  explicit Analyzer(const AnalyzeOptions& options = {}) : scan_(options), matched_(options) {}
 
   /// Which motions a sweep or a map leaves free.
-  Report analyze(const PointView& scan) {
-    finder_.find(scan);
-    Report report = blank_report(finder_.usable_points());
-    report.viewpoint = finder_.viewpoint();
-    const std::vector<detail::Patch>& patches = finder_.patches();
-    report.patches = static_cast<Eigen::Index>(patches.size());
-    Report verdict = report;
-    if (patches.size() >= 6) judge_.judge(patches, detail::motion_space_of(patches), detail::few_patches, verdict);
-    // A free direction in so little evidence says nothing about the scene.
-    if (!verdict.degenerate() || (report.patches >= 30 && report.points >= 200)) return verdict;
-    report.status = report.points < 1000 ? Status::too_few_points : Status::no_surfaces;
-    return report;
-  }
+  Report analyze(const PointView& scan) { return scan_.judge(scan); }
 
-  /// Which motions the host's own correspondences leave free. The normals are trusted; their length does not matter.
+  /// Which motions the host's own correspondences leave free. The normals' length does not matter.
+  /// Where phantom normals may be all that holds a motion, the points themselves decide, as in analyze(scan).
   Report analyze(const PointView& points, const PointView& normals) {
     given_.clear();
     detail::for_each_pair(points, normals,
@@ -46,23 +35,33 @@ class Analyzer {
       return report;
     }
     report.patches = report.points;
-    judge_.judge(given_, space, detail::few_among(given_.size()), report);
+    const detail::HostJudge judge(given_, space, detail::Judge::near_axis2);
+    detail::Motions motions = judge.free_motions(false);
+    if (judge.is_in_doubt(motions)) {
+      const Report by_points = matched_.judge(points);
+      if (by_points.status == Status::ok) {
+        judge.adopt(by_points, motions);
+      } else {
+        motions = judge.free_motions(true);
+      }
+    }
+    judge.grade(motions, report);
     return report;
   }
 
   /// The surfaces that the last analyze(scan) judged.
-  [[nodiscard]] Surfaces surfaces() const { return detail::as_surfaces(finder_.patches()); }
+  [[nodiscard]] Surfaces surfaces() const { return detail::as_surfaces(scan_.patches()); }
 
  private:
   [[nodiscard]] Report blank_report(Eigen::Index points) const {
     Report report;
     report.points = points;
-    report.simd = finder_.options().simd;
+    report.simd = scan_.options().simd;
     return report;
   }
 
-  detail::SurfaceFinder finder_;
-  detail::Judge judge_;
+  detail::ScanJudge scan_;
+  detail::ScanJudge matched_;  ///< For a host's points, so that surfaces() stays the scan's.
   std::vector<detail::Patch> given_;
 };
 

@@ -34,11 +34,10 @@ inline Eigen::Vector3d point_on_axis(const Vector6d& twist, const Eigen::Vector3
   return near + r.cross(motion_at(twist, near)) * (1 / r.squaredNorm());
 }
 
-/// A direction that is not free is an eigenvector, and never pure. Its twist moves the surfaces by 1 m, so when it
-/// moves their centroid by nearly that, it is a translation with a trace of a turn.
+/// A direction's twist moves the surfaces by 1 m. When it moves their centroid by nearly that, it moves them all but in
+/// parallel, within 18 degrees: to a person that is a slide, wherever its axis lies.
 inline bool is_translation(const Direction& direction, const Eigen::Vector3d& centroid) {
-  return is_translation(direction.twist, centroid) ||
-         (direction.state != State::free && motion_at(direction.twist, centroid).norm() > 0.95);
+  return is_translation(direction.twist, centroid) || motion_at(direction.twist, centroid).norm() > 0.95;
 }
 
 }  // namespace detail

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <ostream>
 
 #include "degen/core/types.hpp"
@@ -57,6 +58,8 @@ struct Report {
   Eigen::Vector3d centroid = Eigen::Vector3d::Zero();        ///< Of those surfaces.
   Viewpoint viewpoint = Viewpoint::none;                     ///< The one that was used; never `automatic`.
   SimdPath simd = SimdPath::scalar;                          ///< The path that ran.
+  /// Where the sweep was taken from, as the order of its points shows. Empty where they do not show it.
+  std::optional<Eigen::Vector3d> sensor_position = std::nullopt;
 
   [[nodiscard]] int count(State state) const { return detail::count_state(directions, state); }
 

@@ -1,16 +1,21 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <utility>
 #include <vector>
 
+#include "degen/geometry/detail/firing_order.hpp"
 #include "degen/geometry/detail/space_patches.hpp"
-#include "degen/geometry/detail/view_patches.hpp"
+#include "degen/geometry/detail/vantage.hpp"
+#include "degen/geometry/detail/view.hpp"
 #include "degen/geometry/viewpoint.hpp"
 
 namespace degen {
 
 struct AnalyzeOptions {
-  Eigen::Vector3d origin = Eigen::Vector3d(0, 0, 0);  ///< The sensor's position in the frame of the points, metres.
+  /// The sensor's position in the frame of the points, metres. With an automatic viewpoint it is a first guess.
+  Eigen::Vector3d origin = Eigen::Vector3d(0, 0, 0);
   Viewpoint viewpoint = Viewpoint::automatic;
   double min_range = 0;  ///< Metres. Points of a sweep this close to the sensor, such as the robot's own, are ignored.
   SimdPath simd = best_simd_path();
@@ -19,8 +24,8 @@ struct AnalyzeOptions {
 /// Pieces of surface, spread evenly over a scan, in the frame of its points.
 struct Surfaces {
   Eigen::Matrix3Xd points;
-  Eigen::Matrix3Xd normals;  ///< Unit. A piece of a pole appears twice, once for each direction across it.
-  Eigen::VectorXd weights;   ///< 1 for a plane, less for a pole or a rough surface.
+  Eigen::Matrix3Xd normals;  ///< Unit. For a pole or a bush, the direction in which it was found to resist.
+  Eigen::VectorXd weights;   ///< Up to 1: more for a larger piece, and less for a pole or a bush.
 };
 
 namespace detail {
@@ -29,16 +34,18 @@ inline Surfaces as_surfaces(const std::vector<Patch>& patches) {
   const auto count = static_cast<Eigen::Index>(patches.size());
   Surfaces surfaces{Eigen::Matrix3Xd(3, count), Eigen::Matrix3Xd(3, count), Eigen::VectorXd(count)};
   for (Eigen::Index i = 0; i < count; ++i) {
-    for (int k = 0; k < 3; ++k) {
-      surfaces.points(k, i) = patches[i].point[k];
-      surfaces.normals(k, i) = patches[i].normal[k];
-    }
+    surfaces.points.col(i) = patches[i].point;
+    surfaces.normals.col(i) = patches[i].normal;
     surfaces.weights[i] = patches[i].weight;
   }
   return surfaces;
 }
 
-/// Chooses between neighbours in the view and in space, and keeps the memory of both.
+/// Finds a cloud's planes, and a view of it.
+///
+/// There are four ways to look: from the given origin, from where the firing order puts the sensor, from a vantage
+/// point that is searched for, and in space, as for a map. One measure chooses: the share of the points that come to
+/// lie on planes. The last two cost more, and are tried only where the view so far leaves them something to gain.
 class SurfaceFinder {
  public:
   explicit SurfaceFinder(const AnalyzeOptions& options) : options_(options) {
@@ -47,56 +54,77 @@ class SurfaceFinder {
     require_supported(options.simd);
   }
 
-  void find(const PointView& points) {
-    patches_.clear();
-    viewpoint_ = Viewpoint::single;
-    double explained = 0;
-    if (options_.viewpoint != Viewpoint::none) {
-      grid_.build(points, options_.origin, options_.min_range, options_.simd);
-      usable_points_ = points.size() > ViewBlocks::most_points ? count_usable(points) : grid_.size();
-      explained = view_.find(grid_, patches_);
-      for (Patch& patch : patches_) patch.point = patch.point + options_.origin;
-      if (options_.viewpoint == Viewpoint::single || is_one_sweep(explained)) return;
+  /// Replaces `patches` with the planes.
+  void find(const PointView& points, std::vector<Patch>& patches) {
+    patches.clear();
+    sensor_.reset();
+    viewpoint_ = options_.viewpoint == Viewpoint::none ? Viewpoint::none : Viewpoint::single;
+    if (viewpoint_ == Viewpoint::none) {
+      views_[chosen_].look(points, vantage_.find(points, options_.simd), 0, options_.simd);
+      space_.find(points, patches);
+    } else {
+      views_[chosen_ = 0].look(points, options_.origin, options_.min_range, options_.simd);
+      if (options_.viewpoint == Viewpoint::automatic && !follow_firing_order(points)) look_elsewhere(points, patches);
     }
-    spatial_.clear();
-    const double explained_in_space = space_.find(points, spatial_);
-    if (options_.viewpoint == Viewpoint::automatic && view_is_better(explained, explained_in_space)) return;
-    patches_.swap(spatial_);
-    usable_points_ = space_.usable_points();
-    viewpoint_ = Viewpoint::none;
+    if (patches.empty()) view().planes().append_to(patches, view().origin());
+    usable_points_ = points.size() > ViewBlocks::most_points || viewpoint_ == Viewpoint::none ? count_usable(points)
+                                                                                              : view().image().usable();
   }
 
   [[nodiscard]] const AnalyzeOptions& options() const { return options_; }
-  [[nodiscard]] const std::vector<Patch>& patches() const { return patches_; }
+  [[nodiscard]] const View& view() const { return views_[chosen_]; }
   [[nodiscard]] Eigen::Index usable_points() const { return usable_points_; }
   [[nodiscard]] Viewpoint viewpoint() const { return viewpoint_; }
 
+  /// Where the firing order puts the sensor, if the view from there bears it out.
+  [[nodiscard]] const std::optional<Eigen::Vector3d>& sensor() const { return sensor_; }
+
  private:
-  /// From its own sensor, a sweep shows one layer of surface. A map shows layers, or little that makes sense.
-  [[nodiscard]] bool is_one_sweep(double explained) const {
-    if (grid_.size() == 0) return true;
-    const ViewStatistics& view = grid_.statistics();
-    const double needed = view.crowding < 1.5 ? 0.3 : 0.85;
-    if (is_distant()) return false;
-    return patches_.size() >= 30 && view.layered < 0.3 && view.edge_on < 0.06 && explained > needed;
+  static constexpr double same_place = 0.3;       ///< Metres: the beams of a large sensor start this far apart.
+  static constexpr double sampling_error = 0.03;  ///< Of a share of the points, as are all below.
+  static constexpr double few_layers = 0.08;      ///< A view that hides less has not that much to gain.
+  static constexpr double vantage_gain = 0.08;    ///< What a view must gain to be preferred to the given origin's.
+  static constexpr double space_gain = 0.3;       ///< Neighbours in space explain a sweep's rings too, but wrongly.
+  static constexpr double many_layers = 0.2;      ///< Edges and leaves give less.
+  static constexpr Eigen::Index most_in_a_sweep = 130'000;
+  static constexpr float from_afar = 0.97F;  ///< A narrowness: all rays within some 20 degrees.
+
+  /// Returns whether the firing order vouches for the view that is then chosen.
+  bool follow_firing_order(const PointView& points) {
+    order_.read(points);
+    sensor_ = order_.sensor();
+    if (sensor_ && (*sensor_ - options_.origin).norm() > same_place) {
+      views_[1].look(points, *sensor_, options_.min_range, options_.simd);
+      if (views_[1].explained() > views_[0].explained() - sampling_error) chosen_ = 1;
+      if (chosen_ == 0) sensor_.reset();
+    }
+    return sensor_ || order_.points_to(options_.origin);
   }
 
-  /// A map far from the origin fills a speck of the view, in which it can pass for one thick plane.
-  [[nodiscard]] bool is_distant() const { return grid_.cell_count() < 1000 && grid_.size() > 8 * grid_.cell_count(); }
-
-  [[nodiscard]] bool view_is_better(double explained, double explained_in_space) const {
-    const ViewStatistics& view = grid_.statistics();
-    if (spatial_.size() >= 30 && (patches_.size() < 30 || is_distant())) return false;
-    const double handicap = view.crowding < 1.5 ? 0.7 : 1.1;
-    return view.layered < 0.5 && explained > (view.edge_on < 0.06 ? handicap : 1.3) * explained_in_space;
+  /// Leaves `patches` empty unless the cloud is a map.
+  void look_elsewhere(const PointView& points, std::vector<Patch>& patches) {
+    const View& given = views_[0];
+    View& other = views_[1];
+    // Few sensors see so little, or give so many points in no order: there the origin is the one to prove itself.
+    const bool unlikely = given.image().narrowness() > from_afar || given.image().usable() > most_in_a_sweep;
+    const double layered = given.image().layered();
+    if (layered < few_layers && !unlikely) return;
+    other.look(points, vantage_.find(points, options_.simd), 0, options_.simd);
+    const bool is_map = std::min(layered, other.image().layered()) > many_layers &&
+                        space_.find(points, patches) > std::max(given.explained(), other.explained()) + space_gain;
+    if (!is_map) patches.clear();
+    if (!is_map && other.explained() < given.explained() + (unlikely ? -vantage_gain : vantage_gain)) return;
+    chosen_ = 1;
+    viewpoint_ = Viewpoint::none;
   }
 
   AnalyzeOptions options_;
-  ViewGrid grid_;
-  ViewPatches view_;
+  std::array<View, 2> views_;
+  int chosen_ = 0;
+  FiringOrder order_;
+  VantageSearch vantage_;
   SpacePatches space_;
-  std::vector<Patch> patches_;
-  std::vector<Patch> spatial_;
+  std::optional<Eigen::Vector3d> sensor_;
   Eigen::Index usable_points_ = 0;
   Viewpoint viewpoint_ = Viewpoint::single;
 };

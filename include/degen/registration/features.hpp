@@ -3,10 +3,11 @@
 #include <cstdint>
 #include <vector>
 
+#include "degen/detect/detail/host_judge.hpp"
+#include "degen/detect/detail/scan_judge.hpp"
 #include "degen/geometry/classify.hpp"
 #include "degen/geometry/downsample.hpp"
 #include "degen/geometry/neighbour_normals.hpp"
-#include "degen/geometry/surfaces.hpp"
 
 namespace degen {
 
@@ -21,7 +22,6 @@ namespace detail {
 
 struct Feature : Patch {
   PointClass label = PointClass::unknown;
-  bool planar = true;
   bool two_sided = false;  ///< Its normal does not say which side it was seen from.
 };
 
@@ -32,7 +32,7 @@ inline PointClass class_of_normal(const Eigen::Vector3d& normal) {
 /// The features of one scan, relative to its sensor.
 class Features {
  public:
-  explicit Features(FeatureKind kind) : kind_(kind), finder_({}) {}
+  explicit Features(FeatureKind kind) : kind_(kind), judge_({}) {}
 
   void extract(const PointView& scan) {
     items_.clear();
@@ -45,13 +45,17 @@ class Features {
   [[nodiscard]] const std::vector<Feature>& items() const { return items_; }
   [[nodiscard]] Eigen::Index usable_points() const { return usable_points_; }
 
+  /// The evidence that can speak against a free motion by accident, among some matches.
+  [[nodiscard]] double few(std::size_t matches) const {
+    return kind_ == FeatureKind::patches ? judge_.few() : few_among(matches);
+  }
+
  private:
   void add_patches(const PointView& scan) {
-    finder_.find(scan);
-    usable_points_ = finder_.usable_points();
-    for (const Patch& patch : finder_.patches()) {
-      items_.push_back({patch, class_of_normal(patch.normal), patch.kind != PatchKind::foliage,
-                        patch.kind == PatchKind::pole || finder_.viewpoint() == Viewpoint::none});
+    const Report report = judge_.judge(scan);
+    usable_points_ = report.points;
+    for (const Patch& patch : judge_.patches()) {
+      items_.push_back({patch, class_of_normal(patch.normal), report.viewpoint == Viewpoint::none});
     }
   }
 
@@ -71,12 +75,13 @@ class Features {
       const PointClass label = result.classes[i];
       const Eigen::Vector3d normal = PointView(result.normals)[i];
       const bool planar = label != PointClass::edge && label != PointClass::unknown && is_usable(normal);
-      items_.push_back({{scan[i], planar ? normal : Eigen::Vector3d(0, 0, 0), 1, host_normal_variance}, label, planar});
+      items_.push_back(
+          {{scan[i], planar ? normal : Eigen::Vector3d(0, 0, 0), 1, host_normal_variance, 1, planar}, label});
     }
   }
 
   FeatureKind kind_;
-  SurfaceFinder finder_;
+  ScanJudge judge_;
   std::vector<Feature> items_;
   Eigen::Index usable_points_ = 0;
 };

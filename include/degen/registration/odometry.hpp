@@ -196,6 +196,9 @@ class Odometry {
   void learn(const Prediction& prediction, const Eigen::Isometry3d& guess, const Registration& result) {
     const Eigen::Isometry3d motion = detail::between(pose_, result.pose);
     velocity_ = 1 / prediction.duration * se3_log(motion);
+    // One step's noise would be carried all through a blind stretch.
+    mean_velocity_ += (has_matched_ ? 0.3 : 1) * (velocity_ - mean_velocity_);
+    if (result.report.degenerate()) velocity_ = mean_velocity_;
     if (result.status != Status::ok) {
       doubt_ = options_.registration.max_distance;
       return;
@@ -225,6 +228,7 @@ class Odometry {
   DbscanDetector dbscan_;
   Eigen::Isometry3d pose_ = Eigen::Isometry3d::Identity();
   Vector6d velocity_ = Vector6d::Zero();
+  Vector6d mean_velocity_ = Vector6d::Zero();
   Matrix6d hessian_ = Matrix6d::Identity();
   std::optional<Eigen::Isometry3d> prior_;
   std::optional<double> time_;

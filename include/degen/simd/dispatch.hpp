@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "degen/core/types.hpp"
+#include "degen/simd/detail/kernel_data.hpp"
 #include "degen/simd/path.hpp"
 
 // The kernels are written once, in kernels/, and compiled here once for each instruction set. Including them under a
@@ -17,15 +18,6 @@
 // the host's ABI stay as they are.
 
 namespace degen::detail {
-
-/// Kernels take counts that are a multiple of this: the lanes of the widest path.
-inline constexpr std::ptrdiff_t max_lanes = 16;
-
-constexpr std::ptrdiff_t padded(std::ptrdiff_t count) { return (count + max_lanes - 1) / max_lanes * max_lanes; }
-
-/// The cube map of view directions: 6 faces of 128 x 128 cells, each about 0.7 degrees wide.
-inline constexpr int cube_side = 128;
-inline constexpr std::uint32_t cube_cells = 6 * cube_side * cube_side;
 
 namespace scalar {
 inline constexpr std::size_t register_bytes = 0;

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <vector>
 
 #include "degen/core/se3.hpp"
 #include "degen/core/symmetric_eigen.hpp"
-#include "degen/geometry/detail/moments.hpp"
+#include "degen/geometry/detail/patch.hpp"
 
 namespace degen::detail {
 
@@ -18,13 +18,18 @@ class MotionSpace {
  public:
   MotionSpace(const Eigen::Vector3d& centroid, const Eigen::Matrix3d& spread) : centroid_(centroid) {
     const SymmetricEigen<3> shape(spread);
-    const double total = shape.values[0] + shape.values[1] + shape.values[2];
-    total_spread_ = total;
+    const double total = shape.values.sum();
     spans_a_plane_ = shape.values[1] > 1e-10 * total && total > 1e-18;
-    for (int k = 0; k < 3; ++k) {
-      const double inertia = std::max(total - shape.values[k], 1e-10 * total + 1e-30);
-      turns_[k] = column(shape.vectors, k) * (1 / std::sqrt(inertia));
-    }
+    const Eigen::Vector3d inertia = (total - shape.values.array()).max(1e-10 * total + 1e-30);
+    turns_ = shape.vectors * inertia.cwiseSqrt().cwiseInverse().asDiagonal();
+  }
+
+  /// For points in the plane z = 0 with this mean squared distance from their centroid. The third coordinate is the
+  /// heading, and the first two are not used.
+  static MotionSpace planar(const Eigen::Vector3d& centroid, double spread) {
+    MotionSpace space(centroid, Eigen::Matrix3d::Identity());
+    space.turns_ = Eigen::Matrix3d::Identity() / std::sqrt(std::max(spread, 1e-4));
+    return space;
   }
 
   [[nodiscard]] const Eigen::Vector3d& centroid() const { return centroid_; }
@@ -32,59 +37,58 @@ class MotionSpace {
   /// False for points on one line: a turn about it moves none of them, and so has no length.
   [[nodiscard]] bool spans_a_plane() const { return spans_a_plane_; }
 
-  /// For points in the plane z = 0: the third coordinate becomes the heading, and the other two turns are not used.
-  [[nodiscard]] MotionSpace in_plane() const {
-    MotionSpace planar = *this;
-    planar.turns_ = {{{0, 0, 0}, {0, 0, 0}, {0, 0, 1 / std::sqrt(std::max(total_spread_, 1e-4))}}};
-    return planar;
-  }
-
   /// The Jacobian row [p x n, n] in these coordinates.
-  [[nodiscard]] Vector6d row(const Eigen::Vector3d& point, const Eigen::Vector3d& normal) const {
-    const Eigen::Vector3d offset = point - centroid_;
-    const Eigen::Vector3d arm = offset.cross(normal);
-    return make_twist({turns_[0].dot(arm), turns_[1].dot(arm), turns_[2].dot(arm)}, normal);
+  [[nodiscard]] Vector6d row(const Patch& patch) const {
+    return make_twist(turns_.transpose() * (patch.point - centroid_).cross(patch.normal), patch.normal);
   }
 
   /// The twist, about the origin, that has these coordinates.
   [[nodiscard]] Vector6d twist(const Vector6d& coordinates) const {
-    Eigen::Vector3d r(0, 0, 0);
-    for (int k = 0; k < 3; ++k) r = r + coordinates[k] * turns_[k];
-    return make_twist(r, translation_part(coordinates) + centroid_.cross(r));
+    const Eigen::Vector3d r = turns_ * coordinates.head<3>();
+    return make_twist(r, coordinates.tail<3>() + centroid_.cross(r));
+  }
+
+  [[nodiscard]] Vector6d coordinates(const Vector6d& twist) const {
+    return make_twist(turns_.inverse() * twist.head<3>(), motion_at(twist, centroid_));
+  }
+
+  /// Gram-Schmidt on the coordinates of six independent twists: the first k columns keep their span.
+  [[nodiscard]] Matrix6d orthonormal(const Matrix6d& twists) const {
+    Matrix6d basis = Matrix6d::Zero();
+    for (int i = 0; i < 6; ++i) {
+      const Vector6d motion = coordinates(twists.col(i));
+      basis.col(i) = (motion - basis * (basis.transpose() * motion)).normalized();
+    }
+    return basis;
   }
 
  private:
   Eigen::Vector3d centroid_;
-  std::array<Eigen::Vector3d, 3> turns_;
-  double total_spread_;
+  Eigen::Matrix3d turns_;
   bool spans_a_plane_;
 };
 
-using Basis = std::array<Vector6d, 6>;
-
-inline Basis standard_basis() {
-  Basis basis;
-  for (int k = 0; k < 36; ++k) basis[k / 6][k % 6] = k / 6 == k % 6 ? 1 : 0;
-  return basis;
+/// The patches' weighted centroid and covariance. There must be one at least.
+inline std::pair<Eigen::Vector3d, Eigen::Matrix3d> spread_of(const std::vector<Patch>& patches) {
+  const Eigen::Vector3d anchor = patches.front().point;
+  Moments moments;
+  for (const Patch& patch : patches) moments.add(patch.point - anchor, patch.weight);
+  return {anchor + moments.mean(), moments.covariance()};
 }
 
-/// Turns the orthonormal vectors [first, end) within their span until they diagonalise a form, least value first.
-inline void diagonalize(Basis& basis, int first, int end, const Matrix6d& form) {
+inline MotionSpace motion_space_of(const std::vector<Patch>& patches) {
+  const auto [centroid, spread] = spread_of(patches);
+  return {centroid, spread};
+}
+
+/// Turns the orthonormal columns [first, end) within their span until they diagonalise a form, least value first.
+inline void diagonalize(Matrix6d& basis, int first, int end, const Matrix6d& form) {
   const int n = end - first;
-  Matrix6d restricted = Matrix6d::Zero();
-  for (int i = 0; i < n; ++i) {
-    for (int j = 0; j <= i; ++j)
-      restricted(i, j) = restricted(j, i) = bilinear(basis[first + i], form, basis[first + j]);
-  }
-  const SymmetricEigen<6> eigen(restricted, n);
-  const Basis old = basis;
-  for (int j = 0; j < n; ++j) {
-    for (int k = 0; k < 6; ++k) {
-      double sum = 0;
-      for (int i = 0; i < n; ++i) sum += eigen.vectors(i, j) * old[first + i][k];
-      basis[first + j][k] = sum;
-    }
-  }
+  if (n < 2) return;
+  Matrix6d span = Matrix6d::Zero();
+  span.leftCols(n) = basis.middleCols(first, n);
+  const Matrix6d turned = span * SymmetricEigen<6>(span.transpose() * form * span, n).vectors;
+  basis.middleCols(first, n) = turned.leftCols(n);
 }
 
 }  // namespace degen::detail

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <vector>
 
 #include "degen/core/point_view.hpp"
@@ -14,7 +13,7 @@
 
 namespace degen::detail {
 
-/// Finds the surfaces of a cloud that has no single viewpoint, from neighbours in space.
+/// Finds the planes of a cloud that has no single viewpoint, from neighbours in space.
 class SpacePatches {
  public:
   /// Appends the patches. Returns the share of the points whose seed found a surface.
@@ -23,7 +22,6 @@ class SpacePatches {
     if (centroids_.size() < first_neighbours) return 0;
     const KdTree<> tree(centroids_);
     fits_.clear();
-    lines_.clear();
     double seen = 0;
     double explained = 0;
     choose_seeds();
@@ -32,11 +30,8 @@ class SpacePatches {
       explained += grow(tree, centroids_[seed.voxel]) ? seed.points : 0;
     }
     add_planes(patches);
-    keep_standing_lines(patches);
     return explained / seen;
   }
-
-  [[nodiscard]] Eigen::Index usable_points() const { return usable_; }
 
  private:
   static constexpr std::size_t most_seeds = 8000;
@@ -110,24 +105,16 @@ class SpacePatches {
     }
   }
 
-  /// Doubles the neighbourhood until it holds a plane or a pole.
+  /// Doubles the neighbourhood until it holds a plane.
   bool grow(const KdTree<>& tree, const Eigen::Vector3d& seed) {
     std::uint32_t indices[most_neighbours];
     double distances[most_neighbours];
-    std::optional<Pole> tube;
     for (std::size_t k = first_neighbours; k <= most_neighbours; k *= 2) {
       const std::size_t found = tree.nearest(seed, k, indices, distances);
       near_.clear();
       for (std::size_t j = 0; j < found; ++j) near_.emplace_back(centroids_[indices[j]] - seed);
       Moments moments = moments_of_near();
       SymmetricEigen<3> shape(moments.covariance());
-      const bool is_tube = shape.values[1] < 0.15 * shape.values[2] && shape.values[0] > 0.05 * shape.values[1];
-      // Strays line up now and then, but each has a voxel to itself.
-      const auto is_shared = [&](std::uint32_t i) { return counts_[i] > 1; };
-      const bool solid = 2 * static_cast<std::size_t>(std::count_if(indices, indices + found, is_shared)) >= found;
-      if (is_tube && solid && !tube && moments.mean().squaredNorm() < shape.values[2]) {
-        tube = Pole{seed + moments.mean(), column(shape.vectors, 2)};
-      }
       drop_outliers(moments.mean(), column(shape.vectors, 0));
       moments = moments_of_near();
       shape = SymmetricEigen<3>(moments.covariance());
@@ -136,11 +123,10 @@ class SpacePatches {
       const double offset = std::abs(moments.mean().dot(column(shape.vectors, 0)));
       if (!thin || square(offset) > 0.1 * shape.values[1] || !fills_plane(moments.mean(), shape)) continue;
       const double variance = thickness2 / shape.values[1] / (moments.count() - 3);
-      fits_.push_back({{seed + moments.mean(), column(shape.vectors, 0), 1, variance, PatchKind::plane, evidence_},
-                       std::sqrt(thickness2)});
+      fits_.push_back(
+          {{seed + moments.mean(), column(shape.vectors, 0), 1, variance, evidence_}, std::sqrt(thickness2)});
       return true;
     }
-    if (tube) lines_.push_back(*tube);
     return false;
   }
 
@@ -177,51 +163,8 @@ class SpacePatches {
     for (const Fit& fit : fits_) scratch_.push_back(fit.thickness);
     const double limit = 3 * quantile(scratch_, 0.6) + 0.05 * size_;
     for (const Fit& fit : fits_) {
-      const Patch rough{fit.patch.point, fit.patch.normal, 0.2, square(10 * degree), PatchKind::rough, evidence_ / 2};
+      const Patch rough{fit.patch.point, fit.patch.normal, 0.2, square(10 * degree), evidence_ / 2};
       patches.push_back(fit.thickness <= limit ? fit.patch : rough);
-    }
-  }
-
-  /// A pole is long enough for several seeds to find it.
-  [[nodiscard]] bool has_twin(const Pole& line) const {
-    return std::any_of(lines_.begin(), lines_.end(), [&](const Pole& other) {
-      const Eigen::Vector3d offset = other.point - line.point;
-      const double along = std::abs(offset.dot(line.axis));
-      return along > 3 * size_ && along < 30 * size_ && offset.cross(line.axis).norm() < 0.2 * along &&
-             std::abs(other.axis.dot(line.axis)) > 0.97;
-    });
-  }
-
-  /// A line that lies in a surface near it is a scan line on that surface; one that sticks out of them all is a pole.
-  void keep_standing_lines(std::vector<Patch>& patches) {
-    if (lines_.empty()) return;
-    near_.clear();
-    std::vector<Eigen::Vector3d> normals;
-    for (const Patch& patch : patches) {
-      if (patch.kind != PatchKind::plane) continue;
-      near_.push_back(patch.point);
-      normals.push_back(patch.normal);
-    }
-    const KdTree<> tree(near_);
-    for (const Pole& line : lines_) {
-      if (!has_twin(line)) continue;
-      constexpr std::size_t nearby = 300;
-      std::uint32_t indices[nearby];
-      double distances[nearby];
-      const std::size_t found = tree.nearest(line.point, nearby, indices, distances);
-      std::size_t at_end[2] = {0, 0};
-      std::size_t containing = 0;
-      for (std::size_t j = 0; j < found; ++j) {
-        const Eigen::Vector3d offset = near_[indices[j]] - line.point;
-        const double aside = offset.cross(line.axis).norm();
-        const double slant = std::abs(normals[indices[j]].dot(line.axis));
-        const bool in_plane = std::abs(normals[indices[j]].dot(offset)) < 2 * size_ + 0.25 * aside;
-        at_end[offset.dot(line.axis) > 0 ? 1 : 0] += slant > 0.7 ? 1 : 0;
-        containing += slant < 0.5 && in_plane && aside > 3 * size_ ? 1 : 0;
-      }
-      // A line from wall to wall is a ring on a floor that is too sparse to give patches. A pole has one foot.
-      const auto [head, foot] = std::minmax(at_end[0], at_end[1]);
-      if (4 * foot > found && 20 * head < foot && containing < 3) add_pole(line, patches);
     }
   }
 
@@ -232,7 +175,6 @@ class SpacePatches {
   std::vector<double> scratch_;
   std::vector<Seed> seeds_;
   std::vector<Fit> fits_;
-  std::vector<Pole> lines_;
   double size_ = 0;
   double evidence_ = 1;  ///< Of a seed, by the area that it stands for.
   Eigen::Index usable_ = 0;

@@ -50,12 +50,8 @@ inline bool add_segment(const Eigen::Vector3d* first, const Eigen::Vector3d* end
   if (thickness2 > 0.04 * along || thickness2 > square(0.05) || variance > square(5 * degree)) return false;
   const double angle = std::atan2(2 * c(0, 1), c(0, 0) - c(1, 1)) / 2;
   const double length = (*(end - 1) - *first).norm();
-  patches.push_back({moments.mean(),
-                     {-std::sin(angle), std::cos(angle), 0},
-                     1,
-                     variance,
-                     PatchKind::plane,
-                     std::min(length / 0.25, 2.0)});
+  patches.push_back(
+      {moments.mean(), {-std::sin(angle), std::cos(angle), 0}, 1, variance, std::min(length / 0.25, 2.0)});
   return true;
 }
 
@@ -75,6 +71,11 @@ inline void add_segments(const Eigen::Vector3d* first, const Eigen::Vector3d* en
   }
 }
 
+/// A post holds both directions, so it gives two patches of half the weight.
+inline void add_post(const Eigen::Vector3d& middle, std::vector<Patch>& patches) {
+  for (const int axis : {0, 1}) patches.push_back({middle, Eigen::Vector3d::Unit(axis), 0.5, square(3 * degree), 1.5});
+}
+
 inline std::vector<Patch> planar_patches(const std::vector<Eigen::Vector3d>& points) {
   std::vector<Patch> patches;
   for (std::size_t first = 0, end = 1; first < points.size(); first = end++) {
@@ -88,7 +89,7 @@ inline std::vector<Patch> planar_patches(const std::vector<Eigen::Vector3d>& poi
     const Eigen::Vector3d chord = points[end - 1] - points[first];
     const bool small = chord.norm() < 0.45 && chord.norm() > 0.02 && std::abs(unit(chord).dot(unit(middle))) < 0.8;
     if (end - first >= 2 && small && is_clear(first - 1) && is_clear(end)) {
-      add_pole({middle, {0, 0, 1}}, patches);
+      add_post(middle, patches);
     } else {
       add_segments(&points[first], points.data() + end, patches);
     }

@@ -68,8 +68,7 @@ class Icp {
     result.pose = guess;
     result.report.points = source.usable_points();
     result.report.simd = best_simd_path();
-    result.status = result.report.status = result.detection.status =
-        source.usable_points() < 1000 ? Status::too_few_points : Status::no_surfaces;
+    result.status = result.report.status = result.detection.status = status_without_verdict(source.usable_points());
     result.uncertainty = GradientClusters(options_.uncertainty).uncertainty(result.detection);
     return result;
   }
@@ -90,14 +89,24 @@ class Icp {
     report.patches = static_cast<Eigen::Index>(matches_.inliers.size());
     report.viewpoint = Viewpoint::single;
     report.simd = best_simd_path();
-    const double few = source.kind() == FeatureKind::patches ? few_patches : few_among(matches_.inliers.size());
-    judge_.judge(matches_.inliers, motion_space_of(matches_.inliers), few, report);
+    Judge(matches_.inliers, source.few(matches_.inliers.size())).judge(motion_space_of(matches_.inliers), report);
     return report;
   }
 
   void detect(const Features& source, Registration& state) {
     if (options_.detector == DetectorKind::standard) state.report = judge_matches(source);
-    state.detection = options_.detector == DetectorKind::standard ? state.report : published_verdict(state.system);
+    state.detection =
+        options_.detector == DetectorKind::standard ? held_at_sensor(state.report) : published_verdict(state.system);
+  }
+
+  /// A report's held motions leave the surfaces' centroid in place along the free ones. These leave the sensor there.
+  static Detection held_at_sensor(Detection detection) {
+    Matrix6d free = Matrix6d::Zero();
+    free.leftCols(detection.free_count) = detection.directions.leftCols(detection.free_count);
+    const Matrix6d outer = free * free.transpose();
+    const Matrix6d held = detection.directions - outer * pseudo_inverse(outer) * detection.directions;
+    detection.directions.rightCols(6 - detection.free_count) = held.rightCols(6 - detection.free_count);
+    return detection;
   }
 
   [[nodiscard]] Detection published_verdict(const System& system) const {
@@ -167,7 +176,6 @@ class Icp {
 
   RegistrationOptions options_;
   Matches matches_;
-  Judge judge_;
   AdaptiveVoxels distributions_;
 };
 

@@ -7,3 +7,4 @@ struct Tag {};
 #include "degen/simd/kernels/eigen3.inl"
 #include "degen/simd/kernels/hessian.inl"
 #include "degen/simd/kernels/view.inl"
+#include "degen/simd/kernels/windows.inl"

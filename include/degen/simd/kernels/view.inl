@@ -1,52 +1,86 @@
-// Kernels that put points into the sensor's view.
+// Kernels that give points other coordinates: in the sensor's view, and in the cross-section of a motion.
 
-/// The cell coordinate of a tangent in [-1, 1], with its bits spread for a Morton code. The bend approximates the
-/// arc tangent, so that cells span equal angles.
-DEGEN_DETAIL_INLINE Bits<float> spread_cell(Pack<float> tangent) {
-  const Pack<float> angle = tangent * (1.3476F - 0.3476F * magnitude<float>(tangent));
-  auto bits = bit_cast<Bits<float>>(convert<Pack<std::int32_t>>(angle * (0.4999F * cube_side) + 0.5F * cube_side));
-  bits = (bits | (bits << 4)) & 0x0F0FU;
-  bits = (bits | (bits << 2)) & 0x3333U;
-  return (bits | (bits << 1)) & 0x5555U;
+/// atan2(y, x), within 1e-4 radians.
+DEGEN_DETAIL_INLINE Pack<float> angle_of(Pack<float> y, Pack<float> x) {
+  using P = Pack<float>;
+  const P ax = magnitude<float>(x);
+  const P ay = magnitude<float>(y);
+  const P t = smaller(ax, ay) / larger(larger(ax, ay), P{} + 1e-30F);
+  const P t2 = t * t;
+  P angle = t * (0.9992150F + t2 * (-0.3211819F + t2 * (0.1462766F - 0.0389929F * t2)));
+  angle = ay > ax ? 1.5707963F - angle : angle;
+  angle = x < 0 ? 3.1415927F - angle : angle;
+  return y < 0 ? -angle : angle;
 }
 
-/// Each point's range and cube-map cell; `cube_cells` for an unusable point. Face 2k looks along axis k and face 2k + 1
-/// against it; on both, the cell's coordinates follow axes k + 1 and k + 2.
-inline void locate_on_cube(Tag /*path*/, const float* points, std::ptrdiff_t count, float min_range,
-                           std::uint32_t* cells, float* ranges) {
-  using P = Pack<float>;
-  const P zero{};
+/// log2 of a positive number, within 0.005, from its exponent bits and a parabola through its mantissa.
+DEGEN_DETAIL_INLINE Pack<float> log2_of(Pack<float> a) {
+  const auto bits = bit_cast<Pack<std::int32_t>>(a);
+  const Pack<float> mantissa = convert<Pack<float>>(bits & 0x7FFFFF) * 0x1p-23F;
+  return convert<Pack<float>>(bits) * 0x1p-23F - 127 + 0.346F * mantissa * (1 - mantissa);
+}
+
+DEGEN_DETAIL_INLINE Triple<float> along_axes(const float (&axes)[3][3], const Triple<float>& p) {
+  return {axes[0][0] * p.x + axes[0][1] * p.y + axes[0][2] * p.z,
+          axes[1][0] * p.x + axes[1][1] * p.y + axes[1][2] * p.z,
+          axes[2][0] * p.x + axes[2][1] * p.y + axes[2][2] * p.z};
+}
+
+/// Each point's azimuth and elevation. The points must be finite.
+inline void find_view_angles(Tag /*path*/, const ViewProjection& view, const float* points, std::ptrdiff_t count,
+                             float* azimuths, float* elevations) {
   for (std::ptrdiff_t i = 0; i < count; i += lanes<float>) {
-    const Triple<float> raw = load_triples(points + 3 * i);
-    const Triple<float> p = masked(raw, unflagged<float>(flag_non_finite(raw)));
-    const P ax = magnitude<float>(p.x);
-    const P ay = magnitude<float>(p.y);
-    const P az = magnitude<float>(p.z);
-    const P depth = larger(larger(ax, ay), az);
-    Triple<float> q = choose<float>(ax >= ay, p, {p.y, p.z, p.x});
-    q = choose<float>(az >= depth, {p.z, p.x, p.y}, q);
-    const P face = (az >= depth ? zero + 4 : (ax >= ay ? zero : zero + 2)) + (q.x < 0 ? zero + 1 : zero);
-    const P inverse = 1.0F / larger(depth, zero + 1e-15F);
-    const Bits<float> cell = bit_cast<Bits<float>>(convert<Pack<std::int32_t>>(face * float{cube_side * cube_side})) |
-                             spread_cell(q.y * inverse) | (spread_cell(q.z * inverse) << 1);
-    const P range = depth < 1e15F ? root<float>(dot(p, p)) : zero;
-    store(cells + i, range > min_range + 1e-14F ? cell : Bits<float>{} + cube_cells);
-    store(ranges + i, range);
+    const Triple<float> p = along_axes(view.axes, load_triples(points + 3 * i));
+    store(azimuths + i, angle_of(p.y, p.x));
+    store(elevations + i, angle_of(p.z, root<float>(p.x * p.x + p.y * p.y)));
   }
 }
 
-/// For each range, how many of the `reach` entries on either side lie within slack + share * range of it.
-inline void count_similar(Tag /*path*/, const float* ranges, std::ptrdiff_t count, int reach, float slack, float share,
-                          float* similar) {
+/// Each point's cell, `off_the_grid` or `not_usable`.
+inline void locate_in_view(Tag /*path*/, const ViewProjection& view, const float* points, std::ptrdiff_t count,
+                           std::int32_t* cells) {
   using P = Pack<float>;
+  using Index = Pack<std::int32_t>;
   const P zero{};
   for (std::ptrdiff_t i = 0; i < count; i += lanes<float>) {
-    const P range = load(ranges + i);
-    const P tolerance = slack + share * range;
-    P found = zero - 1;
-    for (int k = -reach; k <= reach; ++k) {
-      found += magnitude<float>(load(ranges + i + k) - range) < tolerance ? zero + 1 : zero;
+    const Triple<float> raw = load_triples(points + 3 * i);
+    const Triple<float> finite = masked(raw, unflagged<float>(flag_non_finite(raw)));
+    const P size = magnitude<float>(finite.x) + magnitude<float>(finite.y) + magnitude<float>(finite.z);
+    const Triple<float> p = along_axes(view.axes, choose<float>(size < 1e15F, finite, {zero, zero, zero}));
+    const P level2 = p.x * p.x + p.y * p.y;
+    const P column = (angle_of(p.y, p.x) - view.first_azimuth) * view.cells_per_radian;
+    const P row = (angle_of(p.z, root<float>(level2)) - view.first_elevation) * view.cells_per_radian;
+    const P margin = smaller(smaller(column, static_cast<float>(view.columns) - column),
+                             smaller(row, static_cast<float>(view.rows) - row));
+    const Index cell =
+        convert<Index>(margin > 0 ? row : zero) * view.stride + convert<Index>(margin > 0 ? column : zero);
+    const Index placed = margin > 0 ? cell : Index{} + off_the_grid;
+    store(cells + i, level2 + p.z * p.z > view.min_range * view.min_range + 1e-28F ? placed : Index{} + not_usable);
+  }
+}
+
+/// Each point's place in the cross-section as the sensor sees it, a bearing in radians and a distance; and its progress
+/// along the motion as log2 of (progress + range) / distance. That is Mercator's latitude about the motion: one unit is
+/// the same share of the range at any distance.
+inline void locate_in_section(Tag /*path*/, const SectionChart& chart, const float* x, const float* y, const float* z,
+                              std::ptrdiff_t count, float* bearings, float* distances, float* latitudes) {
+  using P = Pack<float>;
+  for (std::ptrdiff_t i = 0; i < count; i += lanes<float>) {
+    Triple<float> p = along_axes(chart.axes, {load(x + i), load(y + i), load(z + i)});
+    if (chart.turns) {
+      const P outward = p.x + chart.radius;
+      const P radius = root<float>(outward * outward + p.y * p.y);
+      const P angle = angle_of(p.y, outward);
+      // radius - chart.radius, without the cancellation that a far axis would cause.
+      const P beyond = (p.x * (outward + chart.radius) + p.y * p.y) / (radius + (chart.radius + 1e-30F));
+      p = {beyond, p.z - chart.pitch * angle, angle * radius};
     }
-    store(similar + i, found);
+    const P distance2 = p.x * p.x + p.y * p.y + 1e-30F;
+    const P distance = root<float>(distance2);
+    const P latitude = log2_of((magnitude<float>(p.z) + root<float>(distance2 + p.z * p.z)) / distance);
+    store(bearings + i,
+          angle_of(chart.ahead[0] * p.y - chart.ahead[1] * p.x, chart.ahead[0] * p.x + chart.ahead[1] * p.y));
+    store(distances + i, distance);
+    store(latitudes + i, p.z < 0 ? -latitude : latitude);
   }
 }

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "degen/detect/detail/judge.hpp"
+#include "degen/detect/detail/witnesses.hpp"
+#include "degen/geometry/surfaces.hpp"
+
+namespace degen::detail {
+
+/// Why a cloud with this many usable points could not be judged or matched.
+inline Status status_without_verdict(Eigen::Index usable_points) {
+  constexpr Eigen::Index plenty = 1000;  // Any real scene shows surfaces in this many.
+  return usable_points < plenty ? Status::too_few_points : Status::no_surfaces;
+}
+
+/// The default detector: a cloud's planes nominate the free motions, and all its solid points get to refute them.
+class ScanJudge {
+ public:
+  explicit ScanJudge(const AnalyzeOptions& options) : finder_(options) {}
+
+  Report judge(const PointView& scan) {
+    finder_.find(scan, patches_);
+    planes_ = patches_.size();
+    Report report;
+    report.points = finder_.usable_points();
+    report.viewpoint = finder_.viewpoint();
+    report.simd = finder_.options().simd;
+    report.sensor_position = finder_.sensor();
+    report.status = status_without_verdict(report.points);
+    Report verdict = report;
+    if (planes_ >= least_planes) decide(verdict);
+    report.patches = verdict.patches = static_cast<Eigen::Index>(patches_.size());
+    return !verdict.degenerate() || can_show_freedom() ? verdict : report;
+  }
+
+  /// The evidence that chance can give against a free motion. It grows as the root of the number of returns.
+  [[nodiscard]] double few() const {
+    return std::max(least_evidence, chance_evidence * std::sqrt(view().image().returns().size()));
+  }
+
+  /// The planes, then whatever else was found to resist a motion.
+  [[nodiscard]] const std::vector<Patch>& patches() const { return patches_; }
+  [[nodiscard]] const View& view() const { return finder_.view(); }
+  [[nodiscard]] const AnalyzeOptions& options() const { return finder_.options(); }
+
+ private:
+  static constexpr std::size_t least_planes = 6;
+  static constexpr Eigen::Index least_points = 600;
+  static constexpr double least_evidence = 2.5;
+  static constexpr double chance_evidence = 0.06;
+
+  /// Whether the cloud has something against a motion that moves points about `centroid` by 1 m.
+  bool refutes(const Vector6d& twist, const Eigen::Vector3d& centroid) {
+    const double by_planes = Judge(patches_, few()).facing(twist, planes_);
+    if (by_planes >= few()) return true;
+    // A map's planes and its view are two looks at the same things, which must not count twice.
+    const double besides = finder_.viewpoint() == Viewpoint::none ? 0 : by_planes;
+    return besides + witnesses_.find(view(), twist, centroid, patches_) >= few();
+  }
+
+  /// In a sparser cloud, that nothing refutes a motion says nothing about the scene.
+  [[nodiscard]] bool can_show_freedom() const {
+    return planes_ >= 2 * least_planes && finder_.usable_points() >= least_points;
+  }
+
+  void decide(Report& report) {
+    const Judge judge(patches_, few());
+    MotionSpace space = motion_space_of(patches_);
+    if (!space.spans_a_plane()) return;
+    Matrix6d hessian = judge.hessian_in(space);
+    Motions motions;
+    witnesses_.forget();
+    judge.find_free(space, hessian, motions, [&](const Vector6d& twist) { return refutes(twist, space.centroid()); });
+    if (patches_.size() > planes_) {
+      Matrix6d twists;
+      for (int i = 0; i < 6; ++i) twists.col(i) = space.twist(motions.basis.col(i));
+      space = motion_space_of(patches_);
+      motions.basis = space.orthonormal(twists);
+      hessian = judge.hessian_in(space);
+    }
+    judge.grade_held(space, hessian, motions, report);
+  }
+
+  SurfaceFinder finder_;
+  Witnesses witnesses_;
+  std::vector<Patch> patches_;
+  std::size_t planes_ = 0;
+};
+
+}  // namespace degen::detail

@@ -1,0 +1,132 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "degen/detect/detail/cross_section.hpp"
+#include "degen/geometry/detail/voxel_table.hpp"
+
+namespace degen::detail {
+
+/// Finds what speaks against a motion being free, whatever it is made of: the solid returns that clash along it.
+class Witnesses {
+ public:
+  /// Call before each scan.
+  void forget() { thin_.clear(); }
+
+  /// Appends a patch for each place where some clash, and returns their number. The twist moves the surfaces, whose
+  /// centroid is given, by 1 m.
+  double find(const View& view, const Vector6d& twist, const Eigen::Vector3d& centroid, std::vector<Patch>& patches) {
+    const Vector6d local = twist_about(twist, view.origin());
+    section_.build(view, local, centroid - view.origin());
+    region_shift_ =
+        std::max(0, static_cast<int>(std::lround(std::log2(region_angle / view.image().level().cell_angle))));
+    collect(view, local);
+    if (witnesses_.empty() && thin_.empty()) return 0;
+    const Returns& returns = view.image().returns();
+    subtract_strays(returns);
+    places_.clear();
+    const double place = std::min(place_share * view.image().scale(), largest_place);
+    // A thing dead ahead has no outline to clash with. But if another motion has shown it to be thin, it resists.
+    for (const Eigen::Vector3d& point : thin_) {
+      const Eigen::Vector3d motion = motion_at(local, point);
+      if (std::abs(motion.dot(point.normalized())) > ahead_cosine * std::max(motion.norm(), least_motion))
+        places_.insert(voxel_key(point, 1 / place));
+    }
+    for (const Witness& witness : witnesses_) {
+      const Region& region = regions_[witness.region];
+      if (region.balance <= 0 || !places_.insert_new(voxel_key(witness.point, 1 / place))) continue;
+      // A pole or a rail does not resist along itself: with C the witnesses' spread, n = m - C m / tr C.
+      const Eigen::Matrix3d spread = region.moments.covariance();
+      const auto resist = [&](const Eigen::Vector3d& m) {
+        const Eigen::Vector3d normal = m - spread * m / (spread.trace() + square(place / 2));
+        patches.push_back({witness.point + view.origin(), normal.normalized(), weight, square(tilt), 1, false});
+      };
+      resist(motion_at(local, witness.point));
+      const Eigen::Vector3d ray = witness.point.normalized();
+      if (ray.dot(spread * ray) >= thin_share * spread.trace()) continue;
+      resist(ray);
+      thin_.push_back(witness.point);
+    }
+    return places_.size();
+  }
+
+ private:
+  static constexpr double place_share = 0.11;   ///< Of the typical range: one unit of evidence is this wide,
+  static constexpr double largest_place = 0.2;  ///< but no more than these metres.
+  static constexpr double parallel_cosine =
+      0.1;                                      ///< A plane that faces the motion less holds nothing, even at its end.
+  static constexpr double least_motion = 0.1;   ///< Of the surfaces' mean motion.
+  static constexpr double beam_jitter = 2e-3;   ///< Radians.
+  static constexpr float region_angle = 0.35F;  ///< Radians; a region is as deep as it is far.
+  static constexpr int stray_cost = 2;          ///< Dust has fewer than this many linked returns for each stray.
+  static constexpr double weight = 0.1;         ///< Against a plane's, which stands for more returns.
+  static constexpr double tilt = 6 * degree;
+  static constexpr double ahead_cosine = 0.9;  ///< Within 26 degrees of a motion.
+  static constexpr double thin_share = 0.1;    ///< Of a thing's variance, along the ray: a pole, but no rail.
+
+  struct Witness {
+    Eigen::Vector3d point;
+    int region;
+  };
+
+  struct Region {
+    int balance = 0;  ///< Clashing returns, less what the strays among them account for.
+    Moments moments;
+  };
+
+  void collect(const View& view, const Vector6d& twist) {
+    witnesses_.clear();
+    region_keys_.clear();
+    regions_.clear();
+    const Returns& returns = view.image().returns();
+    section_.for_each_cell([&](const CrossSection::Cell& cell, int band, int slot) {
+      const auto i = static_cast<std::size_t>(cell.nearest);
+      if (returns.links[i] < 2 || stays_on_its_surface(view, i, twist) ||
+          !section_.clashes(band, slot, returns.range[i], returns.stacked[i] != 0))
+        return;
+      witnesses_.push_back({returns.point(i).cast<double>(), region_keys_.insert(region_key(returns, i))});
+      regions_.resize(region_keys_.size());
+      regions_[witnesses_.back().region].balance += cell.rays;
+      regions_[witnesses_.back().region].moments.add(witnesses_.back().point);
+    });
+  }
+
+  /// Whether a return hardly moves, as on a turn's axis, or slides within its plane.
+  static bool stays_on_its_surface(const View& view, std::size_t i, const Vector6d& twist) {
+    const Returns& returns = view.image().returns();
+    const Eigen::Vector3d point(returns.x[i], returns.y[i], returns.z[i]);
+    const Eigen::Vector3d motion = motion_at(twist, point);
+    if (motion.squaredNorm() < square(least_motion)) return true;
+    const Patch* const plane = view.planes().at(returns.column[i], returns.row[i]);
+    return plane != nullptr &&
+           std::abs(plane->normal.dot(point - plane->point)) < 3 * view.roughness() + beam_jitter * returns.range[i] &&
+           square(plane->normal.dot(motion)) < square(parallel_cosine) * motion.squaredNorm();
+  }
+
+  /// In dust some returns line up by chance, and clash. But many more around them are strays, unlike among leaves.
+  void subtract_strays(const Returns& returns) {
+    for (std::size_t i = 0; i < returns.size(); ++i) {
+      const int region = returns.links[i] == 0 ? region_keys_.find(region_key(returns, i)) : -1;
+      if (region >= 0) regions_[region].balance -= stray_cost;
+    }
+  }
+
+  [[nodiscard]] std::uint64_t region_key(const Returns& returns, std::size_t i) const {
+    const auto octave = static_cast<std::uint16_t>(std::ilogb(returns.range[i]));
+    return (std::uint64_t{returns.column[i]} >> region_shift_ << 32U) |
+           (std::uint64_t{returns.row[i]} >> region_shift_ << 16U) | octave;
+  }
+
+  CrossSection section_;
+  std::vector<Witness> witnesses_;
+  std::vector<Region> regions_;
+  std::vector<Eigen::Vector3d> thin_;  ///< Witnesses against earlier motions.
+  VoxelTable region_keys_;
+  VoxelTable places_;
+  int region_shift_ = 0;
+};
+
+}  // namespace degen::detail

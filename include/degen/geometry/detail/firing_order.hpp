@@ -1,0 +1,109 @@
+#pragma once
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+#include "degen/core/symmetric_eigen.hpp"
+#include "degen/geometry/detail/view_blocks.hpp"
+
+namespace degen::detail {
+
+/// What the order of a sweep's points says about where it was taken from.
+///
+/// Three rays that follow each other along a ring, a column or any other scan line lie in one plane with the sensor.
+/// Range noise and steps in depth spread their points within that plane, so the three points show it, and the sensor
+/// is where all such planes meet.
+class FiringOrder {
+ public:
+  /// Each anchor gives the plane of the next two points, and that of the same beam's next two: the beams' period is
+  /// the step that keeps three points closest together.
+  void read(const PointView& points) {
+    planes_.clear();
+    constexpr Eigen::Index span = 2 * most_beams + 1;
+    Eigen::Matrix<double, 3, span> run;
+    for (Eigen::Index anchor = 0; anchor < anchors && points.size() >= 2 * span; ++anchor) {
+      memory_of(points).copy(scattered_pick(anchor, anchors, points.size() - span), span, run.data());
+      Eigen::Index period = 2;
+      double least = 1e300;
+      for (Eigen::Index step = 2; step <= most_beams; ++step) {
+        const double length =
+            (run.col(step) - run.col(0)).squaredNorm() + (run.col(2 * step) - run.col(step)).squaredNorm();
+        if (length < least && is_usable(run.col(step))) {
+          least = length;
+          period = step;
+        }
+      }
+      add_plane(run.col(0), run.col(1), run.col(2));
+      add_plane(run.col(0), run.col(period), run.col(2 * period));
+    }
+  }
+
+  /// Whether many of the planes pass through a place, and are not all one plane.
+  [[nodiscard]] bool points_to(const Eigen::Vector3d& place) const {
+    const Eigen::Vector3d spread = spread_of_planes_through(place);
+    return spread.sum() > least_share && spread[1] > least_fan;
+  }
+
+  /// Where the planes meet, by least squares on angles under a shrinking Geman-McClure kernel. Nothing when the points
+  /// are not in firing order, or the planes meet in a line.
+  [[nodiscard]] std::optional<Eigen::Vector3d> sensor() const {
+    if (planes_.size() < anchors / 2) return std::nullopt;
+    Eigen::Vector3d place = Eigen::Vector3d::Zero();
+    for (const Plane& plane : planes_) place += plane.point / static_cast<double>(planes_.size());
+    double scale = 1;
+    for (int round = 0; round < rounds; ++round, scale = std::max(0.7 * scale, tolerance / 3)) {
+      Eigen::Matrix3d information = Eigen::Matrix3d::Zero();
+      Eigen::Vector3d pull = Eigen::Vector3d::Zero();
+      for (const Plane& plane : planes_) {
+        const double miss = plane.normal.dot(plane.point - place);
+        const double range2 = (plane.point - place).squaredNorm() + 1e-12;
+        const double weight = range2 / square(square(scale) * range2 + square(miss));
+        information += weight * plane.normal * plane.normal.transpose();
+        pull += weight * miss * plane.normal;
+      }
+      place += (information + 1e-6 * information.trace() * Eigen::Matrix3d::Identity()).inverse() * pull;
+    }
+    if (!all_finite(place)) return std::nullopt;
+    const Eigen::Vector3d spread = spread_of_planes_through(place);
+    const bool sure = spread.sum() > sure_share && spread[1] > least_fan && spread[0] > least_depth;
+    return sure ? std::optional(place) : std::nullopt;
+  }
+
+ private:
+  static constexpr Eigen::Index anchors = 48;
+  static constexpr Eigen::Index most_beams = 128;
+  static constexpr int rounds = 20;
+  static constexpr double tolerance = 0.03;     ///< Radians by which a plane may miss: real beams jitter.
+  static constexpr double least_share = 0.3;    ///< Of the planes. Chance gives a tenth, and a real sensor over 0.4.
+  static constexpr double sure_share = 0.5;     ///< For a place that was fitted to them.
+  static constexpr double least_fan = 0.002;    ///< A squared sine: with less, the planes are all one.
+  static constexpr double least_depth = 0.001;  ///< Another: with less, they share a line.
+
+  struct Plane {
+    Eigen::Vector3d point;
+    Eigen::Vector3d normal;
+  };
+
+  void add_plane(const Eigen::Vector3d& a, const Eigen::Vector3d& b, const Eigen::Vector3d& c) {
+    if (!is_usable(a) || !is_usable(b) || !is_usable(c)) return;
+    const Eigen::Vector3d normal = (a - b).cross(c - b);
+    if (normal.norm() > 1e-3 * (a - b).norm() * (c - b).norm()) planes_.push_back({b, normal.normalized()});
+  }
+
+  /// The eigenvalues of mean n n' with the planes that miss counted as zero: they sum to the share that does not.
+  [[nodiscard]] Eigen::Vector3d spread_of_planes_through(const Eigen::Vector3d& place) const {
+    Eigen::Matrix3d scatter = Eigen::Matrix3d::Zero();
+    for (const Plane& plane : planes_) {
+      const Eigen::Vector3d ray = plane.point - place;
+      if (square(plane.normal.dot(ray)) < square(tolerance) * ray.squaredNorm())
+        scatter += plane.normal * plane.normal.transpose();
+    }
+    return SymmetricEigen<3>(scatter / std::max<double>(static_cast<double>(planes_.size()), anchors)).values;
+  }
+
+  std::vector<Plane> planes_;
+};
+
+}  // namespace degen::detail

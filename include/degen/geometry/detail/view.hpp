@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "degen/geometry/detail/view_planes.hpp"
+
+namespace degen::detail {
+
+/// A cloud as seen from one place, with the planes that show from there.
+class View {
+ public:
+  void look(const PointView& points, const Eigen::Vector3d& origin, double min_range, SimdPath simd) {
+    origin_ = origin;
+    simd_ = simd;
+    image_.build(points, origin, min_range, simd);
+    planes_.find(image_, simd);
+    offsets_.clear();
+    for (const ViewImage::Sample& sample : image_.samples()) {
+      const Patch* const plane = planes_.at(sample.column, sample.row);
+      if (plane == nullptr) continue;
+      const double offset = std::abs(plane->normal.dot(sample.point.cast<double>() - plane->point));
+      if (offset < on_plane) offsets_.push_back(offset);
+    }
+    const double samples = std::max(static_cast<double>(image_.samples().size()), 1.0);
+    explained_ = static_cast<double>(offsets_.size()) / samples;
+    roughness_ = offsets_.empty() ? image_.returns().noise() : static_cast<float>(quantile(offsets_, 0.68));
+  }
+
+  [[nodiscard]] const Eigen::Vector3d& origin() const { return origin_; }
+  [[nodiscard]] SimdPath simd() const { return simd_; }
+  [[nodiscard]] const ViewImage& image() const { return image_; }
+  [[nodiscard]] const ViewPlanes& planes() const { return planes_; }
+
+  /// The share of the cloud's points that lie on this view's planes: the measure of how good a view is.
+  [[nodiscard]] double explained() const { return explained_; }
+
+  /// Metres by which those points scatter about them: noise, grass and the beams' offsets.
+  [[nodiscard]] float roughness() const { return roughness_; }
+
+ private:
+  static constexpr double on_plane = 0.1;  ///< Metres, beyond any sensor's noise.
+
+  Eigen::Vector3d origin_ = Eigen::Vector3d::Zero();
+  SimdPath simd_ = SimdPath::scalar;
+  ViewImage image_;
+  ViewPlanes planes_;
+  double explained_ = 0;
+  float roughness_ = 0;
+  std::vector<double> offsets_;
+};
+
+}  // namespace degen::detail
