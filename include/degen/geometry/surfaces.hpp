@@ -113,7 +113,8 @@ class SurfaceFinder {
     const bool is_map = std::min(layered, other.image().layered()) > many_layers &&
                         space_.find(points, patches) > std::max(given.explained(), other.explained()) + space_gain;
     if (!is_map) patches.clear();
-    if (!is_map && other.explained() < given.explained() + (unlikely ? -vantage_gain : vantage_gain)) return;
+    const double needed = !unlikely ? vantage_gain : layered > many_layers ? -1 : -vantage_gain;
+    if (!is_map && other.explained() < given.explained() + needed) return;
     chosen_ = 1;
     viewpoint_ = Viewpoint::none;
   }

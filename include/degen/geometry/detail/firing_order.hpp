@@ -50,31 +50,21 @@ class FiringOrder {
   /// are not in firing order, or the planes meet in a line.
   [[nodiscard]] std::optional<Eigen::Vector3d> sensor() const {
     if (planes_.size() < anchors / 2) return std::nullopt;
-    Eigen::Vector3d place = Eigen::Vector3d::Zero();
-    for (const Plane& plane : planes_) place += plane.point / static_cast<double>(planes_.size());
-    double scale = 1;
-    for (int round = 0; round < rounds; ++round, scale = std::max(0.7 * scale, tolerance / 3)) {
-      Eigen::Matrix3d information = Eigen::Matrix3d::Zero();
-      Eigen::Vector3d pull = Eigen::Vector3d::Zero();
-      for (const Plane& plane : planes_) {
-        const double miss = plane.normal.dot(plane.point - place);
-        const double range2 = (plane.point - place).squaredNorm() + 1e-12;
-        const double weight = range2 / square(square(scale) * range2 + square(miss));
-        information += weight * plane.normal * plane.normal.transpose();
-        pull += weight * miss * plane.normal;
-      }
-      place += (information + 1e-6 * information.trace() * Eigen::Matrix3d::Identity()).inverse() * pull;
-    }
+    const Eigen::Vector3d place = meeting_place(0, planes_.size());
     if (!all_finite(place)) return std::nullopt;
     const Eigen::Vector3d spread = spread_of_planes_through(place);
     const bool sure = spread.sum() > sure_share && spread[1] > least_fan && spread[0] > least_depth;
-    return sure ? std::optional(place) : std::nullopt;
+    if (!sure) return std::nullopt;
+    const std::size_t half = planes_.size() / 2;
+    const bool one_sweep = (meeting_place(0, half) - meeting_place(half, planes_.size())).norm() < longest_sweep;
+    return one_sweep ? std::optional(place) : std::nullopt;
   }
 
  private:
   static constexpr Eigen::Index anchors = 48;
   static constexpr Eigen::Index most_beams = 128;
   static constexpr int rounds = 20;
+  static constexpr double longest_sweep = 1.5;  ///< Metres between the halves of a sweep, at 30 m/s. More is a map.
   static constexpr double tolerance = 0.03;     ///< Radians by which a plane may miss: real beams jitter.
   static constexpr double least_share = 0.3;    ///< Of the planes. Chance gives a tenth, and a real sensor over 0.4.
   static constexpr double sure_share = 0.5;     ///< For a place that was fitted to them.
@@ -90,6 +80,28 @@ class FiringOrder {
     if (!is_usable(a) || !is_usable(b) || !is_usable(c)) return;
     const Eigen::Vector3d normal = (a - b).cross(c - b);
     if (normal.norm() > 1e-3 * (a - b).norm() * (c - b).norm()) planes_.push_back({b, normal.normalized()});
+  }
+
+  /// Of the planes [first, end), by least squares under a kernel that shrinks.
+  [[nodiscard]] Eigen::Vector3d meeting_place(std::size_t first, std::size_t end) const {
+    Eigen::Vector3d place = Eigen::Vector3d::Zero();
+    for (std::size_t i = first; i < end; ++i) place += planes_[i].point / static_cast<double>(end - first);
+    double scale = 1;
+    for (int round = 0; round < rounds; ++round, scale = std::max(0.7 * scale, tolerance / 3)) {
+      Eigen::Matrix3d information = Eigen::Matrix3d::Zero();
+      Eigen::Vector3d pull = Eigen::Vector3d::Zero();
+      for (std::size_t i = first; i < end; ++i) {
+        const Plane& plane = planes_[i];
+        const double miss = plane.normal.dot(plane.point - place);
+        const double range2 = (plane.point - place).squaredNorm() + 1e-12;
+        const double weight = range2 / square(square(scale) * range2 + square(miss));
+        information += weight * plane.normal * plane.normal.transpose();
+        pull += weight * miss * plane.normal;
+      }
+      information += 1e-6 * information.trace() * Eigen::Matrix3d::Identity();
+      place += Eigen::Matrix3d(information.inverse()) * pull;
+    }
+    return place;
   }
 
   /// The eigenvalues of mean n n' with the planes that miss counted as zero: they sum to the share that does not.
