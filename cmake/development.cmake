@@ -24,17 +24,3 @@ function(degen_add_skipped_test name reason)
   add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "Skipped: ${reason}")
   set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped")
 endfunction()
-
-# A program from one source that is its own test. It is reported as skipped unless the given libraries are there.
-function(degen_add_checked_program test name source)
-  foreach(library ${ARGN})
-    if(NOT TARGET ${library})
-      degen_add_skipped_test(${test} "needs ${library}")
-      return()
-    endif()
-  endforeach()
-  degen_add_program(${name} ${source})
-  target_link_libraries(${name} PRIVATE ${ARGN})
-  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>) # These take longer to compile than to run.
-  add_test(NAME ${test} COMMAND ${name})
-endfunction()

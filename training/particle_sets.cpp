@@ -1,7 +1,7 @@
 // Writes what the DD-Model trains on: for each scan of some simulated runs, a byte that says whether it is truly
 // degenerate, and the filter's particles as a packed image. The other kinds of floor plan are kept for the evaluation.
 
-#include <degen/io/detail/output.hpp>
+#include <degen/io/write_file.hpp>
 #include <iostream>
 
 #include "tests/support/floor_plans.hpp"
@@ -31,7 +31,7 @@ void write_runs(std::ostream& out) {
 
 int main(int argc, char** argv) try {
   if (argc != 2) throw std::invalid_argument("usage: particle_sets OUT");
-  degen::detail::write_file(argv[1], training::write_runs);
+  degen::write_file(argv[1], training::write_runs);
   return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

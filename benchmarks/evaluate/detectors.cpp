@@ -6,7 +6,6 @@
 #include <map>
 #include <optional>
 
-#include "examples/cli/panel.hpp"
 #include "tests/support/courses.hpp"
 
 namespace {
@@ -76,8 +75,8 @@ class P2dRun {
 /// Returns how many scans after the warm-up were not scored.
 int evaluate(const courses::Course& course, const degen::sim::Sensor& sensor, Tallies& tallies) {
   degen::Analyzer analyzer;
-  std::map<std::string, std::vector<cli::NamedDetector>> published{{"neighbours", cli::published_detectors()},
-                                                                   {"our patches", cli::published_detectors()}};
+  std::map<std::string, std::vector<degen::NamedDetector>> published{{"neighbours", degen::published_detectors()},
+                                                                     {"our patches", degen::published_detectors()}};
   P2dRun p2d[] = {P2dRun(true), P2dRun(false)};
   int unscored = 0;
   for (std::size_t i = 1; i < course.poses.size(); ++i) {
@@ -88,11 +87,11 @@ int evaluate(const courses::Course& course, const degen::sim::Sensor& sensor, Ta
     ours.add(truth, ours.timed([&] { return analyzer.analyze(scan.points); }));
     const degen::Surfaces surfaces = analyzer.surfaces();
     Tally& normals = tallies[{"(voxels and neighbour normals)", "the scan"}];
-    const std::map<std::string, cli::Evidence> inputs{
-        {"neighbours", normals.timed([&] { return cli::Evidence::from_neighbours(scan.points); })},
+    const std::map<std::string, degen::Correspondences> inputs{
+        {"neighbours", normals.timed([&] { return degen::neighbour_correspondences(scan.points); })},
         {"our patches", {surfaces.points, surfaces.normals}}};
     for (const auto& input : inputs) {
-      for (cli::NamedDetector& detector : published[input.first]) {
+      for (degen::NamedDetector& detector : published[input.first]) {
         Tally& tally = tallies[{detector.name, input.first}];
         tally.add(truth, tally.timed([&] { return detector.detect(input.second); }));
       }

@@ -7,7 +7,7 @@
 #include <map>
 
 #include "benchmarks/heap.hpp"
-#include "examples/cli/methods.hpp"
+
 #include "tests/support/courses.hpp"
 
 namespace {
@@ -47,8 +47,8 @@ Scans read_scans(const std::filesystem::path& folder) {
 
 void print_trajectory_errors(const std::filesystem::path& data) {
   std::vector<std::pair<std::string, degen::OdometryOptions>> methods;
-  for (const auto& method : cli::all_methods())
-    methods.emplace_back("`" + method.first + "`", degen::odometry_options(method.second));
+  for (const degen::NamedMethod& method : degen::odometry_methods())
+    methods.emplace_back("`" + method.name + "`", method.options);
   methods.emplace_back("`default` without `calibrate_prior`", degen::OdometryOptions()).second.calibrate_prior = false;
   std::map<std::string, std::string> rows;
   const auto add_column = [&](const Scans& scans, const Poses& prior, const Poses& truth) {

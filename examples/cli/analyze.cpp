@@ -31,15 +31,12 @@ const char* in_plain_words(const degen::Report& report) {
   Eigen::Vector3d turn_axis = Eigen::Vector3d::Zero();
   for (const degen::Direction& direction : report.directions) {
     if (direction.state != degen::State::free) continue;
-    if (degen::detail::is_translation(direction, report.centroid)) {
-      ++slides;
-      slide_axis = degen::detail::motion_at(direction.twist, report.centroid).normalized();
-    } else {
-      ++turns;
-      turn_axis = direction.twist.head<3>().normalized();
-    }
+    const degen::MotionAxis axis = degen::axis_of(direction, report.centroid);
+    ++(axis.turns ? turns : slides);
+    (axis.turns ? turn_axis : slide_axis) = axis.along;
   }
-  const bool rolls = std::abs(slide_axis.dot(turn_axis)) > 0.95;
+  constexpr double same_axis = 0.95;  // The cosine of 18 degrees.
+  const bool rolls = std::abs(slide_axis.dot(turn_axis)) > same_axis;
   if (slides + turns == 0)
     return report.count(degen::State::weak) > 0 ? "Nothing is free, but few surfaces hold the weak motions."
                                                 : "The scan holds the pose.";
@@ -56,7 +53,8 @@ void print_report(const std::string& file, const degen::Report& report) {
   std::cout << printable(file) << ": " << report.points << " points, " << report.patches << " surface patches, "
             << (report.viewpoint == degen::Viewpoint::single ? "one sweep" : "no single viewpoint") << ", SIMD path "
             << report.simd << '\n';
-  if (report.sensor_position && report.sensor_position->norm() > 0.3) {
+  constexpr double sensor_size = 0.3;  // Metres. A sensor that close to the origin is where it is expected.
+  if (report.sensor_position && report.sensor_position->norm() > sensor_size) {
     const Eigen::Vector3d& place = *report.sensor_position;
     std::cout << "  The sensor stood at (" << fixed(place.x(), 2) << ", " << fixed(place.y(), 2) << ", "
               << fixed(place.z(), 2) << ").\n";

@@ -1,22 +1,8 @@
 #include <degen/io/write_pcd.hpp>
-#include <map>
 
 #include "scans.hpp"
 
 namespace cli {
-namespace {
-
-std::map<std::string, degen::SensorModel> sensor_models() {
-  using Model = degen::SensorModel;
-  return {{"auto", {}},
-          {"vlp16", Model::vlp16()},
-          {"hdl32", Model::hdl32()},
-          {"hdl64", Model::hdl64()},
-          {"os1-64", Model::os1_64()},
-          {"os1-128", Model::os1_128()}};
-}
-
-}  // namespace
 
 std::vector<std::string> sensor_model_names() { return keys_of(sensor_models()); }
 

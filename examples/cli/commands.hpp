@@ -48,6 +48,12 @@ struct OdometryArguments {
   std::string format = "auto";
   std::string method = "default";
   bool quiet = false;
+  std::optional<double> spacing;
+  double min_range = 0;
+  std::optional<double> max_range;
+  std::optional<double> map_radius;
+  std::array<double, 3> up{0, 0, 1};
+  std::string sensor = "auto";
 };
 
 struct ReportArguments {

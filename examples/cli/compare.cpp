@@ -4,12 +4,17 @@
 namespace cli {
 namespace {
 
+/// A flagged twist in the file's frame, in which the sensor stood at `origin`.
+degen::Vector6d in_file(const degen::Detection& detection, int i, const Eigen::Vector3d& origin) {
+  return degen::adjoint(shift_by(origin)) * detection.directions.col(i);
+}
+
 Json verdicts_as_json(const std::vector<Panel::Verdict>& verdicts, const Eigen::Vector3d& origin) {
   Json detectors = Json::object();
   for (const auto& [name, detection] : verdicts) {
     Json free = Json::array();
     for (int i = 0; i < detection.free_count; ++i) {
-      free.push_back(to_json(degen::detail::twist_about(detection.directions.col(i), -origin)));
+      free.push_back(to_json(in_file(detection, i, origin)));
     }
     detectors[name] = {
         {"degenerate", detection.status == degen::Status::warming_up ? Json() : Json(detection.degenerate())},
@@ -33,8 +38,7 @@ void print_verdicts(const std::string& file, const std::vector<Panel::Verdict>& 
     std::cout << std::setw(12) << (detection.degenerate() ? "degenerate" : "held") << "score " << std::setprecision(3)
               << detection.score << '\n';
     for (int i = 0; i < detection.free_count; ++i) {
-      std::cout << std::setw(22) << ""
-                << degen::describe(degen::detail::twist_about(detection.directions.col(i), -origin), origin) << '\n';
+      std::cout << std::setw(22) << "" << degen::describe(in_file(detection, i, origin), origin) << '\n';
     }
   }
 }

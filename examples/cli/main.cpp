@@ -45,14 +45,18 @@ void add_normals_option(CLI::App* command, cli::ScanArguments& arguments) {
       ->check(CLI::IsMember({"neighbours", "patches"}));
 }
 
+void add_sensor_options(CLI::App* command, std::string& sensor, std::array<double, 3>& up) {
+  command->add_option("--sensor", sensor, "The sensor's beams, for classing points")
+      ->check(CLI::IsMember(cli::sensor_model_names()));
+  command->add_option("--up", up, "The direction against gravity, X Y Z")->delimiter(',');
+}
+
 void add_classify_options(CLI::App* command, cli::ClassifyArguments& arguments) {
   command->add_option("FILE", arguments.file, "One sweep")->required();
   command->add_option("--out,-o", arguments.out,
                       "Write a PCD with labels: 0 unknown, 1 ground, 2 wall, 3 roof, 4 edge");
-  command->add_option("--sensor", arguments.sensor, "The sensor's beams")
-      ->check(CLI::IsMember(cli::sensor_model_names()));
+  add_sensor_options(command, arguments.sensor, arguments.up);
   command->add_option("--reach", arguments.reach, "Metres to a point's neighbours; 0 is the paper's 3x3 pixels");
-  command->add_option("--up", arguments.up, "The direction against gravity, X Y Z")->delimiter(',');
   add_json(command, arguments.json);
 }
 
@@ -68,6 +72,11 @@ void add_odometry_options(CLI::App* command, cli::OdometryArguments& arguments) 
       ->check(CLI::IsMember({"auto", "tum", "kitti"}));
   command->add_option("--method", arguments.method, "Ours, none for no handling, or one paper's pipeline")
       ->check(CLI::IsMember(cli::method_names()));
+  command->add_option("--spacing", arguments.spacing, "Metres between the features that are matched");
+  command->add_option("--min-range", arguments.min_range, "Ignore points this close to the sensor, in metres");
+  command->add_option("--max-range", arguments.max_range, "Ignore points farther than this, in metres");
+  command->add_option("--map-radius", arguments.map_radius, "Metres about the sensor that the map keeps");
+  add_sensor_options(command, arguments.sensor, arguments.up);
   command->add_flag("--quiet,-q", arguments.quiet, "Show no progress");
 }
 

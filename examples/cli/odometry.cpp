@@ -1,6 +1,5 @@
 #include <csignal>
 
-#include "methods.hpp"
 #include "progress.hpp"
 #include "tracker.hpp"
 
@@ -27,20 +26,37 @@ void track_scan(const std::string& file, Tracker& tracker, RunSummary& summary) 
            "; bridged by the predicted motion");
 }
 
+degen::OdometryOptions options_for(const OdometryArguments& arguments) {
+  degen::OdometryOptions options;
+  for (const degen::NamedMethod& method : degen::odometry_methods()) {
+    if (method.name == arguments.method) options = method.options;
+  }
+  degen::FeatureOptions& features = options.registration.extraction;
+  features.spacing = arguments.spacing.value_or(features.spacing);
+  features.min_range = arguments.min_range;
+  features.max_range = arguments.max_range.value_or(features.max_range);
+  features.up = Eigen::Vector3d(arguments.up.data());
+  features.sensor = sensor_models().at(arguments.sensor);
+  options.map_radius = arguments.map_radius.value_or(options.map_radius);
+  return options;
+}
+
 }  // namespace
 
-std::vector<std::string> method_names() { return keys_of(all_methods()); }
+std::vector<std::string> method_names() {
+  std::vector<std::string> names;
+  for (const degen::NamedMethod& method : degen::odometry_methods()) names.push_back(method.name);
+  return names;
+}
 
 int odometry(const OdometryArguments& arguments) {
   if (std::filesystem::is_regular_file(arguments.folder))
     throw degen::ReadError(arguments.folder, "is a file, not a folder of scans");
   if (!std::filesystem::exists(arguments.folder)) throw degen::ReadError(arguments.folder, "no such folder");
   const Files files = degen::list_scans(arguments.folder);
-  const auto methods = all_methods();
-  const auto is_chosen = [&](const auto& entry) { return entry.first == arguments.method; };
-  Tracker tracker(files, arguments.prior, std::find_if(methods.begin(), methods.end(), is_chosen)->second);
-  const bool kitti = arguments.format == "kitti" ||
-                     (arguments.format == "auto" && degen::detail::extension_of(arguments.out) == ".kitti");
+  Tracker tracker(files, arguments.prior, options_for(arguments));
+  const bool kitti =
+      arguments.format == "kitti" || (arguments.format == "auto" && lower_case_extension(arguments.out) == ".kitti");
   const auto save = [&] {
     degen::write_trajectory(arguments.out, tracker.trajectory(),
                             kitti ? degen::TrajectoryFormat::kitti : degen::TrajectoryFormat::tum);

@@ -1,4 +1,5 @@
 #include <degen/io/read_carmen.hpp>
+#include <degen/io/write_file.hpp>
 #include <degen/particle/analyze.hpp>
 
 #include "panel.hpp"
@@ -17,15 +18,14 @@ Json rounded(const Eigen::Vector3d& v) { return to_json(Eigen::Vector3d((v * 100
 
 /// The direction is about the page's origin, which lies at `shift` in the file's frame.
 Json direction_entry(const degen::Direction& direction, const Eigen::Vector3d& centroid, const Eigen::Vector3d& shift) {
-  const degen::Vector6d& twist = direction.twist;
-  const degen::Direction in_file{degen::detail::twist_about(twist, -shift), direction.strength, direction.state};
+  const degen::Direction in_file{degen::adjoint(shift_by(shift)) * direction.twist, direction.strength,
+                                 direction.state};
   Json entry{{"strength", direction.strength},
              {"state", to_string(direction.state)},
              {"text", degen::describe(in_file, centroid + shift)}};
-  const bool slides = degen::detail::is_translation(direction, centroid);
-  entry["axis"] =
-      rounded(slides ? degen::detail::motion_at(twist, centroid).normalized() : twist.head<3>().normalized());
-  if (!slides) entry["through"] = rounded(degen::detail::point_on_axis(twist, centroid));
+  const degen::MotionAxis axis = degen::axis_of(direction, centroid);
+  entry["axis"] = rounded(axis.along);
+  if (axis.turns) entry["through"] = rounded(axis.through);
   return entry;
 }
 
@@ -68,43 +68,76 @@ void add_directions_and_points(const Report& report, const ShownPoints& shown, c
   entry.update(pack_points(shown, twists));
 }
 
-Json scan_entry(const std::string& file, degen::Cloud cloud, const ScanArguments& arguments, Panel& panel,
-                std::size_t most_points) {
-  degen::AnalyzeOptions options = options_for(arguments, cloud);
-  Eigen::Vector3d shift = centre_on_sensor(cloud.points, options);
+/// A scan's verdict and surfaces, about its sensor and along the file's axes.
+struct Analysis {
+  degen::Report report;
+  degen::Surfaces surfaces;
+};
+
+Analysis analysis_alone(const degen::Cloud& cloud, degen::AnalyzeOptions options) {
+  Eigen::Matrix3Xd points = cloud.points;
+  centre_on_sensor(points, options);
   degen::Analyzer analyzer(options);
-  degen::Report report = analyzer.analyze(cloud.points);
-  degen::Surfaces surfaces = analyzer.surfaces();
-  Json entry = empty_entry(file, on_one_line(in_frame_at(report, -shift)));
+  const degen::Report report = analyzer.analyze(points);
+  return {report, analyzer.surfaces()};
+}
+
+/// In a run, the odometry has already analysed the sweep, in the sensor's frame.
+Analysis analysis_by(const degen::Odometry& odometry, const degen::Cloud& cloud) {
+  const Eigen::Matrix3d R = cloud.viewpoint.linear();
+  const degen::Surfaces surfaces = odometry.sweep_surfaces();
+  return {transformed(Eigen::Isometry3d(R), odometry.sweep_report()),
+          {R * surfaces.points, R * surfaces.normals, surfaces.weights}};
+}
+
+Json scan_entry(const std::string& file, degen::Cloud cloud, Analysis analysis, Panel& panel, std::size_t most_points) {
+  auto& [report, surfaces] = analysis;
+  Eigen::Vector3d shift = cloud.viewpoint.translation();
+  cloud.points = transformed(shift_by(-shift), std::move(cloud.points));
+  Json entry = empty_entry(file, on_one_line(transformed(shift_by(shift), report)));
   for (const auto& verdict : panel.judge(cloud.points, report, surfaces)) {
     entry["detectors"][verdict.name] =
         verdict_entry(verdict.detection.status, verdict.detection.free_count, verdict.detection.score);
   }
   if (report.viewpoint == degen::Viewpoint::none) {  // A map is shown about its middle.
-    cloud.points = transformed(Eigen::Isometry3d(Eigen::Translation3d(-report.centroid)), std::move(cloud.points));
+    cloud.points = transformed(shift_by(-report.centroid), std::move(cloud.points));
     surfaces.points.colwise() -= report.centroid;
     shift += report.centroid;
-    report = in_frame_at(report, report.centroid);
+    report = transformed(shift_by(-report.centroid), report);
   }
   add_directions_and_points(report, choose_points(cloud, report, surfaces, most_points), shift, entry);
   return entry;
 }
 
+degen::OdometryOptions odometry_options_for(const ScanArguments& arguments) {
+  const degen::AnalyzeOptions analysis = options_for(arguments, {});
+  degen::OdometryOptions options;
+  options.registration.extraction.min_range = analysis.min_range;
+  options.registration.extraction.viewpoint = analysis.viewpoint;
+  options.registration.extraction.simd = analysis.simd;
+  return options;
+}
+
 /// An unreadable scan keeps its place on the timeline. Returns whether all were read.
 bool add_scans(const Files& files, const ReportArguments& arguments, Json& scans) {
   Panel panel(arguments.scans.normals == "patches");
-  Tracker tracker(files, arguments.prior, degen::Method::standard);
+  Tracker tracker(files, arguments.prior, odometry_options_for(arguments.scans));
   Progress progress(files.size() > 1 && !arguments.quiet);
   std::size_t read = 0;
   for (const std::filesystem::path& file : files) {
     degen::Cloud cloud;
+    const bool readable = attempt(file.string(), [&] { cloud = read_scan(file.string()); });
+    const degen::AnalyzeOptions options = options_for(arguments.scans, cloud);
+    cloud.viewpoint.translation() = options.origin;
+    const bool is_run = files.size() > 1;
+    const Eigen::Isometry3d pose = is_run ? tracker.add(cloud).pose : Eigen::Isometry3d::Identity();
     Json entry = empty_entry(file.string(), "could not be read");
-    attempt(file.string(), [&] {
-      cloud = read_scan(file.string());
-      entry = scan_entry(file.string(), cloud, arguments.scans, panel, points_for_each(files.size()));
-      ++read;
-    });
-    if (files.size() > 1) entry["position"] = rounded(tracker.add(cloud).pose.translation());
+    const auto describe_scan = [&] {
+      Analysis analysis = is_run ? analysis_by(tracker.odometry(), cloud) : analysis_alone(cloud, options);
+      entry = scan_entry(file.string(), std::move(cloud), std::move(analysis), panel, points_for_each(files.size()));
+    };
+    if (readable && attempt(file.string(), describe_scan)) ++read;
+    entry["position"] = rounded(pose.translation());
     scans.push_back(std::move(entry));
     progress.show(scans.size(), files.size());
   }
@@ -123,8 +156,7 @@ void add_log(const std::string& file, Json& scans) {
         verdict_entry(report.status, report.count(degen::State::free), report.directions[0].strength);
     Eigen::Matrix3Xd points = Eigen::Matrix3Xd::Zero(3, static_cast<Eigen::Index>(record.scan.ranges.size()));
     points.topRows(2) = record.scan.points();
-    const degen::Surfaces lines =
-        degen::detail::as_surfaces(degen::detail::planar_patches(degen::detail::by_bearing(record.scan.points())));
+    const degen::Surfaces lines = degen::planar_surfaces(record.scan);
     ShownPoints shown =
         with_normals(degen::select(points, even_sample(points, points_for_each(records.size()))), lines);
     add_directions_and_points(report, shown, {0, 0, 0}, entry);
@@ -135,7 +167,7 @@ void add_log(const std::string& file, Json& scans) {
 void write_page(const std::string& path, const Json& data) {
   const std::string_view page = report_page;
   const std::string_view slot = "{{DATA}}";
-  degen::detail::write_file(path, [&](std::ostream& out) {
+  degen::write_file(path, [&](std::ostream& out) {
     out << page.substr(0, page.find(slot));
     // With no '<' in it, no file name can end the script element that holds the data.
     for (const char c : dump(data)) c == '<' ? out << "\\u003c" : out.put(c);

@@ -2,6 +2,7 @@
 
 #include <degen/io/list_scans.hpp>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -17,8 +18,16 @@ inline degen::Cloud read_scan(const std::string& file) {
   return cloud;
 }
 
+using Files = std::vector<std::filesystem::path>;
+
+inline std::string lower_case_extension(const std::filesystem::path& file) {
+  std::string extension = file.extension().string();
+  for (char& c : extension) c = std::tolower(c, std::locale::classic());
+  return extension;
+}
+
 inline bool is_carmen_log(const std::filesystem::path& file) {
-  const std::string extension = degen::detail::extension_of(file);
+  const std::string extension = lower_case_extension(file);
   return extension == ".clf" || extension == ".log" || extension == ".carmen";
 }
 
@@ -47,6 +56,16 @@ inline int for_each_file(const std::vector<std::string>& paths, const std::funct
   return sound ? 0 : 1;
 }
 
+inline std::map<std::string, degen::SensorModel> sensor_models() {
+  using Model = degen::SensorModel;
+  return {{"auto", {}},
+          {"vlp16", Model::vlp16()},
+          {"hdl32", Model::hdl32()},
+          {"hdl64", Model::hdl64()},
+          {"os1-64", Model::os1_64()},
+          {"os1-128", Model::os1_128()}};
+}
+
 inline degen::AnalyzeOptions options_for(const ScanArguments& arguments, const degen::Cloud& cloud) {
   degen::AnalyzeOptions options;
   options.origin = cloud.viewpoint.translation();
@@ -65,7 +84,7 @@ inline degen::AnalyzeOptions options_for(const ScanArguments& arguments, const d
 inline Eigen::Matrix3Xd transformed(const Eigen::Isometry3d& pose, Eigen::Matrix3Xd points) {
   for (Eigen::Index i = 0; i < points.cols(); ++i) {
     const Eigen::Vector3d point = points.col(i);
-    if (degen::detail::is_usable(point)) points.col(i) = pose * point;
+    if (degen::is_usable(point)) points.col(i) = pose * point;
   }
   return points;
 }
@@ -74,17 +93,20 @@ inline Eigen::Matrix3Xd in_sensor_frame(const degen::Cloud& cloud) {
   return transformed(cloud.viewpoint.inverse(), cloud.points);
 }
 
+inline Eigen::Isometry3d shift_by(const Eigen::Vector3d& offset) {
+  return Eigen::Isometry3d(Eigen::Translation3d(offset));
+}
+
 /// Moves the origin to the sensor, where the published detectors expect it, and returns where the sensor was.
 inline Eigen::Vector3d centre_on_sensor(Eigen::Matrix3Xd& points, degen::AnalyzeOptions& options) {
-  points = transformed(Eigen::Isometry3d(Eigen::Translation3d(-options.origin)), std::move(points));
+  points = transformed(shift_by(-options.origin), std::move(points));
   return std::exchange(options.origin, Eigen::Vector3d::Zero());
 }
 
-/// The same report, for coordinates whose origin lies at `origin`.
-inline degen::Report in_frame_at(degen::Report report, const Eigen::Vector3d& origin) {
-  for (degen::Direction& direction : report.directions)
-    direction.twist = degen::detail::twist_about(direction.twist, origin);
-  report.centroid -= origin;
+/// The same report, for points that a pose has transformed.
+inline degen::Report transformed(const Eigen::Isometry3d& pose, degen::Report report) {
+  for (degen::Direction& direction : report.directions) direction.twist = degen::adjoint(pose) * direction.twist;
+  report.centroid = pose * report.centroid;
   return report;
 }
 

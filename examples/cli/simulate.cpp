@@ -23,9 +23,10 @@ std::map<std::string, sim::Sensor (*)()> all_sensors() {
 }
 
 Eigen::Isometry3d pose_from(const std::array<double, 6>& values) {
+  constexpr double degree = EIGEN_PI / 180;
   Eigen::Isometry3d pose(Eigen::Translation3d(values[0], values[1], values[2]));
   for (int axis = 2; axis >= 0; --axis) {
-    pose = pose * degen::se3_exp(degen::Vector6d::Unit(axis) * values[3 + axis] * degen::detail::degree);
+    pose = pose * degen::se3_exp(degen::Vector6d::Unit(axis) * values[3 + axis] * degree);
   }
   return pose;
 }

@@ -1,31 +1,34 @@
 #pragma once
 
+#include <degen/io/scan_times.hpp>
 #include <degen/io/trajectory.hpp>
 #include <optional>
 #include <string>
 #include <utility>
 
-#include "scan_times.hpp"
+#include "scans.hpp"
 
 namespace cli {
 
 /// Runs the odometry over a folder's scans, with their times and their prior.
 class Tracker {
  public:
-  Tracker(const Files& files, std::string prior_file, degen::Method method)
-      : count_(files.size()),
-        times_(scan_times(files)),
-        prior_file_(std::move(prior_file)),
-        odometry_(degen::odometry_options(method)) {
+  Tracker(const Files& files, std::string prior_file, const degen::OdometryOptions& options)
+      : count_(files.size()), prior_file_(std::move(prior_file)), odometry_(options) {
+    degen::ScanTimes found = degen::read_scan_times(files);
+    for (const std::string& warning : found.warnings) complain("warning: " + warning);
+    times_ = std::move(found.times);
     if (!prior_file_.empty()) prior_ = degen::read_trajectory(prior_file_);
   }
 
   [[nodiscard]] const degen::Trajectory& trajectory() const { return trajectory_; }
 
+  [[nodiscard]] const degen::Odometry& odometry() const { return odometry_; }
+
   /// Takes the next scan; an unreadable one comes as an empty cloud.
   degen::Registration add(const degen::Cloud& cloud) {
     const std::size_t index = trajectory_.poses.size();
-    const SweepTiming timing(cloud);
+    const degen::SweepTiming timing = degen::sweep_timing(cloud);
     degen::SweepInfo info;
     info.time = times_.empty() ? timing.middle : times_[index];
     info.prior = prior_at(index, info.time);

@@ -4,6 +4,7 @@
 #include <degen/geometry/downsample.hpp>
 #include <degen/particle/dd_model.hpp>
 #include <degen/particle/strategy.hpp>
+#include <degen/sim/random.hpp>
 #include <optional>
 #include <vector>
 
@@ -20,7 +21,7 @@ inline Pose compose(const Pose& pose, const Pose& motion) {
 
 inline Pose between(const Pose& from, const Pose& to) {
   const Eigen::Vector2d shift = Eigen::Rotation2Dd(-from.z()) * (to - from).head<2>();
-  return {shift.x(), shift.y(), degen::detail::wrapped(to.z() - from.z())};
+  return {shift.x(), shift.y(), Eigen::Rotation2Dd(to.z() - from.z()).smallestAngle()};
 }
 
 /// The beams that met something, thinned to about `most`.
@@ -182,7 +183,7 @@ class Filter {
 
   FilterOptions options_;
   std::vector<Particle> particles_;
-  degen::detail::Random random_;
+  degen::sim::Random random_;
   degen::DdModel model_;
   std::optional<Pose> last_odometry_;
   degen::PlanarReport last_report_;

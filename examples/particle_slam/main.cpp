@@ -35,8 +35,8 @@ void run(Arguments arguments) {
     progress.show(trajectory.times.size(), records.size());
   }
   for (const Pose& pose : filter.path()) {
-    trajectory.poses.push_back(
-        degen::detail::make_pose(degen::detail::so3_exp({0, 0, pose.z()}), {pose.x(), pose.y(), 0}));
+    trajectory.poses.push_back(Eigen::Translation3d(pose.x(), pose.y(), 0) *
+                               Eigen::AngleAxisd(pose.z(), Eigen::Vector3d::UnitZ()));
   }
   degen::write_trajectory(arguments.out, trajectory);
   if (!arguments.map.empty()) write_map_picture(arguments.map, filter.best().map, filter.best().path);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <degen/io/detail/output.hpp>
+#include <degen/io/write_file.hpp>
 #include <string>
 #include <vector>
 
@@ -60,7 +60,7 @@ inline void write_map_picture(const std::string& file, const GridMap& map, const
     const Eigen::Vector2d place = (pose.head<2>() - corner) / GridMap::resolution;
     if (bounds.contains(pose.head<2>())) pixel(static_cast<int>(-place.y()), static_cast<int>(place.x())) = '\3';
   }
-  degen::detail::write_file(file, [&](std::ostream& out) {
+  degen::write_file(file, [&](std::ostream& out) {
     out << "\x89PNG\r\n\x1A\n"
         << png_chunk("IHDR", big_endian(width) + big_endian(height) + std::string{8, 3, 0, 0, 0})
         << png_chunk("PLTE", "\xC8\xC8\xC8\xFF\xFF\xFF\x10\x10\x10\xE0\x20\x20") << png_chunk("IDAT", zlib_stored(rows))

@@ -19,7 +19,7 @@ Eigen::Isometry3d my_matcher(const Eigen::Matrix3Xd& source, const Eigen::Matrix
   return degen::register_scans(source, target, guess, use_degen ? degen::RegistrationOptions() : options).pose;
 }
 
-TEST_CASE("my matcher keeps a good guess along a corridor") {
+TEST_CASE("my matcher keeps a good guess along a corridor", "[my_matcher]") {
   namespace sim = degen::sim;
   const Eigen::Isometry3d truth(Eigen::Translation3d(0.4, 0, 0));
   const sim::Scan before = sim::simulate(sim::corridor());

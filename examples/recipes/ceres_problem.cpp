@@ -16,13 +16,12 @@ struct PlaneDistance {
 
   template <class T>
   bool operator()(const T* y, T* residual) const {
-    T twist[6] = {};
-    for (int k = 0; k < 36; ++k) twist[k % 6] += directions(k % 6, k / 6) * y[k / 6];
-    const T point[3] = {T(match.point.x()), T(match.point.y()), T(match.point.z())};
-    T turned[3];
-    ceres::AngleAxisRotatePoint(twist, point, turned);
-    residual[0] = T(0);
-    for (int k = 0; k < 3; ++k) residual[0] += match.normal[k] * (turned[k] + twist[3 + k] - match.target[k]);
+    using Vector = Eigen::Matrix<T, 3, 1>;
+    const Eigen::Matrix<T, 6, 1> twist = directions.cast<T>() * Eigen::Matrix<T, 6, 1>::Map(y);
+    const Vector point = match.point.cast<T>();
+    Vector turned;
+    ceres::AngleAxisRotatePoint(twist.data(), point.data(), turned.data());
+    residual[0] = match.normal.cast<T>().dot(turned + twist.template tail<3>() - match.target.cast<T>());
     return true;
   }
 };

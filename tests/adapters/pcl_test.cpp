@@ -7,8 +7,7 @@
 
 namespace testing {
 
-TEMPLATE_TEST_CASE("a PCL cloud is read in place", "[adapters]", pcl::PointXYZ, pcl::PointXYZI,
-                   pcl::PointXYZRGBNormal) {
+TEMPLATE_TEST_CASE("a PCL cloud is read in place", "[pcl]", pcl::PointXYZ, pcl::PointXYZI, pcl::PointXYZRGBNormal) {
   const sim::Scan scan = sim::simulate(sim::corridor());
   pcl::PointCloud<TestType> cloud;
   CHECK(degen::analyze(degen::pcl_points(cloud)).status == Status::too_few_points);
@@ -21,13 +20,13 @@ TEMPLATE_TEST_CASE("a PCL cloud is read in place", "[adapters]", pcl::PointXYZ, 
   check_verdict(report, scan.free_motions, scan.points);
 }
 
-TEST_CASE("PCL's normals are read in place", "[adapters]") {
+TEST_CASE("PCL's normals are read in place", "[pcl]") {
   pcl::PointCloud<pcl::PointNormal> cloud(2, 1);
   cloud[1].getNormalVector3fMap() = Eigen::Vector3f(1, 2, 3);
   CHECK(degen::pcl_normals(cloud)[1] == Vector3d(1, 2, 3));
 }
 
-TEST_CASE("PCL reads our labelled PCD, and we read its compressed one", "[adapters]") {
+TEST_CASE("PCL reads our labelled PCD, and we read its compressed one", "[pcl]") {
   const Scratch scratch;
   const std::string path = (scratch.folder / "cloud.pcd").string();
   const Matrix3Xd points = sim::simulate(sim::room()).points;

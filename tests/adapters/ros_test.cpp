@@ -8,7 +8,7 @@
 
 namespace testing {
 
-TEST_CASE("a PointCloud2 is read by its offsets, types, byte order and row padding", "[adapters]") {
+TEST_CASE("a PointCloud2 is read by its offsets, types, byte order and row padding", "[ros]") {
   using Field = sensor_msgs::PointField;
   sensor_msgs::PointCloud2 message;
   CHECK(degen::ros_points(message).size() == 0);
@@ -40,7 +40,7 @@ TEST_CASE("a PointCloud2 is read by its offsets, types, byte order and row paddi
   CHECK_THROWS_AS(degen::ros_points(message), std::invalid_argument);
 }
 
-TEST_CASE("a ROS covariance is translation first, along the fixed axes", "[adapters]") {
+TEST_CASE("a ROS covariance is translation first, along the fixed axes", "[ros]") {
   geometry_msgs::PoseWithCovariance message;
   degen::to_ros_covariance((Vector6d() << 1, 2, 3, 4, 5, 6).finished().asDiagonal(), pose_at(7, 8, 90 * degree),
                            message.covariance);

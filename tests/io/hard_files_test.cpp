@@ -73,7 +73,7 @@ TEST_CASE("a write that fails leaves the old file, and nothing else", "[io]") {
   Scratch scratch;
   const auto path = scratch.write("kept.txt", "old");
   const auto fail_midway = [](std::ostream& out) { (out << "half of the new").setstate(std::ios::badbit); };
-  CHECK(contains(error_of([&] { degen::detail::write_file(path, fail_midway); }), "kept.txt: cannot write"));
+  CHECK(contains(error_of([&] { degen::write_file(path, fail_midway); }), "kept.txt: cannot write"));
   CHECK(std::filesystem::file_size(path) == 3);
   CHECK(std::distance(std::filesystem::directory_iterator(scratch.folder), {}) == 1);
   CHECK(contains(error_of([&] { degen::write_pcd(scratch.folder / "no/a.pcd", Matrix3Xd(3, 0)); }), "No such file"));

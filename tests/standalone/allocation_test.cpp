@@ -1,4 +1,4 @@
-#define EIGEN_RUNTIME_NO_MALLOC
+// Replaces operator new, and needs EIGEN_RUNTIME_NO_MALLOC.
 
 #include <cstdlib>
 #include <new>
@@ -6,7 +6,7 @@
 #include "support/testing.hpp"
 
 namespace {
-long allocations = 0;
+thread_local long allocations = 0;
 }
 
 [[gnu::noinline]] void* operator new(std::size_t size) {
@@ -20,7 +20,7 @@ long allocations = 0;
 
 namespace testing {
 
-TEST_CASE("a warm analyzer allocates nothing") {
+TEST_CASE("a warm analyzer allocates nothing", "[allocation]") {
   const std::vector<sim::Scan> scans = {sim::simulate(sim::street()), sim::simulate(sim::corridor()),
                                         sim::simulate(sim::poles())};
   degen::Analyzer analyzer;

@@ -2,8 +2,9 @@
 // function, so each half must work on the other's code.
 
 #include <cstring>
-#include <degen/degen.hpp>
+#include <degen/detect/analyze.hpp>
 #include <degen/sim/simulate.hpp>
+#include <degen/simd/hessian.hpp>
 #include <iostream>
 
 namespace {

@@ -58,7 +58,10 @@ inline Isometry3d pose_at(double x, double y, double yaw = 0) {
 
 inline Matrix6d random_hessian(Random& random, int rank = 12) {
   Matrix6d hessian = Matrix6d::Zero();
-  for (int k = 0; k < rank; ++k) degen::detail::add_outer(hessian, random.normals<6>(), 1);
+  for (int k = 0; k < rank; ++k) {
+    const Vector6d row = random.normals<6>();
+    hessian += row * row.transpose();
+  }
   return hessian;
 }
 

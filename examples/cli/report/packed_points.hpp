@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <degen/io/write_pcd.hpp>
+#include <nanoflann.hpp>
 #include <string>
 #include <vector>
 
@@ -26,9 +26,9 @@ inline std::string base64(const std::string& bytes) {
 inline std::vector<Eigen::Index> even_sample(const Eigen::Matrix3Xd& points, std::size_t most) {
   std::vector<Eigen::Index> kept;
   const Eigen::Index stride = 1 + points.cols() / 1'000'000;
-  degen::detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& /*point*/) {
-    if (i % stride == 0) kept.push_back(i);
-  });
+  for (Eigen::Index i = 0; i < points.cols(); i += stride) {
+    if (degen::is_usable(points.col(i))) kept.push_back(i);
+  }
   for (int round = 0; kept.size() > most; ++round) {
     std::vector<Eigen::Index> fewer = degen::downsample(degen::select(points, kept), 0.05 * std::pow(1.25, round));
     for (Eigen::Index& index : fewer) index = kept[index];
@@ -45,17 +45,22 @@ struct ShownPoints {
 
 /// Each point takes the normal of the patch that it lies on, so that the colours show what the verdict rests on.
 inline Eigen::Matrix3Xd normals_from(const degen::Surfaces& surfaces, const Eigen::Matrix3Xd& points) {
-  std::vector<Eigen::Vector3d> centres(surfaces.points.cols());
-  for (Eigen::Index i = 0; i < surfaces.points.cols(); ++i) centres[i] = surfaces.points.col(i);
-  const degen::detail::KdTree<> tree(centres);
+  constexpr double reach = 0.3;         // Metres from a patch's centre,
+  constexpr double reach_share = 0.05;  // plus this much of the range.
+  constexpr double thickness = 0.15;    // Metres from its plane.
   Eigen::Matrix3Xd normals = Eigen::Matrix3Xd::Zero(3, points.cols());
+  if (surfaces.points.cols() == 0) return normals;
+  const Eigen::MatrixX3d centres = surfaces.points.transpose();
+  const nanoflann::KDTreeEigenMatrixAdaptor<Eigen::MatrixX3d> tree(3, std::cref(centres));
   for (Eigen::Index i = 0; i < points.cols(); ++i) {
     const Eigen::Vector3d point = points.col(i);
-    std::uint32_t nearest = 0;
+    Eigen::Index nearest = 0;
     double distance2 = 0;
-    if (tree.nearest(point, 1, &nearest, &distance2) == 0 || std::sqrt(distance2) > 0.3 + 0.05 * point.norm()) continue;
-    if (std::abs(surfaces.normals.col(nearest).dot(point - centres[nearest])) < 0.15)
-      normals.col(i) = surfaces.normals.col(nearest);
+    tree.query(point.data(), 1, &nearest, &distance2);
+    const Eigen::Vector3d normal = surfaces.normals.col(nearest);
+    if (std::sqrt(distance2) <= reach + reach_share * point.norm() &&
+        std::abs(normal.dot(point - surfaces.points.col(nearest))) < thickness)
+      normals.col(i) = normal;
   }
   return normals;
 }
@@ -64,8 +69,11 @@ inline Eigen::Matrix3Xd normals_from(const degen::Surfaces& surfaces, const Eige
 inline ShownPoints with_normals(const Eigen::Matrix3Xd& points, const degen::Surfaces& surfaces) {
   ShownPoints shown{points, normals_from(surfaces, points), {}};
   for (Eigen::Index i = 0; i < points.cols(); ++i) {
-    const Eigen::Vector3d normal = shown.normals.col(i).cwiseAbs();
-    shown.classes.push_back(normal.norm() > 0 ? degen::detail::class_of_normal(normal) : degen::PointClass::unknown);
+    const Eigen::Vector3d normal = shown.normals.col(i);
+    const bool level = std::abs(normal.z()) > normal.head<2>().norm();
+    shown.classes.push_back(normal.isZero() ? degen::PointClass::unknown
+                            : level         ? degen::PointClass::ground
+                                            : degen::PointClass::wall);
   }
   return shown;
 }
@@ -73,8 +81,10 @@ inline ShownPoints with_normals(const Eigen::Matrix3Xd& points, const degen::Sur
 inline Json pack_points(const ShownPoints& shown, const std::vector<degen::Vector6d>& twists) {
   std::vector<double> ranges(shown.points.cols());
   for (Eigen::Index i = 0; i < shown.points.cols(); ++i) ranges[i] = shown.points.col(i).norm();
-  const double radius = std::max(degen::detail::quantile(ranges, 0.97), 1e-3) * 1.15;
-  const double step = std::clamp(degen::detail::quantile(ranges, 1), radius, 20 * radius) / 32000;
+  std::sort(ranges.begin(), ranges.end());
+  if (ranges.empty()) ranges.push_back(0);
+  const double radius = std::max(ranges[ranges.size() * 97 / 100], 1e-3) * 1.15;  // The view leaves out far strays.
+  const double step = std::clamp(ranges.back(), radius, 20 * radius) / 32000;  // Coordinates are 16-bit counts of it.
   const Eigen::VectorXd weights = degen::damm_weights(shown.normals);
   std::string bytes;
   for (Eigen::Index i = 0; i < shown.points.cols(); ++i) {
@@ -82,11 +92,13 @@ inline Json pack_points(const ShownPoints& shown, const std::vector<degen::Vecto
     if (point.norm() > 32700 * step) continue;
     unsigned holds = 0;
     for (std::size_t k = 0; k < twists.size(); ++k) {
-      const Eigen::Vector3d motion = degen::detail::motion_at(twists[k], point);
+      const Eigen::Vector3d motion = twists[k].head<3>().cross(point) + twists[k].tail<3>();
       holds |= std::abs(motion.dot(shown.normals.col(i))) > 0.6 * std::max(motion.norm(), 0.1) ? 1U << k : 0;
     }
-    for (int k = 0; k < 3; ++k)
-      degen::detail::append_little_endian(bytes, static_cast<std::int16_t>(std::lround(point[k] / step)));
+    for (int k = 0; k < 3; ++k) {
+      const auto count = static_cast<std::uint16_t>(std::lround(point[k] / step));
+      bytes += {static_cast<char>(count), static_cast<char>(count >> 8U)};
+    }
     bytes += {static_cast<char>(shown.classes[i]), static_cast<char>(std::lround(255 * weights[i])),
               static_cast<char>(holds)};
   }

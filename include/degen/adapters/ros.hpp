@@ -48,7 +48,7 @@ template <class Array>
 void to_ros_covariance(const Matrix6d& covariance, const Eigen::Isometry3d& pose, Array& row_major) {
   detail::require(row_major.size() == 36, "degen: a ROS covariance has 36 numbers");
   const Matrix6d converted = Layout::ros(pose).covariance_to_host(covariance);
-  for (int k = 0; k < 36; ++k) row_major[k] = converted(k / 6, k % 6);
+  Eigen::Matrix<double, 6, 6, Eigen::RowMajor>::Map(&row_major[0]) = converted;
 }
 
 }  // namespace degen

@@ -4,7 +4,10 @@
 #include <cstdint>
 #include <cstring>
 
-namespace degen::detail {
+#include "degen/core/language.hpp"
+
+namespace degen {
+namespace detail {
 
 /// Reads the exponent bits, because -ffast-math folds std::isfinite to true.
 inline bool is_finite(const double& value) {
@@ -30,10 +33,13 @@ bool all_finite(const Eigen::PlainObjectBase<Derived>& matrix) {
 inline bool is_positive(double value) { return is_finite(value) && value > 0; }
 inline bool is_non_negative(double value) { return is_finite(value) && value >= 0; }
 
-/// Drivers mark a missing return with NaN, infinity or zeros. Some write FLT_MAX, which is no distance either.
+}  // namespace detail
+
+/// Whether a point is a return. Drivers mark a missing one with NaN, infinity, zeros or FLT_MAX.
 inline bool is_usable(const Eigen::Vector3d& point) {
-  const double size = std::abs(point.x()) + std::abs(point.y()) + std::abs(point.z());
-  return all_finite(point) && size > 0 && size < 1e15;
+  constexpr double farthest = 1e15;  // Metres.
+  const double size = point.lpNorm<1>();
+  return detail::all_finite(point) && size > 0 && size < farthest;
 }
 
-}  // namespace degen::detail
+}  // namespace degen

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <Eigen/LU>
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "degen/core/se3.hpp"
@@ -16,7 +16,7 @@ class Layout {
   Layout() = default;
 
   /// Any other: our twist = to_twist * the host's step. The matrix must be regular.
-  explicit Layout(const Matrix6d& to_twist) : to_twist_(to_twist), to_step_(detail::inverted(to_twist)) {
+  explicit Layout(const Matrix6d& to_twist) : to_twist_(to_twist), to_step_(to_twist.inverse()) {
     detail::require(detail::all_finite(to_twist_) && detail::all_finite(to_step_),
                     "degen: a layout needs a finite pose, or a regular matrix");
   }
@@ -26,52 +26,47 @@ class Layout {
   static Layout gtsam() { return {}; }
 
   /// Translation, then rotation, applied on the left: it turns about the map's origin. GenZ-ICP's too.
-  static Layout kiss_icp(const Eigen::Isometry3d& pose) {
-    return Layout(translation_first(adjoint(detail::between(pose, Eigen::Isometry3d::Identity()))));
-  }
+  static Layout kiss_icp(const Eigen::Isometry3d& pose) { return Layout(translation_first(adjoint(pose.inverse()))); }
 
   /// World translation, then body rotation, of the IMU. With the LiDAR's pose in the IMU's frame, twists are the
   /// LiDAR's; without, the IMU's.
   static Layout fast_lio(const Eigen::Isometry3d& imu_pose,
                          const Eigen::Isometry3d& lidar_in_imu = Eigen::Isometry3d::Identity()) {
-    const Matrix6d to_lidar = adjoint(detail::between(lidar_in_imu, Eigen::Isometry3d::Identity()));
     const Matrix6d to_imu = translation_first(with_world_translation(imu_pose, Eigen::Matrix3d::Identity()));
-    Matrix6d both;
-    for (int k = 0; k < 6; ++k) detail::set_column(both, k, detail::times(to_lidar, detail::column(to_imu, k)));
-    return Layout(both);
+    return Layout(adjoint(lidar_in_imu.inverse()) * to_imu);
   }
 
   /// Roll, pitch and yaw of R = Rz Ry Rx, then world translation. Euler angles lose a turn at a pitch of 90 degrees.
   static Layout lio_sam(const Eigen::Isometry3d& pose) {
     const double roll = std::atan2(pose(2, 1), pose(2, 2));
-    const double level = std::max(std::hypot(pose(2, 1), pose(2, 2)), 1e-6);
-    const Eigen::Vector3d yaw_axis(pose(2, 0), level * std::sin(roll), level * std::cos(roll));
-    return Layout(
-        with_world_translation(pose, detail::from_columns({1, 0, 0}, {0, std::cos(roll), -std::sin(roll)}, yaw_axis)));
+    const double level = std::max(std::hypot(pose(2, 1), pose(2, 2)), least_level);
+    Eigen::Matrix3d axes;
+    axes << Eigen::Vector3d::UnitX(), Eigen::Vector3d(0, std::cos(roll), -std::sin(roll)),
+        Eigen::Vector3d(pose(2, 0), level * std::sin(roll), level * std::cos(roll));
+    return Layout(with_world_translation(pose, axes));
   }
 
   /// Translation, then rotation, both along the fixed axes: geometry_msgs/PoseWithCovariance.
   static Layout ros(const Eigen::Isometry3d& pose) {
-    const Eigen::Isometry3d inverse = detail::between(pose, Eigen::Isometry3d::Identity());
-    return Layout(translation_first(with_world_translation(pose, detail::rotation_of(inverse))));
+    return Layout(translation_first(with_world_translation(pose, pose.linear().transpose())));
   }
 
-  [[nodiscard]] Vector6d step_from_host(const Vector6d& step) const { return detail::times(to_twist_, step); }
-  [[nodiscard]] Vector6d step_to_host(const Vector6d& twist) const { return detail::times(to_step_, twist); }
+  [[nodiscard]] Vector6d step_from_host(const Vector6d& step) const { return to_twist_ * step; }
+  [[nodiscard]] Vector6d step_to_host(const Vector6d& twist) const { return to_step_ * twist; }
 
   /// For b, and for one row of a Jacobian.
-  [[nodiscard]] Vector6d gradient_from_host(const Vector6d& b) const { return detail::transposed_times(to_step_, b); }
-  [[nodiscard]] Vector6d gradient_to_host(const Vector6d& b) const { return detail::transposed_times(to_twist_, b); }
+  [[nodiscard]] Vector6d gradient_from_host(const Vector6d& b) const { return to_step_.transpose() * b; }
+  [[nodiscard]] Vector6d gradient_to_host(const Vector6d& b) const { return to_twist_.transpose() * b; }
 
   /// For H, and for an information matrix.
-  [[nodiscard]] Matrix6d hessian_from_host(const Matrix6d& H) const { return detail::congruent(H, to_step_); }
-  [[nodiscard]] Matrix6d hessian_to_host(const Matrix6d& H) const { return detail::congruent(H, to_twist_); }
+  [[nodiscard]] Matrix6d hessian_from_host(const Matrix6d& H) const { return to_step_.transpose() * H * to_step_; }
+  [[nodiscard]] Matrix6d hessian_to_host(const Matrix6d& H) const { return to_twist_.transpose() * H * to_twist_; }
 
   [[nodiscard]] Matrix6d covariance_from_host(const Matrix6d& covariance) const {
-    return detail::congruent(covariance, detail::transposed(to_twist_));
+    return to_twist_ * covariance * to_twist_.transpose();
   }
   [[nodiscard]] Matrix6d covariance_to_host(const Matrix6d& covariance) const {
-    return detail::congruent(covariance, detail::transposed(to_step_));
+    return to_step_ * covariance * to_step_.transpose();
   }
 
   /// For N x 6 Jacobians. Columns after the sixth, such as FAST-LIO's extrinsics, are left out.
@@ -87,18 +82,18 @@ class Layout {
   }
 
  private:
+  static constexpr double least_level = 1e-6;  ///< The cosine of a pitch: keeps the matrix regular straight up.
+
   static Matrix6d translation_first(Matrix6d matrix) {
-    std::swap_ranges(&matrix(0, 0), &matrix(0, 3), &matrix(0, 3));
+    matrix.leftCols<3>().swap(matrix.rightCols<3>());
     return matrix;
   }
 
   /// The columns of `turns` are the axes of the host's three angles, in the sensor frame.
   static Matrix6d with_world_translation(const Eigen::Isometry3d& pose, const Eigen::Matrix3d& turns) {
-    Matrix6d matrix;
-    for (int k = 0; k < 3; ++k) {
-      detail::set_column(matrix, k, detail::make_twist(detail::column(turns, k), {0, 0, 0}));
-      detail::set_column(matrix, 3 + k, detail::make_twist({0, 0, 0}, {pose(k, 0), pose(k, 1), pose(k, 2)}));
-    }
+    Matrix6d matrix = Matrix6d::Zero();
+    matrix.topLeftCorner<3, 3>() = turns;
+    matrix.bottomRightCorner<3, 3>() = pose.linear().transpose();
     return matrix;
   }
 

@@ -11,8 +11,8 @@ namespace degen::detail {
 
 /// Eigenvalues, ascending, and eigenvectors, as columns, of the leading n x n block of a small symmetric matrix.
 ///
-/// Householder reduction and implicit QL, as in Eigen's solver. This one measures faster at 6x6, and takes a fraction
-/// of the time to compile.
+/// Householder reduction and implicit QL, as in Eigen's solver. It stays because it measures faster: see the speed
+/// table.
 template <int Size>
 class SymmetricEigen {
  public:

@@ -5,6 +5,8 @@
 #include <ostream>
 #include <stdexcept>
 
+#include "degen/core/language.hpp"
+
 namespace degen {
 
 /// A twist is [rx ry rz tx ty tz]: it moves a point p by r x p + t.

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "degen/detect/describe.hpp"
-#include "degen/detect/detail/correspondences.hpp"
 #include "degen/detect/detail/host_judge.hpp"
+#include "degen/detect/detail/pairs.hpp"
 #include "degen/detect/detail/scan_judge.hpp"
 
 namespace degen {

@@ -23,12 +23,11 @@ Detection detect_chi_squared(const Eigen::MatrixBase<Derived>& hessian, const Ch
   const detail::CheckedHessian checked(hessian);
   if (checked.status != Status::ok) return detail::failed(checked.status);
   const detail::SymmetricEigen<6> eigen(checked.matrix);
-  Eigen::Vector3d smallest;
-  for (int i = 0; i < 3; ++i) smallest[i] = std::max(eigen.values[i] / eigen.values[5], detail::eigenvalue_floor);
-  const double norm = smallest.norm();
-  Vector6d held;
-  for (int i = 0; i < 6; ++i) held[i] = i < 3 && smallest[i] / norm < options.thresholds[i] ? 0 : 1;
-  return detail::make_detection(eigen.vectors, held, smallest[0] / norm);
+  const Eigen::Vector3d smallest =
+      (eigen.values.head<3>() / eigen.values[5]).cwiseMax(detail::eigenvalue_floor).normalized();
+  Vector6d held = Vector6d::Ones();
+  for (int i = 0; i < 3; ++i) held[i] = smallest[i] < options.thresholds[i] ? 0 : 1;
+  return detail::make_detection(eigen.vectors, held, smallest[0]);
 }
 
 /// The chi-squared test with its status buffer.

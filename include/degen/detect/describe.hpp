@@ -17,27 +17,29 @@ inline std::string two_decimals(double value) {
          std::to_string(100 + hundredths % 100).substr(1);
 }
 
-inline std::string in_brackets(const Eigen::Vector3d& v, double scale = 1) {
+inline std::string in_brackets(const Eigen::Vector3d& v) {
   std::string text = "(";
-  for (int k = 0; k < 3; ++k) text.append(two_decimals(v[k] * scale)).append(k < 2 ? ", " : ")");
+  for (int k = 0; k < 3; ++k) text.append(two_decimals(v[k])).append(k < 2 ? ", " : ")");
   return text;
 }
 
-/// A turn about an axis over 300 m from `near` is a translation to anyone who looks at it.
+/// A turn about an axis that is far from `near` is a translation to anyone who looks at it.
 inline bool is_translation(const Vector6d& twist, const Eigen::Vector3d& near) {
-  return 300 * rotation_part(twist).norm() < motion_at(twist, near).norm();
+  constexpr double far_axis = 300;  // Metres.
+  return far_axis * twist.head<3>().norm() < motion_at(twist, near).norm();
 }
 
 /// The point of a turn's axis that is closest to `near`.
 inline Eigen::Vector3d point_on_axis(const Vector6d& twist, const Eigen::Vector3d& near) {
-  const Eigen::Vector3d r = rotation_part(twist);
-  return near + r.cross(motion_at(twist, near)) * (1 / r.squaredNorm());
+  const Eigen::Vector3d r = twist.head<3>();
+  return near + r.cross(motion_at(twist, near)) / r.squaredNorm();
 }
 
 /// A direction's twist moves the surfaces by 1 m. When it moves their centroid by nearly that, it moves them all but in
 /// parallel, within 18 degrees: to a person that is a slide, wherever its axis lies.
 inline bool is_translation(const Direction& direction, const Eigen::Vector3d& centroid) {
-  return is_translation(direction.twist, centroid) || motion_at(direction.twist, centroid).norm() > 0.95;
+  constexpr double parallel_motion = 0.95;  // Metres.
+  return is_translation(direction.twist, centroid) || motion_at(direction.twist, centroid).norm() > parallel_motion;
 }
 
 }  // namespace detail
@@ -45,17 +47,33 @@ inline bool is_translation(const Direction& direction, const Eigen::Vector3d& ce
 /// A twist in words: "translation along (1.00, 0.00, 0.00)", or "turn about the axis through ... along ...". Of an
 /// axis, it names the point closest to `near`.
 inline std::string describe(const Vector6d& twist, const Eigen::Vector3d& near = Eigen::Vector3d(0, 0, 0)) {
-  const Eigen::Vector3d r = detail::rotation_part(twist);
+  const Eigen::Vector3d r = twist.head<3>();
   const Eigen::Vector3d t = detail::motion_at(twist, near);
   if (r.norm() == 0 && t.norm() == 0) return "no motion";
-  if (detail::is_translation(twist, near)) return "translation along " + detail::in_brackets(t, 1 / t.norm());
+  if (detail::is_translation(twist, near)) return "translation along " + detail::in_brackets(t.normalized());
   std::string text = "turn about the axis through " + detail::in_brackets(detail::point_on_axis(twist, near)) +
-                     " along " + detail::in_brackets(r, 1 / r.norm());
+                     " along " + detail::in_brackets(r.normalized());
   const double advance = r.dot(t) / r.squaredNorm();
-  if (std::abs(r.dot(t)) > 0.2 * r.norm() * std::max(t.norm(), 1.0)) {
+  constexpr double notable_advance = 0.2;  // Of the motion.
+  if (std::abs(r.dot(t)) > notable_advance * r.norm() * std::max(t.norm(), 1.0)) {
     text += ", advancing " + detail::two_decimals(advance) + " m a radian";
   }
   return text;
+}
+
+/// A direction as an arrow or an axis, to draw.
+struct MotionAxis {
+  bool turns = false;                                 ///< Else it slides.
+  Eigen::Vector3d along = Eigen::Vector3d::UnitX();   ///< Unit.
+  Eigen::Vector3d through = Eigen::Vector3d::Zero();  ///< The centroid, or the point of a turn's axis closest to it.
+};
+
+/// `centroid` is that of the direction's report.
+inline MotionAxis axis_of(const Direction& direction, const Eigen::Vector3d& centroid) {
+  const Vector6d& twist = direction.twist;
+  if (detail::is_translation(direction, centroid))
+    return {false, detail::motion_at(twist, centroid).normalized(), centroid};
+  return {true, twist.head<3>().normalized(), detail::point_on_axis(twist, centroid)};
 }
 
 /// One of a report's directions in words; `centroid` is the report's.

@@ -19,7 +19,7 @@ struct Detection {
   Detection(const Report& report)
       : status(report.status), free_count(report.count(State::free)), score(report.directions[0].strength) {
     for (int i = 0; i < 6; ++i) {
-      for (int k = 0; k < 6; ++k) directions(k, i) = report.directions[i].twist[k];
+      directions.col(i) = report.directions[i].twist;
       probabilities[i] = i < free_count ? 0 : 1;
     }
   }
@@ -33,7 +33,7 @@ inline std::ostream& operator<<(std::ostream& out, const Detection& detection) {
   if (detection.status != Status::ok) return out << "cannot tell: " << detection.status << '\n';
   if (!detection.degenerate()) return out << "nothing is flagged\n";
   for (int i = 0; i < detection.free_count; ++i) {
-    out << "free: " << describe(detail::column(detection.directions, i)) << '\n';
+    out << "free: " << describe(Vector6d(detection.directions.col(i))) << '\n';
   }
   return out;
 }

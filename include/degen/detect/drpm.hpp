@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "degen/detect/detail/correspondences.hpp"
+#include "degen/detect/detail/pairs.hpp"
 
 namespace degen {
 
@@ -30,23 +30,23 @@ inline Detection detect_drpm(const PointView& points, const PointView& normals, 
   double variance[6] = {};
   detail::for_each_pair(points, normals, [&](Eigen::Index /*i*/, const Eigen::Vector3d& p, const Eigen::Vector3d& n) {
     for (int k = 0; k < 6; ++k) {
-      const Vector6d u = detail::column(eigen.vectors, k);
+      const Vector6d u = eigen.vectors.col(k);
       const Eigen::Vector3d motion = detail::motion_at(u, p);
-      const double a = detail::square(options.point_noise) * n.cross(detail::rotation_part(u)).squaredNorm() +
+      const double a = detail::square(options.point_noise) * n.cross(u.head<3>()).squaredNorm() +
                        detail::square(options.normal_noise) * n.cross(motion).squaredNorm();
       mean[k] += a;
       variance[k] += 2 * a * a + 4 * a * detail::square(n.dot(motion));
     }
   });
   Vector6d probabilities;
-  double least = 1;
+
   for (int k = 0; k < 6; ++k) {
     const double signal =
         (eigen.values[k] - detail::eigenvalue_floor * eigen.values[5]) / (1 + options.signal_to_noise);
-    probabilities[k] = std::erfc((mean[k] - signal) / std::sqrt(std::max(2 * variance[k], 1e-200))) / 2;
-    least = std::min(least, probabilities[k]);
+    probabilities[k] =
+        std::erfc((mean[k] - signal) / std::sqrt(std::max(2 * variance[k], detail::square(detail::negligible)))) / 2;
   }
-  return detail::make_detection(eigen.vectors, probabilities, least);
+  return detail::make_detection(eigen.vectors, probabilities, probabilities.minCoeff());
 }
 
 }  // namespace degen

@@ -33,9 +33,8 @@ inline P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& tar
                               const Eigen::Isometry3d& pose = Eigen::Isometry3d::Identity(),
                               const P2dOptions& options = {}) {
   detail::require(detail::is_positive(options.min_deviation), "degen: min_deviation must be positive");
-  P2dFactors factors{Eigen::VectorXd(points.size())};
-  std::fill_n(factors.points.data(), points.size(), 0.0);
-  const Eigen::Matrix3d rotation = detail::rotation_of(pose);
+  constexpr Eigen::Index batch_size = 256;  // Eigen-problems that stay in the cache.
+  P2dFactors factors{Eigen::VectorXd::Zero(points.size())};
   EigenBatch<double> batch;
   std::vector<Eigen::Index> batched;
   const auto finish_batch = [&] {
@@ -45,23 +44,19 @@ inline P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& tar
     batched.clear();
   };
   detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-    const Eigen::Vector3d moved = detail::moved(pose, point);
+    const Eigen::Vector3d moved = pose * point;
     const AdaptiveVoxels::Leaf* leaf = target.find(moved);
     if (leaf == nullptr || static_cast<std::ptrdiff_t>(leaf->count) < options.min_points) return;
     // With inv(S) = L L', the 6x6 matrix is A'A for A = L'J, and shares its eigenvalues with the 3x3 A A'.
-    Vector6d rows[3];
-    for (int k = 0; k < 3; ++k) {
-      const double deviation = std::sqrt(std::max(leaf->variances[k], detail::square(options.min_deviation)));
-      const Eigen::Vector3d axis = detail::transposed_times(rotation, detail::column(leaf->axes, k)) * (1 / deviation);
-      rows[k] = detail::make_twist(point.cross(axis), axis);
-      detail::add_outer(factors.hessian, rows[k], 1);
-    }
-    Eigen::Matrix3d gram;
-    for (int k = 0; k < 9; ++k) gram(k % 3, k / 3) = rows[k % 3].dot(rows[k / 3]);
-    batch.push_back(gram);
+    const Eigen::Vector3d deviations = leaf->variances.cwiseMax(detail::square(options.min_deviation)).cwiseSqrt();
+    const Eigen::Matrix3d L = pose.linear().transpose() * leaf->axes * deviations.cwiseInverse().asDiagonal();
+    Eigen::Matrix<double, 6, 3> At;
+    At << detail::skew(point) * L, L;
+    factors.hessian.noalias() += At * At.transpose();
+    batch.push_back(Eigen::Matrix3d(At.transpose() * At));
     batched.push_back(i);
     factors.points[i] = (moved - leaf->mean).squaredNorm();
-    if (batch.size() == 256) finish_batch();
+    if (batch.size() == batch_size) finish_batch();
   });
   finish_batch();
   return factors;

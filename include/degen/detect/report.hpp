@@ -40,6 +40,11 @@ inline std::array<Direction, 6> all_free() {
   return directions;
 }
 
+/// Why a cloud could not be judged or matched. Any real scene shows surfaces in `plenty` of points.
+inline Status status_without_verdict(Eigen::Index usable_points, Eigen::Index plenty = 1000) {
+  return usable_points < plenty ? Status::too_few_points : Status::no_surfaces;
+}
+
 template <class Directions>
 int count_state(const Directions& directions, State state) {
   int found = 0;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "degen/detect/detail/correspondences.hpp"
+#include "degen/detect/detail/pairs.hpp"
 
 namespace degen {
 
@@ -26,25 +26,17 @@ inline Detection detect_xicp(const PointView& points, const PointView& normals, 
   const detail::BlockSpectrum spectrum(hessian.matrix);
   const double loose_cosine = std::cos(options.loose_angle);
   const double strong_cosine = std::cos(options.strong_angle);
-  double loose[6] = {};
-  double strong[6] = {};
+  Vector6d loose = Vector6d::Zero();
+  Vector6d strong = Vector6d::Zero();
   detail::for_each_pair(points, normals, [&](Eigen::Index /*i*/, const Eigen::Vector3d& p, const Eigen::Vector3d& n) {
     const Eigen::Vector3d arm = p.cross(n);
-    const Vector6d row = detail::make_twist(arm * (1 / std::max(arm.norm(), 1.0)), n);
-    for (int k = 0; k < 6; ++k) {
-      const double cosine = std::abs(row.dot(detail::column(spectrum.directions, k)));
-      loose[k] += cosine > loose_cosine ? cosine : 0;
-      strong[k] += cosine > strong_cosine ? cosine : 0;
-    }
+    const Vector6d row = detail::make_twist(arm / std::max(arm.norm(), 1.0), n);
+    const Vector6d cosines = (spectrum.directions.transpose() * row).cwiseAbs();
+    loose += (cosines.array() > loose_cosine).select(cosines, 0);
+    strong += (cosines.array() > strong_cosine).select(cosines, 0);
   });
-  Vector6d held;
-  double score = 1e300;
-  for (int k = 0; k < 6; ++k) {
-    const double reached = std::max(loose[k] / options.loose_sum, strong[k] / options.strong_sum);
-    held[k] = reached >= 1 ? 1 : 0;
-    score = std::min(score, reached);
-  }
-  return detail::make_detection(spectrum.directions, held, score);
+  const Vector6d reached = (loose / options.loose_sum).cwiseMax(strong / options.strong_sum);
+  return detail::make_detection(spectrum.directions, (reached.array() >= 1).cast<double>(), reached.minCoeff());
 }
 
 }  // namespace degen

@@ -17,8 +17,7 @@ Detection detect_zhang(const Eigen::MatrixBase<Derived>& hessian, const ZhangOpt
   const detail::CheckedHessian checked(hessian);
   if (checked.status != Status::ok) return detail::failed(checked.status);
   const detail::SymmetricEigen<6> eigen(checked.matrix);
-  Vector6d held;
-  for (int i = 0; i < 6; ++i) held[i] = eigen.values[i] < options.threshold ? 0 : 1;
+  const Vector6d held = (eigen.values.array() >= options.threshold).cast<double>();
   return detail::make_detection(eigen.vectors, held, eigen.values[0]);
 }
 

@@ -70,6 +70,9 @@ class AdaptiveVoxels {
   }
 
  private:
+  static constexpr double twice = 1.999;       ///< Less what halving a size loses to rounding.
+  static constexpr double along_normal = 0.8;  ///< A cosine. An axis closer to a plane's normal finds no gap in it.
+
   struct Node {
     detail::Cut cut{{0, 0, 0}};
     std::array<int, 8> children{-1, -1, -1, -1, -1, -1, -1, -1};
@@ -92,11 +95,8 @@ class AdaptiveVoxels {
     detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
       const int voxel = voxel_of[i] = roots_.insert(detail::voxel_key(point, inverse));
       if (voxel == static_cast<int>(cells.size())) {
-        Cell& cell = cells.emplace_back(Cell{voxel, 0, 0, point, point});
-        for (int k = 0; k < 3; ++k) {
-          cell.low[k] = std::floor(point[k] * inverse) * options_.voxel_size;
-          cell.high[k] = cell.low[k] + options_.voxel_size;
-        }
+        const Eigen::Vector3d low = (point * inverse).array().floor() * options_.voxel_size;
+        cells.push_back({voxel, 0, 0, low, low.array() + options_.voxel_size});
       }
       ++cells[voxel].count;
     });
@@ -136,7 +136,7 @@ class AdaptiveVoxels {
                 shape_of(batch.values(c)),
                 cell.first,
                 cell.count};
-      for (int k = 0; k < 3; ++k) std::copy_n(batch.vector(c, k).data(), 3, &leaf.axes(0, k));
+      for (int k = 0; k < 3; ++k) leaf.axes.col(k) = batch.vector(c, k);
       const detail::Cut cut = choose_cut(cell, leaf, &sorted[cell.first]);
       if (cut.axes != 0) {
         split(cell, cut, &sorted[cell.first], spare, next);
@@ -162,14 +162,13 @@ class AdaptiveVoxels {
     if (!options_.adaptive || static_cast<std::ptrdiff_t>(cell.count) < options_.min_points) return none;
     const Eigen::Vector3d size = cell.high - cell.low;
     if (leaf.shape == Shape::volumetric) {
-      const bool large = std::max({size.x(), size.y(), size.z()}) > 1.999 * options_.min_voxel_size;
+      const bool large = size.maxCoeff() > twice * options_.min_voxel_size;
       return large ? detail::Cut{cell.low + 0.5 * size, 7} : none;
     }
     // A gap in a plane is sought along its own axes, and along those of the cuts, which a gap must follow to be cut.
-    const Eigen::Vector3d directions[5] = {
-        detail::column(leaf.axes, 2), detail::column(leaf.axes, 1), {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+    const Eigen::Vector3d directions[5] = {leaf.axes.col(2), leaf.axes.col(1), {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     for (int d = 0; d < (leaf.shape == Shape::planar ? 5 : 1); ++d) {
-      if (d >= 2 && std::abs(leaf.axes(d - 2, 0)) > 0.8) continue;
+      if (d >= 2 && std::abs(leaf.axes(d - 2, 0)) > along_normal) continue;
       const auto centre =
           detail::find_gap(points, points + cell.count, leaf.mean, directions[d], size.norm(), options_.gap);
       if (!centre) continue;

@@ -40,10 +40,13 @@ struct Classification {
 
 namespace detail {
 
+inline constexpr float level_cosine = 0.7071F;  ///< A surface within 45 degrees of level is ground or roof.
+inline constexpr double hidden_share = 0.15;    ///< Of the range, plus as many metres: farther back is another surface.
+
 /// Whether the mean angle between all pairs of unit normals exceeds a limit.
 inline bool diverge(const NormalMap::Vector* normals, int count, float limit) {
   NormalMap::Vector sum(0, 0, 0);
-  for (int i = 0; i < count; ++i) sum = sum + normals[i];
+  for (int i = 0; i < count; ++i) sum += normals[i];
   const auto n = static_cast<float>(count);
   // The mean squared chord follows from the sum alone, and settles all but the close calls.
   const float chord2 = 2 * (n * n - sum.squaredNorm()) / (n * (n - 1));
@@ -54,6 +57,7 @@ inline bool diverge(const NormalMap::Vector* normals, int count, float limit) {
     for (int j = 0; j < i; ++j) {
       const float c = normals[i].dot(normals[j]);
       const float a = std::min(std::abs(c), 1.F);
+      // Abramowitz and Stegun, 4.4.45: the arc cosine, to 1e-4.
       const float acute = std::sqrt(1 - a) * (1.5707288F + a * (-0.2121144F + a * (0.074261F - 0.0187293F * a)));
       total += c < 0 ? 3.14159265F - acute : acute;
     }
@@ -70,8 +74,8 @@ inline PointClass class_of_window(const NormalMap::Vector* normals, int count, c
   int roof = 0;
   for (int i = 0; i < count; ++i) {
     const float rise = normals[i].dot(up);
-    ground += rise > 0.7071F ? 1 : 0;
-    roof += rise < -0.7071F ? 1 : 0;
+    ground += rise > level_cosine ? 1 : 0;
+    roof += rise < -level_cosine ? 1 : 0;
   }
   if (3 * ground >= 2 * count) return PointClass::ground;
   if (3 * roof >= 2 * count) return PointClass::roof;
@@ -100,24 +104,23 @@ inline PointClass class_of_pixel(const NormalMap& map, int row, int column, cons
 
 /// Gives every point of a sweep, whose sensor is at the origin, a normal and one of five classes.
 inline Classification classify(const PointView& scan, const ClassifyOptions& options = {}) {
-  detail::require(detail::is_usable(options.up), "degen: the up vector must be finite and not zero");
+  detail::require(is_usable(options.up), "degen: the up vector must be finite and not zero");
   detail::require(detail::is_non_negative(options.reach) && detail::is_positive(options.edge_angle),
                   "degen: the reach must not be negative, and the edge angle must be positive");
   const RangeImage image(scan, options.sensor);
-  const detail::NormalMap map(image, scan, options.reach, detail::unit(options.up));
+  const detail::NormalMap map(image, scan, options.reach, options.up.normalized());
   std::vector<PointClass> by_pixel(static_cast<std::size_t>(image.rows()) * image.columns());
   map.for_each_filled(
       [&](int row, int column, int pixel) { by_pixel[pixel] = detail::class_of_pixel(map, row, column, options); });
 
-  Classification result{std::vector<PointClass>(scan.size()), Eigen::Matrix3Xd(3, scan.size())};
-  std::fill_n(result.normals.data(), result.normals.size(), 0.0);
+  Classification result{std::vector<PointClass>(scan.size()), Eigen::Matrix3Xd::Zero(3, scan.size())};
   detail::for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& point) {
     const int pixel = image.pixel_of(i);
     if (pixel < 0) return;
-    // A point far behind the one that fills its pixel belongs to another surface.
-    if (point.squaredNorm() > detail::square(1.15 * image.range_at(pixel) + 0.15)) return;
+    const double filling = image.range_at(pixel);
+    if (point.squaredNorm() > detail::square(filling + detail::hidden_share * (filling + 1))) return;
     result.classes[i] = by_pixel[pixel];
-    for (int k = 0; k < 3; ++k) result.normals(k, i) = map.normal(pixel)[k];
+    result.normals.col(i) = map.normal(pixel).cast<double>();
   });
   return result;
 }

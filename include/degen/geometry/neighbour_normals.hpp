@@ -22,16 +22,16 @@ inline Eigen::Matrix3Xd neighbour_normals(const PointView& points, int neighbour
     usable.push_back(point);
     sources.push_back(i);
   });
-  Eigen::Matrix3Xd normals(3, points.size());
-  std::fill_n(normals.data(), normals.size(), 0.0);
+  Eigen::Matrix3Xd normals = Eigen::Matrix3Xd::Zero(3, points.size());
   if (usable.size() < 3) return normals;
   const detail::KdTree<> tree(usable);
   std::vector<std::uint32_t> indices(neighbours);
   std::vector<double> distances(neighbours);
+  constexpr std::size_t batch_size = 256;  // Eigen-problems that stay in the cache.
   EigenBatch<double> batch;
-  for (std::size_t first = 0; first < usable.size(); first += 256) {
+  for (std::size_t first = 0; first < usable.size(); first += batch_size) {
     batch.clear();
-    for (std::size_t i = first; i < std::min(first + 256, usable.size()); ++i) {
+    for (std::size_t i = first; i < std::min(first + batch_size, usable.size()); ++i) {
       const std::size_t found = tree.nearest(usable[i], indices.size(), indices.data(), distances.data());
       detail::Moments moments;
       for (std::size_t j = 0; j < found; ++j) moments.add(usable[indices[j]] - usable[i]);
@@ -41,7 +41,7 @@ inline Eigen::Matrix3Xd neighbour_normals(const PointView& points, int neighbour
     for (Eigen::Index j = 0; j < batch.size(); ++j) {
       const Eigen::Vector3d normal = batch.vector(j, 0);
       const double sign = normal.dot(usable[first + j]) > 0 ? -1 : 1;
-      for (int k = 0; k < 3; ++k) normals(k, sources[first + j]) = sign * normal[k];
+      normals.col(sources[first + j]) = sign * normal;
     }
   }
   return normals;

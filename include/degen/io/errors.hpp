@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "degen/core/language.hpp"
+
 namespace degen {
 
 /// A file could not be read. what() is "path: cause".

@@ -49,7 +49,7 @@ class CarmenLine {
   }
 
   void read_poses(LaserRecord& record) {
-    for (int k = 0; k < 6; ++k) (k < 3 ? record.pose : record.odometry)[k % 3] = finite();
+    for (Eigen::Vector3d* pose : {&record.pose, &record.odometry}) *pose = {finite(), finite(), finite()};
   }
 
  private:

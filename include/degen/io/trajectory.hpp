@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "degen/core/se3.hpp"
-#include "degen/io/detail/output.hpp"
 #include "degen/io/detail/table.hpp"
+#include "degen/io/write_file.hpp"
 
 namespace degen {
 
@@ -26,7 +26,7 @@ struct Trajectory {
         static_cast<std::size_t>(std::upper_bound(times.begin() + 1, times.end() - 1, time) - times.begin());
     const double span = times[next] - times[next - 1];
     const double share = span > 0 ? (time - times[next - 1]) / span : 0;
-    return detail::compose(poses[next - 1], se3_exp(share * se3_log(detail::between(poses[next - 1], poses[next]))));
+    return poses[next - 1] * se3_exp(share * se3_log(poses[next - 1].inverse() * poses[next]));
   }
 };
 
@@ -58,9 +58,10 @@ inline Eigen::Isometry3d tum_pose(const Input& input, const double* v) {
 }
 
 inline Eigen::Isometry3d kitti_pose(const Input& input, const double* v) {
-  const Eigen::Matrix3d rotation = from_columns({v[0], v[4], v[8]}, {v[1], v[5], v[9]}, {v[2], v[6], v[10]});
-  Eigen::Isometry3d pose = compose(make_pose(rotation, {v[3], v[7], v[11]}), Eigen::Isometry3d::Identity());
-  const bool is_rotation = (rotation_of(pose) - rotation).norm() < 0.05 && rotation.norm() > 1.7;
+  constexpr double slack = 0.05;  // For a file that keeps two decimals.
+  const Eigen::Matrix<double, 3, 4, Eigen::RowMajor> rows(v);
+  Eigen::Isometry3d pose = orthonormalized(make_pose(rows.leftCols<3>(), rows.col(3)));
+  const bool is_rotation = (pose.linear() - rows.leftCols<3>()).norm() < slack;
   if (!is_rotation) input.fail_at_line("the 12 values are not the rows of a rotation and a translation");
   return pose;
 }
@@ -103,7 +104,7 @@ inline void write_trajectory(const std::filesystem::path& path, const Trajectory
                              TrajectoryFormat format = TrajectoryFormat::tum) {
   detail::require(trajectory.times.empty() || trajectory.times.size() == trajectory.poses.size(),
                   "degen: there must be one time for each pose, or none");
-  detail::write_file(path, [&](std::ostream& out) {
+  write_file(path, [&](std::ostream& out) {
     out << std::fixed;
     for (std::size_t i = 0; i < trajectory.poses.size(); ++i) {
       const Eigen::Isometry3d& pose = trajectory.poses[i];
@@ -111,7 +112,7 @@ inline void write_trajectory(const std::filesystem::path& path, const Trajectory
         for (int k = 0; k < 12; ++k) out << std::setprecision(9) << pose(k / 4, k % 4) << (k < 11 ? ' ' : '\n');
         continue;
       }
-      const Eigen::Quaterniond q(detail::rotation_of(pose));
+      const Eigen::Quaterniond q(pose.linear());
       out << std::setprecision(6) << (trajectory.times.empty() ? static_cast<double>(i) : trajectory.times[i]);
       for (int k = 0; k < 3; ++k) out << ' ' << pose(k, 3);
       out << std::setprecision(9) << ' ' << q.x() << ' ' << q.y() << ' ' << q.z() << ' ' << q.w() << '\n';

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "degen/core/scalar_view.hpp"
-#include "degen/io/detail/output.hpp"
+#include "degen/io/write_file.hpp"
 
 namespace degen {
 
@@ -28,7 +28,7 @@ void append_little_endian(std::string& bytes, T value) {
 inline bool floats_keep_millimetres(const PointView& points) {
   bool kept = true;
   for_each_usable(points, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) {
-    for (int k = 0; k < 3; ++k) kept &= std::abs(static_cast<float>(point[k]) - point[k]) < 5e-4;
+    kept &= (point.cast<float>().cast<double>() - point).lpNorm<Eigen::Infinity>() < 5e-4;
   });
   return kept;
 }
@@ -60,7 +60,7 @@ inline void write_pcd(const std::filesystem::path& path, const PointView& points
   detail::require(options.times.size() == 0 || options.times.size() == points.size(),
                   "degen: there must be one time for each point, or none");
   const bool floats = detail::floats_keep_millimetres(points);
-  detail::write_file(path, [&](std::ostream& out) {
+  write_file(path, [&](std::ostream& out) {
     detail::write_pcd_header(out, points.size(), floats, options);
     std::string bytes;
     for (Eigen::Index i = 0; i < points.size() && out; ++i) {

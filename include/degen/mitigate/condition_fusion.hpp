@@ -14,20 +14,19 @@ inline Eigen::Isometry3d fuse_by_condition(const Eigen::Isometry3d& lidar_motion
                                            const Detection& verdict) {
   detail::require(conditions.rotation >= 1 && conditions.translation >= 1, "degen: a condition number is at least 1");
   if (!detail::all_finite(imu_motion)) return lidar_motion;
-  Eigen::Isometry3d carried = detail::compose(detail::compose(extrinsic, imu_motion),
-                                              detail::between(extrinsic, Eigen::Isometry3d::Identity()));
+  Eigen::Isometry3d carried = extrinsic * imu_motion * extrinsic.inverse();
   if (!detail::all_finite(lidar_motion)) return carried;
   double imu_turn_share = 0;
   double imu_shift_share = 0;
   for (int i = 0; i < verdict.free_count; ++i) {
-    const bool turns = !detail::is_translation(detail::column(verdict.directions, i), {0, 0, 0});
+    const bool turns = !detail::is_translation(Vector6d(verdict.directions.col(i)), {0, 0, 0});
     (turns ? imu_turn_share : imu_shift_share) = 1 - 1 / (turns ? conditions.rotation : conditions.translation);
   }
-  const Eigen::Vector3d turn = imu_turn_share * detail::rotation_part(se3_log(detail::between(lidar_motion, carried)));
-  const Eigen::Vector3d start = detail::position_of(lidar_motion);
+  const Eigen::Quaterniond rotation =
+      Eigen::Quaterniond(lidar_motion.linear()).slerp(imu_turn_share, Eigen::Quaterniond(carried.linear()));
   return detail::make_pose(
-      detail::rotation_of(detail::compose(lidar_motion, se3_exp(detail::make_twist(turn, {0, 0, 0})))),
-      start + imu_shift_share * (detail::position_of(carried) - start));
+      rotation.normalized().toRotationMatrix(),
+      (1 - imu_shift_share) * lidar_motion.translation() + imu_shift_share * carried.translation());
 }
 
 }  // namespace degen

@@ -32,12 +32,12 @@ inline ImuState integrate_imu(ImuState state, const std::vector<ImuSample>& samp
     const double share = to.time > from.time ? (now + dt / 2 - from.time) / (to.time - from.time) : 0;
     const Eigen::Vector3d rate = from.angular_velocity + share * (to.angular_velocity - from.angular_velocity);
     const Eigen::Vector3d force = from.acceleration + share * (to.acceleration - from.acceleration);
-    const Eigen::Isometry3d half_turn = detail::make_pose(detail::so3_exp(dt / 2 * rate), {0, 0, 0});
-    const Eigen::Isometry3d midway = detail::compose(state.pose, half_turn);
-    const Eigen::Vector3d gained = dt * (detail::times(detail::rotation_of(midway), force) + state.gravity);
-    const Eigen::Vector3d position = detail::position_of(state.pose) + dt * (state.velocity + 0.5 * gained);
-    state.pose = detail::make_pose(detail::rotation_of(detail::compose(midway, half_turn)), position);
-    state.velocity = state.velocity + gained;
+    const Eigen::Matrix3d half_turn = detail::so3_exp(dt / 2 * rate);
+    const Eigen::Matrix3d midway = state.pose.linear() * half_turn;
+    const Eigen::Vector3d gained = dt * (midway * force + state.gravity);
+    state.pose.translation() += dt * (state.velocity + gained / 2);
+    state.pose.linear() = midway * half_turn;
+    state.velocity += gained;
     now = until;
   };
   const ImuSample* last = nullptr;
@@ -49,9 +49,9 @@ inline ImuState integrate_imu(ImuState state, const std::vector<ImuSample>& samp
     advance(last != nullptr ? *last : sample, sample, std::min(sample.time, end));
     last = &sample;
   }
-  const ImuSample coasting{
-      0, {0, 0, 0}, detail::transposed_times(detail::rotation_of(state.pose), state.gravity * -1.0)};
+  const ImuSample coasting{0, {0, 0, 0}, -state.pose.linear().transpose() * state.gravity};
   advance(last != nullptr ? *last : coasting, last != nullptr ? *last : coasting, end);
+  state.pose = detail::orthonormalized(state.pose);
   return state;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/LU>
+#include <utility>
 
 #include "degen/core/scalar_view.hpp"
 
@@ -11,13 +12,31 @@ struct KalmanUpdate {
   Eigen::MatrixXd covariance;  ///< After the update.
 };
 
+namespace detail {
+
+/// The Kalman update in information form, for the states from `first` on: A = J' inv(R) J, and pull = J' inv(R) z.
+/// The gain's N x N inverse becomes that of I + A P, which needs no inverse of A or P.
+template <class Matrix, class Vector>
+std::pair<Vector, Matrix> kalman_update(const Matrix& P, const Matrix& A, const Vector& pull, Eigen::Index first = 0) {
+  const Eigen::Index n = A.rows();
+  const Matrix cross = P.middleCols(first, n);
+  const Matrix observed = cross.middleRows(first, n);
+  const Matrix gain = cross * Matrix(Matrix::Identity(n, n) + A * observed).inverse();
+  const Matrix taken = gain * A;
+  // Joseph's form, which stays positive when thousands of points shrink the covariance by many digits.
+  Matrix kept = Matrix::Identity(P.rows(), P.cols());
+  kept.middleCols(first, n) -= taken;
+  const Matrix posterior = kept * P * kept.transpose() + taken * gain.transpose();
+  return {gain * pull, (posterior + posterior.transpose()) / 2};
+}
+
+}  // namespace detail
+
 /// P2d-DO's weighted Kalman update, in time linear in the number of points.
 ///
 /// `jacobian` has a row for each point, over the states from `first_state` on; the state may be larger. An innovation
 /// is the observation minus its prediction, and `noise` its standard deviation. A weight scales both a point's
 /// innovation and its row; no weights means ones. Rows that are not finite are skipped.
-///
-/// With A = sum w^2 J'J / noise^2, the gain's N x N inverse becomes that of I + A P, which needs no inverse of A or P.
 template <class Covariance, class Jacobian>
 KalmanUpdate weighted_kalman_update(const Eigen::MatrixBase<Covariance>& covariance,
                                     const Eigen::MatrixBase<Jacobian>& jacobian, const ScalarView& innovations,
@@ -44,16 +63,9 @@ KalmanUpdate weighted_kalman_update(const Eigen::MatrixBase<Covariance>& covaria
     information.noalias() += row * row.transpose();
     pull += scale * innovations[i] * row;
   }
-  const Matrix& prior = covariance.template cast<Real>();
-  const Matrix cross = prior.middleCols(first_state, observed);
-  const Matrix gain =
-      cross *
-      Matrix(Matrix::Identity(observed, observed) + information * cross.middleRows(first_state, observed)).inverse();
-  // Joseph's form, which stays positive when thousands of points shrink the covariance by many digits.
-  Matrix kept = Matrix::Identity(prior.rows(), prior.cols());
-  kept.middleCols(first_state, observed) -= gain * information;
-  const Matrix posterior = kept * prior * kept.transpose() + gain * information * gain.transpose();
-  return {gain * pull, (posterior + posterior.transpose()) / 2};
+  auto [correction, posterior] =
+      detail::kalman_update<Matrix>(covariance.template cast<Real>(), information, pull, first_state);
+  return {std::move(correction), std::move(posterior)};
 }
 
 }  // namespace degen

@@ -10,15 +10,13 @@ namespace degen {
 /// The Gauss-Newton step itself, through the pseudo-inverse: no handling, but finite.
 inline Vector6d plain_step(const Matrix6d& H, const Vector6d& b) {
   const detail::SplitSystem system(H, b, {});
-  return system.twist(-detail::times(detail::pseudo_inverse(system.H), system.b));
+  return system.twist(-detail::pseudo_inverse(system.H) * system.b);
 }
 
 /// Solves in full, then scales each direction by the probability that it is held (DRPM).
 inline Vector6d probability_scaled_step(const Matrix6d& H, const Vector6d& b, const Detection& verdict) {
   const detail::SplitSystem system(H, b, verdict);
-  Vector6d y = detail::times(detail::pseudo_inverse(system.H), system.b);
-  for (int i = 0; i < 6; ++i) y[i] *= -verdict.probabilities[i];
-  return system.twist(y);
+  return system.twist(-verdict.probabilities.cwiseProduct(detail::pseudo_inverse(system.H) * system.b));
 }
 
 /// Solution remapping (Zhang, Kaess and Singh): solves in full, then drops the free part of the solution.
@@ -31,7 +29,7 @@ inline Vector6d remapped_step(const Matrix6d& H, const Vector6d& b, const Detect
 /// Leaves out as many of H's smallest eigenvalues as there are free directions.
 inline Vector6d truncated_step(const Matrix6d& H, const Vector6d& b, const Detection& verdict) {
   const detail::SplitSystem system(H, b, verdict);
-  return system.twist(-detail::times(detail::pseudo_inverse(system.H, 0, system.free), system.b));
+  return system.twist(-detail::pseudo_inverse(system.H, 0, system.free) * system.b);
 }
 
 /// The best step among those that move along the free directions exactly as `prior` does: the one to choose.
@@ -40,8 +38,8 @@ inline Vector6d constrained_step(const Matrix6d& H, const Vector6d& b, const Det
                                  const Vector6d& prior = Vector6d::Zero()) {
   const detail::SplitSystem system(H, b, verdict);
   const Vector6d fixed = system.free_part(prior);
-  const Vector6d pull = system.b + detail::times(system.H, fixed);
-  return system.twist(fixed - detail::times(detail::pseudo_inverse(system.H, system.free), pull));
+  const Vector6d pull = system.b + system.H * fixed;
+  return system.twist(fixed - detail::pseudo_inverse(system.H, system.free) * pull);
 }
 
 /// Ties the free directions to `prior` with a spring, `stiffness` times as stiff as the best held direction.
@@ -49,14 +47,10 @@ inline Vector6d regularized_step(const Matrix6d& H, const Vector6d& b, const Det
                                  const Vector6d& prior = Vector6d::Zero(), double stiffness = 1) {
   detail::require(detail::is_positive(stiffness), "degen: the stiffness must be positive");
   detail::SplitSystem system(H, b, verdict);
-  const Vector6d target = system.free_part(prior);
-  double spring = 1e-50;
-  for (int i = 0; i < 6; ++i) spring = std::max(spring, stiffness * system.H(i, i));
-  for (int i = 0; i < system.free; ++i) {
-    system.H(i, i) += spring;
-    system.b[i] -= spring * target[i];
-  }
-  return system.twist(-detail::times(detail::pseudo_inverse(system.H), system.b));
+  const double spring = std::max(stiffness * system.H.diagonal().maxCoeff(), std::sqrt(detail::negligible));
+  system.H.diagonal().head(system.free).array() += spring;
+  system.b -= spring * system.free_part(prior);
+  return system.twist(-detail::pseudo_inverse(system.H) * system.b);
 }
 
 }  // namespace degen

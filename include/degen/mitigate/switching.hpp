@@ -47,8 +47,7 @@ class SwitchingNode {
     if (failed_ || !second || !detection.degenerate()) return lidar_motion;
     if (detector_.phase() == ChiSquaredDetector::Phase::degenerate) return second->motion;
     const double lidar_share = std::sqrt(3.0) * detection.score;
-    return detail::compose(se3_exp(lidar_share * se3_log(lidar_motion)),
-                           se3_exp((1 - lidar_share) * se3_log(second->motion)));
+    return se3_exp(lidar_share * se3_log(lidar_motion)) * se3_exp((1 - lidar_share) * se3_log(second->motion));
   }
 
   /// The three-case update: the plain step where H is sound; else the remapped one where the second odometry has
@@ -71,8 +70,8 @@ class SwitchingNode {
            second.tracked_features.value_or(options_.min_features) >= options_.min_features &&
            within(second.gyro_bias_change, options_.max_gyro_bias_change) &&
            within(second.accel_bias_change, options_.max_accel_bias_change) &&
-           within(detail::position_of(second.motion).norm(), options_.max_translation) &&
-           within(detail::rotation_part(se3_log(second.motion)).norm(), options_.max_rotation);
+           within(second.motion.translation().norm(), options_.max_translation) &&
+           within(detail::so3_log(second.motion.linear()).norm(), options_.max_rotation);
   }
 
   SwitchingOptions options_;

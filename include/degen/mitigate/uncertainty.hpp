@@ -5,7 +5,7 @@
 
 #include "degen/core/scalar_view.hpp"
 #include "degen/core/system.hpp"
-#include "degen/detect/detail/correspondences.hpp"
+#include "degen/detect/detail/pairs.hpp"
 #include "degen/geometry/detail/voxel_table.hpp"
 #include "degen/mitigate/detail/split_system.hpp"
 
@@ -32,28 +32,21 @@ inline Uncertainty uncertainty_of(const Matrix6d& hessian, const Matrix6d& gradi
                                   const Detection& verdict, const UncertaintyOptions& options) {
   require(is_positive(options.free_deviation) && is_positive(options.min_noise) && is_positive(options.cluster_size),
           "degen: uncertainty options must be positive");
+  constexpr double rounding = 1e-14;  // Of the widest variance: keeps the covariance regular.
   const bool sound = all_finite(gradient_covariance);
   const SplitSystem system(sound ? hessian : Matrix6d::Zero(), Vector6d::Zero(), verdict);
+  const Matrix6d& D = system.directions;
+  const Matrix6d B = sound ? Matrix6d(D.transpose() * gradient_covariance * D) : Matrix6d::Zero();
   const Matrix6d inverse = pseudo_inverse(system.H, system.free);
-  Matrix6d held = sound ? congruent(congruent(gradient_covariance, system.directions), inverse) : Matrix6d::Zero();
-  // I - inv(H) H keeps what the held directions cannot make up for: the free ones, as this very H sees them.
-  Matrix6d loose;
-  for (int i = 0; i < 6; ++i) {
-    Vector6d rest = -times(inverse, column(system.H, i));
-    rest[i] += 1;
-    set_column(loose, i, rest);
-  }
-  for (int i = 0; i < 6; ++i) add_outer(held, column(loose, i), square(options.free_deviation));
-  const SymmetricEigen<6> eigen(held);
-  Uncertainty result{Matrix6d::Zero(), Matrix6d::Zero()};
-  const Matrix6d to_coordinates = inverted(system.directions);
-  for (int i = 0; i < 6; ++i) {
-    const double widest = 2 * square(options.free_deviation);
-    const double variance = std::clamp(eigen.values[i], 1e-14 * std::min(eigen.values[5], widest) + 1e-30, widest);
-    add_outer(result.covariance, times(system.directions, column(eigen.vectors, i)), variance);
-    add_outer(result.information, transposed_times(to_coordinates, column(eigen.vectors, i)), 1 / variance);
-  }
-  return result;
+  // What the held directions cannot make up for: the free ones, as this very H sees them.
+  const Matrix6d loose = options.free_deviation * (Matrix6d::Identity() - inverse * system.H);
+  const SymmetricEigen<6> eigen(inverse * B * inverse + loose * loose.transpose());
+  const double widest = 2 * square(options.free_deviation);
+  const Vector6d d = eigen.values.cwiseMax(rounding * std::min(eigen.values[5], widest) + 1e-30).cwiseMin(widest);
+  const Vector6d inverse_d = d.cwiseInverse();
+  const Matrix6d V = D * eigen.vectors;
+  const Matrix6d W = Matrix6d(D.inverse()).transpose() * eigen.vectors;
+  return {V * d.asDiagonal() * V.transpose(), W * inverse_d.asDiagonal() * W.transpose()};
 }
 
 /// Estimates the covariance of b from its parts, summed voxel by voxel. That allows for errors that neighbours share,
@@ -62,35 +55,39 @@ class GradientClusters {
  public:
   explicit GradientClusters(const UncertaintyOptions& options) : options_(options) {}
 
-  /// One scalar residual, and its Jacobian row.
-  void add(const Eigen::Vector3d& point, const Vector6d& row, double residual, double weight) {
+  /// One point's distance from its plane.
+  void add(const Eigen::Vector3d& point, const Eigen::Vector3d& normal, double residual, double weight) {
+    const Vector6d row = plane_row(point, normal);
+    const Matrix6d outer = row * row.transpose();
     const auto cluster = static_cast<std::size_t>(voxels_.insert(voxel_key(point, 1 / options_.cluster_size)));
     if (cluster == clusters_.size()) clusters_.emplace_back();
     clusters_[cluster].b += weight * residual * row;
-    add_outer(clusters_[cluster].H, row, weight);
-    add_outer(hessian_, row, weight);
-    add_outer(squared_weights_, row, weight * weight);
+    clusters_[cluster].H += weight * outer;
+    hessian_ += weight * outer;
+    squared_weights_ += square(weight) * outer;
     squared_error_ += square(weight * residual);
     weight_sum_ += weight * weight;
   }
 
   [[nodiscard]] Uncertainty uncertainty(const Detection& verdict) const {
-    // A few clusters cannot show their own spread, so a share of the plain estimate is the floor.
     const double noise2 = std::max(squared_error_ / std::max(weight_sum_, 1e-300), square(options_.min_noise));
-    Matrix6d covariance = squared_weights_;
-    for (int k = 0; k < 36; ++k) covariance(k % 6, k / 6) *= (clusters_.size() > 12 ? 0.4 : 1) * noise2;
+    Matrix6d covariance = (clusters_.size() > few_clusters ? plain_share : 1) * noise2 * squared_weights_;
     // The fit bends towards each cluster, and so hides a share H_c inv(H) of its error. The series undoes that.
     const SplitSystem split(hessian_, Vector6d::Zero(), verdict);
-    const Matrix6d inverse = congruent(pseudo_inverse(split.H, split.free), transposed(split.directions));
+    const Matrix6d inverse = split.directions * pseudo_inverse(split.H, split.free) * split.directions.transpose();
     for (const System& cluster : clusters_) {
       Vector6d unbent = cluster.b;
-      for (int term = 0; term < 4; ++term) unbent = cluster.b + times(cluster.H, times(inverse, unbent));
-      add_outer(covariance, unbent, 1);
+      for (int term = 0; term < series_terms; ++term) unbent = cluster.b + cluster.H * (inverse * unbent);
+      covariance.noalias() += unbent * unbent.transpose();
     }
     return uncertainty_of(hessian_, covariance, verdict, options_);
   }
 
  private:
+  static constexpr std::size_t few_clusters = 12;  ///< So few cannot show their own spread, and get the plain estimate.
+  static constexpr double plain_share = 0.4;       ///< Of that estimate: the floor for more, which gives 95 % coverage.
+  static constexpr int series_terms = 4;           ///< Bounds what a cluster that holds a direction alone can add.
+
   UncertaintyOptions options_;
   VoxelTable voxels_;
   std::vector<System> clusters_;
@@ -108,7 +105,7 @@ inline Uncertainty pose_uncertainty(const PointView& points, const PointView& no
   detail::require(residuals.size() == points.size(), "degen: there must be one residual for each point");
   detail::GradientClusters clusters(options);
   detail::for_each_pair(points, normals, [&](Eigen::Index i, const Eigen::Vector3d& p, const Eigen::Vector3d& n) {
-    if (detail::is_finite(residuals[i])) clusters.add(p, detail::make_twist(p.cross(n), n), residuals[i], 1);
+    if (detail::is_finite(residuals[i])) clusters.add(p, n, residuals[i], 1);
   });
   return clusters.uncertainty(verdict);
 }
@@ -118,8 +115,8 @@ inline Uncertainty pose_uncertainty(const PointView& points, const PointView& no
 inline Uncertainty pose_uncertainty(const Matrix6d& H, double noise, const Detection& verdict,
                                     const UncertaintyOptions& options = {}) {
   detail::require(detail::is_non_negative(noise), "degen: the noise must not be negative");
-  Matrix6d gradient_covariance = detail::CheckedHessian(H).matrix;
-  for (int k = 0; k < 36; ++k) gradient_covariance(k % 6, k / 6) *= detail::square(std::max(noise, options.min_noise));
+  const Matrix6d gradient_covariance =
+      detail::square(std::max(noise, options.min_noise)) * detail::CheckedHessian(H).matrix;
   return detail::uncertainty_of(H, gradient_covariance, verdict, options);
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "degen/core/scalar_view.hpp"
-#include "degen/core/small_algebra.hpp"
+
 #include "degen/core/symmetric_eigen.hpp"
 
 // Weights from 0 to 1, one an input point; 0 for an unusable one.
@@ -34,14 +34,13 @@ inline Eigen::VectorXd p2d_weights(const ScalarView& factors) {
 inline Eigen::VectorXd damm_weights(const PointView& normals) {
   Eigen::Matrix3d hessian = Eigen::Matrix3d::Zero();
   detail::for_each_usable(normals, [&](Eigen::Index /*i*/, const Eigen::Vector3d& normal) {
-    const Eigen::Vector3d n = detail::unit(normal);
-    for (int k = 0; k < 9; ++k) hessian(k % 3, k / 3) += n[k % 3] * n[k / 3];
+    const Eigen::Vector3d n = normal.normalized();
+    hessian.noalias() += n * n.transpose();
   });
   const double largest = std::max(detail::SymmetricEigen<3>(hessian).values[2], 1e-300);
-  Eigen::VectorXd weights(normals.size());
-  std::fill_n(weights.data(), weights.size(), 0.0);
+  Eigen::VectorXd weights = Eigen::VectorXd::Zero(normals.size());
   detail::for_each_usable(normals, [&](Eigen::Index i, const Eigen::Vector3d& normal) {
-    weights[i] = std::min(1.0, detail::times(hessian, detail::unit(normal)).norm() / largest);
+    weights[i] = std::min(1.0, (hessian * normal.normalized()).norm() / largest);
   });
   return weights;
 }

@@ -8,6 +8,7 @@
 #include "degen/core/planar_scan.hpp"
 #include "degen/detect/describe.hpp"
 #include "degen/detect/detail/host_judge.hpp"
+#include "degen/geometry/surfaces.hpp"
 #include "degen/particle/detail/segments.hpp"
 
 namespace degen {
@@ -43,7 +44,8 @@ inline PlanarReport analyze_lines(const std::vector<Eigen::Vector3d>& points) {
   planar.points = static_cast<Eigen::Index>(points.size());
   planar.patches = static_cast<Eigen::Index>(patches.size());
   if (patches.size() < 3) {
-    planar.status = points.size() < 30 ? Status::too_few_points : Status::no_surfaces;
+    constexpr Eigen::Index plenty = 30;  // Any real scene shows lines in this many.
+    planar.status = status_without_verdict(planar.points, plenty);
     return planar;
   }
   Report report;
@@ -64,6 +66,11 @@ PlanarReport analyze(const Eigen::MatrixBase<Derived>& points) {
 }
 
 inline PlanarReport analyze(const PlanarScan& scan) { return analyze(scan.points()); }
+
+/// The pieces of line, and the posts, that analyze() judges a 2D scan by. They lie in the plane z = 0.
+inline Surfaces planar_surfaces(const PlanarScan& scan) {
+  return detail::as_surfaces(detail::planar_patches(detail::by_bearing(scan.points())));
+}
 
 /// Judges a 2D matcher's Hessian of x, y and heading, in that order. Where its x and y are the map's, give the sensor's
 /// heading in the map, in radians. The report is in the sensor frame.

@@ -42,13 +42,12 @@ inline ParticleDetection detect_particle_chi_squared(const PointView& poses, con
   detail::Moments moments;
   for (const detail::Particle& particle : particles) {
     const Eigen::Vector3d offset = particle.pose - particles[0].pose;
-    moments.add(offset.x(), offset.y(), detail::wrapped(offset.z()), particle.weight);
+    moments.add({offset.x(), offset.y(), detail::wrapped(offset.z())}, particle.weight);
   }
-  Eigen::Vector3d values = detail::SymmetricEigen<3>(moments.covariance()).values;
-  for (int k = 0; k < 3; ++k) values[k] = std::max(values[k], 1e-18);
-  values = detail::unit(values);
-  bool flagged = false;
-  for (int k = 0; k < 3; ++k) flagged = flagged || values[k] < options.thresholds[k];
+  constexpr double least_variance = 1e-18;  // Particles that coincide spread alike in all directions.
+  const Eigen::Vector3d values =
+      detail::SymmetricEigen<3>(moments.covariance()).values.cwiseMax(least_variance).normalized();
+  const bool flagged = (values.array() < Eigen::Array3d::Map(options.thresholds.data())).any();
   return {Status::ok, flagged, values[0]};
 }
 

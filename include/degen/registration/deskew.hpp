@@ -21,15 +21,13 @@ inline Eigen::Matrix3Xd deskew(const PointView& scan, const ScalarView& times, c
     last = std::max(last, times[i]);
   });
   const Vector6d twist = se3_log(motion);
-  const Eigen::Vector3d r = detail::rotation_part(twist);
+  const Eigen::Vector3d r = twist.head<3>();
   const double rate = last > first ? 1 / (last - first) : 0;
-  Eigen::Matrix3Xd still(3, scan.size());
-  std::fill_n(still.data(), still.size(), 0.0);
+  Eigen::Matrix3Xd still = Eigen::Matrix3Xd::Zero(3, scan.size());
   detail::for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& point) {
     const double s = detail::is_finite(times[i]) ? (times[i] - (first + last) / 2) * rate : 0;
     // The exponential's series to third order: half a sweep turns by a fraction of a radian.
-    const Eigen::Vector3d moved = point + detail::rodrigues(r, s / 2, s * s / 6, s * detail::motion_at(twist, point));
-    std::copy_n(moved.data(), 3, &still(0, i));
+    still.col(i) = point + detail::rodrigues(r, s / 2, s * s / 6, s * detail::motion_at(twist, point));
   });
   return still;
 }

@@ -3,19 +3,32 @@
 #include <cstdint>
 #include <vector>
 
+#include "degen/detect/correspondences.hpp"
 #include "degen/detect/detail/host_judge.hpp"
 #include "degen/detect/detail/scan_judge.hpp"
 #include "degen/geometry/classify.hpp"
-#include "degen/geometry/downsample.hpp"
-#include "degen/geometry/neighbour_normals.hpp"
 
 namespace degen {
 
 /// What a scan is reduced to before it is matched.
 enum class FeatureKind : std::uint8_t {
   patches,     ///< The default detector's surface patches, which have no phantom normals. Foliage is not planar.
-  neighbours,  ///< 0.2 m voxels with normals from 20 neighbours, as in most hosts.
+  neighbours,  ///< Voxels with normals from 20 neighbours, as in most hosts.
   classes,     ///< DAMM-LOAM's classes, each downsampled alone. Edges and unknown points are not planar.
+};
+
+namespace detail {
+inline constexpr double no_limit = 1e15;  ///< Metres.
+}  // namespace detail
+
+struct FeatureOptions {
+  double spacing = 0.2;                 ///< Metres between like features in a map, and the voxels of `neighbours`.
+  double min_range = 0;                 ///< Metres. Nearer points, such as the robot's own, are left out,
+  double max_range = detail::no_limit;  ///< and so are farther ones.
+  Eigen::Vector3d up = Eigen::Vector3d::UnitZ();  ///< Against gravity, in the sensor's frame: tells ground from wall.
+  SensorModel sensor = {};                        ///< For `classes`. Inferred from each scan unless given.
+  Viewpoint viewpoint = Viewpoint::automatic;     ///< For `patches`, as in AnalyzeOptions.
+  SimdPath simd = best_simd_path();
 };
 
 namespace detail {
@@ -25,17 +38,20 @@ struct Feature : Patch {
   bool two_sided = false;  ///< Its normal does not say which side it was seen from.
 };
 
-inline PointClass class_of_normal(const Eigen::Vector3d& normal) {
-  return normal.z() > 0.7071 ? PointClass::ground : normal.z() < -0.7071 ? PointClass::roof : PointClass::wall;
-}
-
 /// The features of one scan, relative to its sensor.
 class Features {
  public:
-  explicit Features(FeatureKind kind) : kind_(kind), judge_({}) {}
+  explicit Features(FeatureKind kind, const FeatureOptions& options = {})
+      : kind_(kind), options_(options), judge_({Eigen::Vector3d::Zero(), options.viewpoint, 0, options.simd}) {
+    require(is_positive(options.spacing), "degen: the features' spacing must be positive");
+    require(is_non_negative(options.min_range) && options.max_range > options.min_range,
+            "degen: min_range must not be negative, and max_range must lie above it");
+    require(is_usable(options.up), "degen: the up vector must be finite and not zero");
+  }
 
-  void extract(const PointView& scan) {
+  void extract(const PointView& whole_scan) {
     items_.clear();
+    const PointView scan = within_range(whole_scan);
     if (kind_ == FeatureKind::patches) return add_patches(scan);
     usable_points_ = count_usable(scan);
     kind_ == FeatureKind::neighbours ? add_neighbour_normals(scan) : add_classes(scan);
@@ -44,6 +60,8 @@ class Features {
   [[nodiscard]] FeatureKind kind() const { return kind_; }
   [[nodiscard]] const std::vector<Feature>& items() const { return items_; }
   [[nodiscard]] Eigen::Index usable_points() const { return usable_points_; }
+  [[nodiscard]] const Report& report() const { return report_; }
+  [[nodiscard]] Surfaces surfaces() const { return as_surfaces(judge_.patches()); }
 
   /// The evidence that can speak against a free motion by accident, among some matches.
   [[nodiscard]] double few(std::size_t matches) const {
@@ -51,37 +69,51 @@ class Features {
   }
 
  private:
+  PointView within_range(const PointView& scan) {
+    if (options_.min_range == 0 && options_.max_range >= no_limit) return scan;
+    in_range_.clear();
+    for_each_usable(scan, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) {
+      if (point.norm() > options_.min_range && point.norm() <= options_.max_range) in_range_.push_back(point);
+    });
+    return in_range_;
+  }
+
+  [[nodiscard]] PointClass class_of(const Eigen::Vector3d& normal) const {
+    const double rise = normal.dot(options_.up.normalized());
+    return rise > level_cosine ? PointClass::ground : rise < -level_cosine ? PointClass::roof : PointClass::wall;
+  }
+
   void add_patches(const PointView& scan) {
-    const Report report = judge_.judge(scan);
-    usable_points_ = report.points;
+    report_ = judge_.judge(scan);
+    usable_points_ = report_.points;
     for (const Patch& patch : judge_.patches()) {
-      items_.push_back({patch, class_of_normal(patch.normal), report.viewpoint == Viewpoint::none});
+      items_.push_back({patch, class_of(patch.normal), report_.viewpoint == Viewpoint::none});
     }
   }
 
   void add_neighbour_normals(const PointView& scan) {
-    const Eigen::Matrix3Xd thinned = select(scan, downsample(scan, 0.2));
-    const Eigen::Matrix3Xd normals = neighbour_normals(thinned);
-    for (Eigen::Index i = 0; i < thinned.cols(); ++i) {
-      const Eigen::Vector3d normal = PointView(normals)[i];
-      if (is_usable(normal))
-        items_.push_back({{PointView(thinned)[i], normal, 1, host_normal_variance}, class_of_normal(normal)});
+    const Correspondences own = neighbour_correspondences(scan, options_.spacing);
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      items_.push_back({{own.points[i], own.normals[i], 1, host_normal_variance}, class_of(own.normals[i])});
     }
   }
 
   void add_classes(const PointView& scan) {
-    const Classification result = classify(scan);
+    const Classification result = classify(scan, {options_.sensor, options_.up});
     for (const Eigen::Index i : downsample(scan, result.classes)) {
       const PointClass label = result.classes[i];
-      const Eigen::Vector3d normal = PointView(result.normals)[i];
+      const Eigen::Vector3d normal = result.normals.col(i);
       const bool planar = label != PointClass::edge && label != PointClass::unknown && is_usable(normal);
       items_.push_back(
-          {{scan[i], planar ? normal : Eigen::Vector3d(0, 0, 0), 1, host_normal_variance, 1, planar}, label});
+          {{scan[i], planar ? normal : Eigen::Vector3d::Zero(), 1, host_normal_variance, 1, planar}, label});
     }
   }
 
   FeatureKind kind_;
+  FeatureOptions options_;
   ScanJudge judge_;
+  Report report_;
+  std::vector<Eigen::Vector3d> in_range_;
   std::vector<Feature> items_;
   Eigen::Index usable_points_ = 0;
 };

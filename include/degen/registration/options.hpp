@@ -6,10 +6,11 @@
 #include "degen/detect/detection.hpp"
 #include "degen/mitigate/uncertainty.hpp"
 #include "degen/registration/features.hpp"
+#include "degen/registration/parts.hpp"
 
 namespace degen {
 
-/// `standard` is the detector of analyze(); the others run with their own defaults.
+/// Presets of the Parts. `standard` is the detector of analyze(); the others run with their own defaults.
 enum class DetectorKind : std::uint8_t { none, standard, zhang, condition_number, chi_squared, schur, xicp, drpm };
 enum class WeightKind : std::uint8_t { none, p2d, damm };
 enum class StepKind : std::uint8_t { constrained, remapped, truncated, regularized, probability_scaled };
@@ -24,6 +25,8 @@ struct RegistrationOptions {
   double kernel_scale = 0.05;   ///< Metres: the Geman-McClure kernel shrinks from max_distance to this.
   int max_iterations = 60;
   UncertaintyOptions uncertainty;
+  FeatureOptions extraction = {};
+  Parts parts = {};
 };
 
 struct Registration {

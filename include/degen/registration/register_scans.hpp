@@ -10,8 +10,8 @@ inline Registration register_scans(const PointView& source, const PointView& tar
                                    const Eigen::Isometry3d& guess = Eigen::Isometry3d::Identity(),
                                    const RegistrationOptions& options = {}) {
   detail::Icp icp(options);
-  detail::Features features(options.features);
-  detail::LocalMap map(1e15);
+  detail::Features features(options.features, options.extraction);
+  detail::LocalMap map(detail::no_limit);
   features.extract(target);
   map.insert(features, Eigen::Isometry3d::Identity(), 0);
   features.extract(source);

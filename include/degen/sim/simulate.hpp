@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "degen/core/finite.hpp"
-#include "degen/core/random.hpp"
+#include "degen/sim/random.hpp"
 #include "degen/sim/scenes.hpp"
 #include "degen/sim/sensor.hpp"
 
@@ -28,8 +28,8 @@ inline Scan simulate(const Scene& scene, const Sensor& sensor, const Eigen::Isom
   const Vector6d motion = se3_log(start.inverse() * end);
   const bool moves = motion.norm() > 1e-12;
   Scan scan{Eigen::Matrix3Xd(3, rays), Eigen::Matrix3Xd(3, rays), Eigen::VectorXd(rays), {}};
-  detail::Random random(seed);
-  detail::Random dust(~seed);
+  Random random(seed);
+  Random dust(~seed);
   Eigen::Index count = 0;
   for (Eigen::Index i = 0; i < rays; ++i) {
     const double time = static_cast<double>(i) / static_cast<double>(rays);

@@ -116,7 +116,7 @@ class CrossSection {
     axes.col(1) = axes.col(2).cross(axes.col(0));
     Eigen::Matrix3f::Map(chart.axes[0]) = axes.cast<float>();
     const Eigen::Vector2d ahead(axes.col(0).dot(centroid), axes.col(chart.turns ? 2 : 1).dot(centroid));
-    if (ahead.norm() > 0) Eigen::Vector2f::Map(chart.ahead) = ahead.normalized().cast<float>();
+    for (int k = 0; k < 2 && ahead.norm() > 0; ++k) chart.ahead[k] = static_cast<float>(ahead[k] / ahead.norm());
     return chart;
   }
 

@@ -57,7 +57,8 @@ class MotionSpace {
     Matrix6d basis = Matrix6d::Zero();
     for (int i = 0; i < 6; ++i) {
       const Vector6d motion = coordinates(twists.col(i));
-      basis.col(i) = (motion - basis * (basis.transpose() * motion)).normalized();
+      const Vector6d known = basis.transpose() * motion;
+      basis.col(i) = (motion - basis * known).normalized();
     }
     return basis;
   }

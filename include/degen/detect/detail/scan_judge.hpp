@@ -10,12 +10,6 @@
 
 namespace degen::detail {
 
-/// Why a cloud with this many usable points could not be judged or matched.
-inline Status status_without_verdict(Eigen::Index usable_points) {
-  constexpr Eigen::Index plenty = 1000;  // Any real scene shows surfaces in this many.
-  return usable_points < plenty ? Status::too_few_points : Status::no_surfaces;
-}
-
 /// The default detector: a cloud's planes nominate the free motions, and all its solid points get to refute them.
 class ScanJudge {
  public:

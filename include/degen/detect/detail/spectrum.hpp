@@ -13,6 +13,9 @@ namespace degen::detail {
 /// Eigenvalues under this share of the largest are rounding, and count as equal to it.
 inline constexpr double eigenvalue_floor = 1e-12;
 
+/// Information under this is none, and its inverse as good as infinite. The squares of both fit a double.
+inline constexpr double negligible = 1e-100;
+
 /// A host's Hessian, checked. An asymmetric one stands for its symmetric part.
 struct CheckedHessian {
   Matrix6d matrix = Matrix6d::Zero();
@@ -21,15 +24,13 @@ struct CheckedHessian {
   template <class Derived>
   explicit CheckedHessian(const Eigen::MatrixBase<Derived>& hessian) {
     require(hessian.rows() == 6 && hessian.cols() == 6, "degen: a Hessian must be 6x6");
-    const auto& values = hessian.derived().eval();
-    bool finite = true;
-    for (int k = 0; k < 36; ++k) {
-      const double entry = (static_cast<double>(values(k % 6, k / 6)) + static_cast<double>(values(k / 6, k % 6))) / 2;
-      finite = finite && is_finite(entry) && std::abs(entry) < 1e100;
-      matrix(k % 6, k / 6) = entry;
-      if (k % 7 == 0 && finite && entry > 1e-100) status = Status::ok;
+    matrix = hessian.template cast<double>();
+    matrix = (matrix + matrix.transpose()).eval() / 2;
+    if (!all_finite(matrix) || matrix.cwiseAbs().maxCoeff() >= 1 / negligible) {
+      status = Status::not_finite;
+    } else if (matrix.diagonal().maxCoeff() > negligible) {
+      status = Status::ok;
     }
-    if (!finite) status = Status::not_finite;
   }
 };
 
@@ -48,7 +49,7 @@ inline Detection make_detection(const Matrix6d& directions, const Vector6d& prob
   for (const bool flagged : {true, false}) {
     for (int i = 0; i < 6; ++i) {
       if ((probabilities[i] < 0.5) != flagged) continue;
-      for (int k = 0; k < 6; ++k) detection.directions(k, next) = directions(k, i);
+      detection.directions.col(next) = directions.col(i);
       detection.probabilities[next++] = probabilities[i];
     }
     if (flagged) detection.free_count = next;
@@ -62,10 +63,23 @@ inline Detection still_warming_up(const Matrix6d& directions, double score) {
   return detection;
 }
 
-inline Eigen::Matrix3d block_of(const Matrix6d& matrix, int row, int column) {
-  Eigen::Matrix3d block;
-  for (int k = 0; k < 9; ++k) block(k % 3, k / 3) = matrix(row + k % 3, column + k / 3);
-  return block;
+/// The inverse of a symmetric matrix on its trailing coordinates from `first` on, zero elsewhere. Eigenvalues that
+/// are rounding, and the `dropped` smallest, are left out.
+template <int Size>
+Eigen::Matrix<double, Size, Size> pseudo_inverse(const Eigen::Matrix<double, Size, Size>& matrix, int first = 0,
+                                                 int dropped = 0) {
+  using Matrix = Eigen::Matrix<double, Size, Size>;
+  const int n = Size - first;
+  Matrix block = Matrix::Zero();
+  block.topLeftCorner(n, n) = matrix.bottomRightCorner(n, n);
+  const SymmetricEigen<Size> eigen(block, n);
+  Eigen::Matrix<double, Size, 1> d = Eigen::Matrix<double, Size, 1>::Zero();
+  for (int i = dropped; i < n; ++i) {
+    if (eigen.values[i] > std::max(eigenvalue_floor * eigen.values[n - 1], negligible)) d[i] = 1 / eigen.values[i];
+  }
+  Matrix V = Matrix::Zero();
+  V.bottomRows(n) = eigen.vectors.topRows(n);
+  return V * d.asDiagonal() * V.transpose();
 }
 
 /// A rotation block and a translation block, each decomposed alone: three pure turns, then three pure translations.
@@ -78,19 +92,18 @@ struct BlockSpectrum {
     for (const int first : {0, 3}) {
       const SymmetricEigen<3> eigen(first == 0 ? rotation : translation);
       const double largest = eigen.values[2];
-      for (int i = 0; i < 3; ++i) {
-        conditions[first + i] =
-            1 / (largest > nothing ? std::max(eigen.values[i] / largest, eigenvalue_floor) : eigenvalue_floor);
-        for (int k = 0; k < 3; ++k) directions(first + k, first + i) = eigen.vectors(k, i);
-      }
+      conditions.segment<3>(first).setConstant(1 / eigenvalue_floor);
+      if (largest > nothing)
+        conditions.segment<3>(first) = (eigen.values / largest).cwiseMax(eigenvalue_floor).cwiseInverse();
+      directions.block<3, 3>(first, first) = eigen.vectors;
     }
   }
 
-  explicit BlockSpectrum(const Matrix6d& hessian) : BlockSpectrum(block_of(hessian, 0, 0), block_of(hessian, 3, 3)) {}
+  explicit BlockSpectrum(const Matrix6d& hessian)
+      : BlockSpectrum(hessian.topLeftCorner<3, 3>(), hessian.bottomRightCorner<3, 3>()) {}
 
   [[nodiscard]] Detection flag_above(double threshold) const {
-    Vector6d held;
-    for (int i = 0; i < 6; ++i) held[i] = conditions[i] > threshold ? 0 : 1;
+    const Vector6d held = (conditions.array() <= threshold).cast<double>();
     return make_detection(directions, held, std::max(conditions[0], conditions[3]));
   }
 };

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "degen/core/small_algebra.hpp"
 #include "degen/geometry/range_image.hpp"
 
 namespace degen::detail {
@@ -24,9 +23,7 @@ class NormalMap {
   };
 
   NormalMap(const RangeImage& image, const PointView& scan, double reach, const Eigen::Vector3d& up)
-      : image_(image),
-        reach_(static_cast<float>(reach)),
-        up_(static_cast<float>(up.x()), static_cast<float>(up.y()), static_cast<float>(up.z())) {
+      : image_(image), reach_(static_cast<float>(reach)), up_(up.cast<float>()) {
     const std::size_t pixels = static_cast<std::size_t>(image.rows()) * image.columns();
     points_.assign(pixels, Vector(0, 0, 0));
     normals_.assign(pixels, Vector(0, 0, 0));
@@ -68,10 +65,15 @@ class NormalMap {
   [[nodiscard]] const Vector& up() const { return up_; }
 
  private:
+  static constexpr double widest_reach = 0.2;      ///< Radians, for points right beside the sensor.
+  static constexpr float straight_cosine2 = 0.8F;  ///< Tangents within 27 degrees continue one surface.
+  static constexpr float drop_length2 = 12;        ///< A tangent that is 3.5 times the other's length spans a drop,
+  static constexpr float drop_oddness = 0.12F;     ///< which counts as much against it as 20 degrees of slant.
+
   [[nodiscard]] Stride stride_for(int row, double range) const {
     const std::vector<double>& e = image_.model().elevations;
     const double row_angle = row > 0 ? e[row] - e[row - 1] : e[1] - e[0];
-    const double angle = std::min(reach_ / range, 0.2);
+    const double angle = std::min(reach_ / range, widest_reach);
     const double rows = std::min(angle / row_angle + 0.9, 0.5 * image_.rows());
     const double columns = angle * image_.columns() * (0.5 / pi) + 1;
     return {static_cast<std::int16_t>(std::clamp(rows, 1.0, 1e4)),
@@ -90,10 +92,10 @@ class NormalMap {
         if (left < 0 || right < 0 || offset >= stride) continue;
         const Vector pair = points_[left] + points_[right];
         if ((pair - points_[pixel] * 2.F).squaredNorm() > reach_ * reach_) continue;
-        sum = sum + pair;
+        sum += pair;
         count += 2;
       }
-      normals_[pixel] = sum * (1 / count);
+      normals_[pixel] = sum / count;
     });
     points_.swap(normals_);
     std::fill(normals_.begin(), normals_.end(), Vector(0, 0, 0));
@@ -124,14 +126,14 @@ class NormalMap {
 
   static bool in_line(const Vector& a, const Vector& b) {
     const float agreement = a.dot(b);
-    return agreement > 0 && agreement * agreement > 0.8F * a.squaredNorm() * b.squaredNorm();
+    return agreement > 0 && agreement * agreement > straight_cosine2 * a.squaredNorm() * b.squaredNorm();
   }
 
   /// Where the neighbours on the two sides disagree, one lies on another surface, and only the other is used.
   [[nodiscard]] Vector wide_normal(int row, int column) const {
     const Stride stride = strides_[row * image_.columns() + column];
     const Vector ahead = offset_to(row, column, 0, stride.columns);
-    const Vector behind = offset_to(row, column, 0, -stride.columns) * -1.F;
+    const Vector behind = -offset_to(row, column, 0, -stride.columns);
     const float ahead2 = ahead.squaredNorm();
     const float behind2 = behind.squaredNorm();
     const bool both = ahead2 == 0 || behind2 == 0 || in_line(ahead, behind);
@@ -144,7 +146,7 @@ class NormalMap {
     // A tangent that spans from floor to wall is neither level nor upright; one that spans a drop is far longer.
     const auto oddness = [&](const Vector& normal, float length2) {
       const float level = normal.dot(up_) * normal.dot(up_) / length2;
-      return std::min(level, 1 - level) + (length2 > 12 * std::min(above2, below2) ? 0.12F : 0);
+      return std::min(level, 1 - level) + (length2 > drop_length2 * std::min(above2, below2) ? drop_oddness : 0);
     };
     return oddness(above, above2) < oddness(below, below2) ? above : below;
   }

@@ -34,9 +34,25 @@ class SpacePatches {
   }
 
  private:
-  static constexpr std::size_t most_seeds = 8000;
-  static constexpr std::size_t first_neighbours = 14;
-  static constexpr std::size_t most_neighbours = 112;
+  static constexpr std::size_t most_seeds = 8000;      ///< More planes would say nothing new.
+  static constexpr std::size_t first_neighbours = 14;  ///< Voxels: about two rings of them around a seed.
+  static constexpr std::size_t most_neighbours = 112;  ///< Three doublings, which reach across a sweep's rings.
+  static constexpr double points_per_voxel = 4;        ///< Halves the noise.
+  static constexpr double least_voxels = 2000;         ///< A small cloud is not thinned further.
+  static constexpr double most_voxels = 150'000;       ///< Bounds the tree's time.
+  static constexpr double noise_size = 0.1;            ///< Metres. In smaller voxels, a LiDAR's noise is all there is,
+  static constexpr double least_across = 30;           ///< unless the cloud would be fewer than this many across.
+  static constexpr int size_attempts = 8;              ///< To come within `count_slack` of the wanted number of voxels.
+  static constexpr double count_slack = 0.4;
+  static constexpr double place_size = 0.25;    ///< Metres: one unit of evidence is this wide.
+  static constexpr double flatness = 0.04;      ///< Of variances: a plane is five times as broad as thick,
+  static constexpr double breadth = 0.1;        ///< a third as broad as long, and passes that close to its seed.
+  static constexpr double off_conic = 0.07;     ///< Mean squared residual, in deviations. A filled disc gives 0.16.
+  static constexpr double outlier_medians = 3;  ///< Two standard deviations of normal noise.
+  static constexpr double inlier_share = 0.84;
+  static constexpr double thickest = 3;              ///< Times the usual thickness. A thicker patch is curved or rough:
+  static constexpr double rough_weight = 0.2;        ///< it weighs this much,
+  static constexpr double rough_tilt = 10 * degree;  ///< and its normal is this unsure.
 
   struct Seed {
     std::size_t voxel;
@@ -59,17 +75,17 @@ class SpacePatches {
       if (scratch_.size() % 97 == 1) middle = point;
     });
     const auto usable = static_cast<double>(usable_);
-    const double target = std::clamp(usable / 4, std::min(usable, 2000.0), 150'000.0);
+    const double target = std::clamp(usable / points_per_voxel, std::min(usable, least_voxels), most_voxels);
     const double extent = quantile(scratch_, 0.7);
-    const double finest = std::clamp(extent / 30, 1e-9, 0.1);  // In smaller voxels, a LiDAR's noise is all there is.
+    const double finest = std::clamp(extent / least_across, 1e-9, noise_size);
     size_ = std::max(3 * extent / std::sqrt(target + 1), finest);
-    for (int attempt = 0; true; ++attempt) {
-      voxelize(points, attempt == 7 ? 1 << 20 : static_cast<int>(2 * target));
+    for (int attempt = 1; true; ++attempt) {
+      voxelize(points, attempt == size_attempts ? 1 << 20 : static_cast<int>(2 * target));
       const double ratio = voxels_.size() / std::max(target, 1.0);
-      if ((ratio > 0.6 && ratio < 1.4) || (ratio < 1 && size_ <= finest) || attempt == 7) break;
+      if (std::abs(ratio - 1) < count_slack || (ratio < 1 && size_ <= finest) || attempt == size_attempts) break;
       size_ = std::max(finest, size_ * (ratio >= 2 ? 2 : std::max(std::sqrt(ratio), 0.25)));
     }
-    for (std::size_t i = 0; i < centroids_.size(); ++i) centroids_[i] = centroids_[i] * (1 / counts_[i]);
+    for (std::size_t i = 0; i < centroids_.size(); ++i) centroids_[i] /= counts_[i];
   }
 
   void voxelize(const PointView& points, int most) {
@@ -83,7 +99,7 @@ class SpacePatches {
         centroids_.emplace_back(0, 0, 0);
         counts_.push_back(0);
       }
-      centroids_[voxel] = centroids_[voxel] + point;
+      centroids_[voxel] += point;
       ++counts_[voxel];
     });
   }
@@ -100,7 +116,7 @@ class SpacePatches {
         seed.voxel = counts_[i] > counts_[seed.voxel] ? i : seed.voxel;
         seed.points += counts_[i];
       }
-      evidence_ = std::clamp(square(spacing / 0.25), 0.1, 1.0);
+      evidence_ = std::clamp(square(spacing / place_size), 0.1, 1.0);
       if (seeds_.size() <= most_seeds) return;
     }
   }
@@ -115,16 +131,15 @@ class SpacePatches {
       for (std::size_t j = 0; j < found; ++j) near_.emplace_back(centroids_[indices[j]] - seed);
       Moments moments = moments_of_near();
       SymmetricEigen<3> shape(moments.covariance());
-      drop_outliers(moments.mean(), column(shape.vectors, 0));
+      drop_outliers(moments.mean(), shape.vectors.col(0));
       moments = moments_of_near();
       shape = SymmetricEigen<3>(moments.covariance());
       const double thickness2 = std::max(shape.values[0], 0.0);
-      const bool thin = thickness2 < 0.04 * shape.values[1] && shape.values[1] > 0.1 * shape.values[2];
-      const double offset = std::abs(moments.mean().dot(column(shape.vectors, 0)));
-      if (!thin || square(offset) > 0.1 * shape.values[1] || !fills_plane(moments.mean(), shape)) continue;
+      const bool thin = thickness2 < flatness * shape.values[1] && shape.values[1] > breadth * shape.values[2];
+      const double offset = std::abs(moments.mean().dot(shape.vectors.col(0)));
+      if (!thin || square(offset) > breadth * shape.values[1] || !fills_plane(moments.mean(), shape)) continue;
       const double variance = thickness2 / shape.values[1] / (moments.count() - 3);
-      fits_.push_back(
-          {{seed + moments.mean(), column(shape.vectors, 0), 1, variance, evidence_}, std::sqrt(thickness2)});
+      fits_.push_back({{seed + moments.mean(), shape.vectors.col(0), 1, variance, evidence_}, std::sqrt(thickness2)});
       return true;
     }
     return false;
@@ -140,7 +155,7 @@ class SpacePatches {
   void drop_outliers(const Eigen::Vector3d& mean, const Eigen::Vector3d& normal) {
     scratch_.clear();
     for (const Eigen::Vector3d& point : near_) scratch_.push_back(std::abs(normal.dot(point - mean)));
-    const double limit = std::max(3 * quantile(scratch_, 0.5), quantile(scratch_, 0.84));
+    const double limit = std::max(outlier_medians * quantile(scratch_, 0.5), quantile(scratch_, inlier_share));
     const auto is_far = [&](const Eigen::Vector3d& point) { return std::abs(normal.dot(point - mean)) > limit; };
     near_.erase(std::remove_if(near_.begin(), near_.end(), is_far), near_.end());
   }
@@ -149,21 +164,21 @@ class SpacePatches {
   [[nodiscard]] bool fills_plane(const Eigen::Vector3d& mean, const SymmetricEigen<3>& shape) const {
     Matrix6d scatter = Matrix6d::Zero();
     for (const Eigen::Vector3d& point : near_) {
-      const double u = column(shape.vectors, 1).dot(point - mean) / std::sqrt(shape.values[1]);
-      const double v = column(shape.vectors, 2).dot(point - mean) / std::sqrt(shape.values[2]);
-      const double terms[6] = {1, u, v, u * u, 1.4142 * u * v, v * v};
-      for (int k = 0; k < 36; ++k) scatter(k % 6, k / 6) += terms[k % 6] * terms[k / 6];
+      const double u = shape.vectors.col(1).dot(point - mean) / std::sqrt(shape.values[1]);
+      const double v = shape.vectors.col(2).dot(point - mean) / std::sqrt(shape.values[2]);
+      Vector6d terms;
+      terms << 1, u, v, u * u, std::sqrt(2.0) * u * v, v * v;
+      scatter.noalias() += terms * terms.transpose();
     }
-    return SymmetricEigen<6>(scatter).values[0] > 0.07 * static_cast<double>(near_.size());
+    return SymmetricEigen<6>(scatter).values[0] > off_conic * static_cast<double>(near_.size());
   }
 
-  /// Patches much thicker than most are curved or rough, and count for less.
   void add_planes(std::vector<Patch>& patches) {
     scratch_.clear();
     for (const Fit& fit : fits_) scratch_.push_back(fit.thickness);
-    const double limit = 3 * quantile(scratch_, 0.6) + 0.05 * size_;
+    const double limit = thickest * quantile(scratch_, 0.6) + 0.05 * size_;
     for (const Fit& fit : fits_) {
-      const Patch rough{fit.patch.point, fit.patch.normal, 0.2, square(10 * degree), evidence_ / 2};
+      const Patch rough{fit.patch.point, fit.patch.normal, rough_weight, square(rough_tilt), evidence_ / 2};
       patches.push_back(fit.thickness <= limit ? fit.patch : rough);
     }
   }

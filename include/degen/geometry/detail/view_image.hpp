@@ -104,52 +104,59 @@ class ViewImage {
   }
 
   void choose_axes() {
-    Eigen::Matrix3f moments = Eigen::Matrix3f::Zero();
-    Eigen::Vector3f sum = Eigen::Vector3f::Zero();
+    Eigen::Matrix3d moments = Eigen::Matrix3d::Zero();
+    Eigen::Vector3d sum = Eigen::Vector3d::Zero();
     for (const Sample& sample : samples_) {
-      const Eigen::Vector3f ray = sample.point.normalized();
+      const Eigen::Vector3d ray = Eigen::Vector3d(sample.point.cast<double>()).normalized();
       moments += ray * ray.transpose();
       sum += ray;
     }
-    narrowness_ = sum.norm() / std::max(moments.trace(), 1.0F);
-    Eigen::Map<Eigen::Matrix3f> axes(view_.axes[0]);
-    axes = SymmetricEigen<3>(moments.cast<double>()).vectors.rowwise().reverse().cast<float>();
+    narrowness_ = static_cast<float>(sum.norm() / std::max(moments.trace(), 1.0));
+    Eigen::Matrix3d axes = SymmetricEigen<3>(moments).vectors;
+    const Eigen::Vector3d pole = axes.col(0);
     // The seam goes where the rays are fewest.
-    const Eigen::Vector3f ahead = sum - sum.dot(axes.col(2)) * axes.col(2);
-    if (ahead.norm() > 1) axes.col(0) = ahead.normalized();
-    axes.col(1) = axes.col(2).cross(axes.col(0));
+    Eigen::Vector3d ahead = sum - sum.dot(pole) * pole;
+    if (ahead.norm() <= 1) ahead = axes.col(2);
+    ahead.normalize();
+    axes << ahead, pole.cross(ahead), pole;
+    Eigen::Matrix3f::Map(view_.axes[0]) = axes.cast<float>();
+  }
+
+  /// Where a grid that covers some angles starts, and its length.
+  static std::pair<float, float> span_of(const float* angles, Eigen::Index count) {
+    const auto all = Eigen::ArrayXf::Map(angles, count);
+    const float span = all.maxCoeff() - all.minCoeff();
+    const float margin = missed_share * span + 1e-6F;
+    return {all.minCoeff() - margin, span + 2 * margin};
   }
 
   /// Around the samples, and the points that an earlier grid has missed.
   void fit_grid(double usable, SimdPath simd) {
     const auto count = static_cast<Eigen::Index>(samples_.size());
     const auto missed = std::min(static_cast<Eigen::Index>(missed_.size()), sample_size);
-    Eigen::Matrix<float, 3, 2 * sample_size> points;
-    Eigen::Array<float, 2 * sample_size, 2> angles;
     const Eigen::Index all = std::max<Eigen::Index>(count + missed, 1);
-    points.leftCols(padded(all)).setZero();
-    for (Eigen::Index i = 0; i < count; ++i) points.col(i) = samples_[i].point;
-    for (Eigen::Index i = 0; i < missed; ++i) points.col(count + i) = missed_[i * missed_.size() / missed];
-    dispatch(simd, [&](auto path) {
-      find_view_angles(path, view_, points.data(), padded(all), &angles(0, 0), &angles(0, 1));
-    });
-    const auto seen = angles.topRows(all);
-    const Eigen::Array2f span = seen.colwise().maxCoeff() - seen.colwise().minCoeff();
-    const Eigen::Array2f margin = missed_share * span + 1e-6F;
-    const Eigen::Array2f corner = seen.colwise().minCoeff().transpose() - margin;
-    const Eigen::Array2f size = span + 2 * margin;
+    Eigen::Vector3f points[2 * sample_size];
+    float azimuths[2 * sample_size];
+    float elevations[2 * sample_size];
+    std::fill_n(points, padded(all), Eigen::Vector3f::Zero());
+    for (Eigen::Index i = 0; i < count; ++i) points[i] = samples_[i].point;
+    for (Eigen::Index i = 0; i < missed; ++i) points[count + i] = missed_[i * missed_.size() / missed];
+    dispatch(simd,
+             [&](auto path) { find_view_angles(path, view_, points[0].data(), padded(all), azimuths, elevations); });
+    const auto [left, width] = span_of(azimuths, all);
+    const auto [bottom, height] = span_of(elevations, all);
     const auto cells = static_cast<float>(std::clamp(cells_per_point * usable, 16.0, most_cells));
-    const float cell_angle = std::max(std::sqrt(size.prod() / cells), size.maxCoeff() / most_columns);
-    level_.reset(static_cast<int>(size.x() / cell_angle) + 1, static_cast<int>(size.y() / cell_angle) + 1, cell_angle);
-    view_.first_azimuth = corner.x();
-    view_.first_elevation = corner.y();
+    const float cell_angle = std::max(std::sqrt(width * height / cells), std::max(width, height) / most_columns);
+    level_.reset(static_cast<int>(width / cell_angle) + 1, static_cast<int>(height / cell_angle) + 1, cell_angle);
+    view_.first_azimuth = left;
+    view_.first_elevation = bottom;
     view_.cells_per_radian = 1 / cell_angle;
     view_.columns = level_.columns;
     view_.rows = level_.rows;
     view_.stride = level_.stride();
     for (Eigen::Index i = 0; i < count; ++i) {
-      samples_[i].column = static_cast<int>((angles(i, 0) - corner.x()) / cell_angle);
-      samples_[i].row = static_cast<int>((angles(i, 1) - corner.y()) / cell_angle);
+      samples_[i].column = static_cast<int>((azimuths[i] - left) / cell_angle);
+      samples_[i].row = static_cast<int>((elevations[i] - bottom) / cell_angle);
     }
   }
 

@@ -12,6 +12,26 @@
 
 namespace degen::detail {
 
+namespace lines {
+inline constexpr double widest_gap = 0.06;        ///< Radians. Beams farther apart get no more slack for a slope.
+inline constexpr double steepest = 6;             ///< Depth over width between two beams: 80 degrees of slant.
+inline constexpr double range_slack = 0.08;       ///< Metres: noise in two ranges.
+inline constexpr double least_noise = 0.01;       ///< Metres. A few points can look straighter than their noise.
+inline constexpr double flatness = 0.04;          ///< Of variances: a line is five times as long as thick,
+inline constexpr double thickest = 0.05;          ///< no thicker than these metres,
+inline constexpr double worst_tilt = 5 * degree;  ///< and its direction no less sure than this.
+inline constexpr double shortest = 0.2;           ///< Metres: the side of a door frame.
+inline constexpr double longest = 0.7;            ///< Metres. What is no line by then is clutter.
+inline constexpr double least_advance = 0.03;     ///< Metres between two tries, however dense the points.
+inline constexpr double place_size = 0.25;        ///< Metres: one unit of evidence is this long.
+inline constexpr double widest_post = 0.45;       ///< Metres.
+inline constexpr double thinnest_post = 0.02;     ///< Metres; less is one echo seen twice.
+inline constexpr double edge_on_cosine = 0.8;     ///< A chord closer to its ray is a wall seen edge-on.
+inline constexpr double beside_cosine = 0.995;    ///< A nearer return within 6 degrees may hide more of a post.
+inline constexpr double post_tilt = 3 * degree;
+inline constexpr double post_evidence = 1.5;  ///< Places: one post is enough to hold a motion.
+}  // namespace lines
+
 /// The usable points of a 2xN or Nx2 array, in that form.
 template <class Derived>
 std::vector<Eigen::Vector3d> by_bearing(const Eigen::MatrixBase<Derived>& points) {
@@ -33,8 +53,8 @@ std::vector<Eigen::Vector3d> by_bearing(const Eigen::MatrixBase<Derived>& points
 /// Farther apart than one surface can put neighbouring beams, unless it is seen almost edge-on.
 inline bool is_break(const Eigen::Vector3d& a, const Eigen::Vector3d& b) {
   const double range = std::min(a.norm(), b.norm());
-  const double across = std::min(unit(a).cross(unit(b)).norm(), 0.06) * range;
-  return (a - b).norm() > 0.08 + 6 * across;
+  const double across = std::min(a.normalized().cross(b.normalized()).norm(), lines::widest_gap) * range;
+  return (a - b).norm() > lines::range_slack + lines::steepest * across;
 }
 
 /// Adds the line through points [first, end) if they are thin against their length, and returns whether it did.
@@ -45,13 +65,16 @@ inline bool add_segment(const Eigen::Vector3d* first, const Eigen::Vector3d* end
   const double half_gap = std::hypot((c(0, 0) - c(1, 1)) / 2, c(0, 1));
   const double along = (c(0, 0) + c(1, 1)) / 2 + half_gap;
   const double thickness2 = std::max(along - 2 * half_gap, 0.0);
-  // A few points can look straighter than their noise, so a centimetre is assumed.
-  const double variance = std::max(thickness2 / (moments.count() - 2), 1e-4 / moments.count()) / std::max(along, 1e-12);
-  if (thickness2 > 0.04 * along || thickness2 > square(0.05) || variance > square(5 * degree)) return false;
+
+  const double variance = std::max(thickness2 / (moments.count() - 2), square(lines::least_noise) / moments.count()) /
+                          std::max(along, 1e-12);
+  if (thickness2 > lines::flatness * along || thickness2 > square(lines::thickest) ||
+      variance > square(lines::worst_tilt))
+    return false;
   const double angle = std::atan2(2 * c(0, 1), c(0, 0) - c(1, 1)) / 2;
   const double length = (*(end - 1) - *first).norm();
   patches.push_back(
-      {moments.mean(), {-std::sin(angle), std::cos(angle), 0}, 1, variance, std::min(length / 0.25, 2.0)});
+      {moments.mean(), {-std::sin(angle), std::cos(angle), 0}, 1, variance, std::min(length / lines::place_size, 2.0)});
   return true;
 }
 
@@ -62,18 +85,19 @@ inline void add_segments(const Eigen::Vector3d* first, const Eigen::Vector3d* en
     for (const Eigen::Vector3d* last = first + 2; last != end;
          last += 1 + std::min(end - last - 1, (last - first) / 16)) {
       const double length = (*last - *first).norm();
-      if (length < 0.2) continue;
+      if (length < lines::shortest) continue;
       if (add_segment(first, last + 1, patches)) next = last;
-      if (next == last || length > 0.7) break;
+      if (next == last || length > lines::longest) break;
     }
-    while (next != end && (*next - *first).norm() < 0.03) ++next;
+    while (next != end && (*next - *first).norm() < lines::least_advance) ++next;
     first = next;
   }
 }
 
 /// A post holds both directions, so it gives two patches of half the weight.
 inline void add_post(const Eigen::Vector3d& middle, std::vector<Patch>& patches) {
-  for (const int axis : {0, 1}) patches.push_back({middle, Eigen::Vector3d::Unit(axis), 0.5, square(3 * degree), 1.5});
+  for (const int axis : {0, 1})
+    patches.push_back({middle, Eigen::Vector3d::Unit(axis), 0.5, square(lines::post_tilt), lines::post_evidence});
 }
 
 inline std::vector<Patch> planar_patches(const std::vector<Eigen::Vector3d>& points) {
@@ -84,10 +108,11 @@ inline std::vector<Patch> planar_patches(const std::vector<Eigen::Vector3d>& poi
     // A post is small, and has nothing nearer just beside it.
     const auto is_clear = [&](std::size_t beside) {
       return beside >= points.size() || points[beside].norm() > middle.norm() ||
-             unit(points[beside]).dot(unit(middle)) < 0.995;
+             points[beside].normalized().dot(middle.normalized()) < lines::beside_cosine;
     };
     const Eigen::Vector3d chord = points[end - 1] - points[first];
-    const bool small = chord.norm() < 0.45 && chord.norm() > 0.02 && std::abs(unit(chord).dot(unit(middle))) < 0.8;
+    const bool small = chord.norm() < lines::widest_post && chord.norm() > lines::thinnest_post &&
+                       std::abs(chord.normalized().dot(middle.normalized())) < lines::edge_on_cosine;
     if (end - first >= 2 && small && is_clear(first - 1) && is_clear(end)) {
       add_post(middle, patches);
     } else {

@@ -19,15 +19,15 @@ class LocalMap {
 
   /// The first sight of a place is kept, so that later scans are held to it and not to each other.
   void insert(const Features& features, const Eigen::Isometry3d& pose, double spacing) {
-    forget_beyond_radius(position_of(pose));
+    forget_beyond_radius(pose.translation());
     for (Feature feature : features.items()) {
       if (feature.point.norm() > radius_) continue;
-      feature.point = moved(pose, feature.point);
-      feature.normal = times(rotation_of(pose), feature.normal);
+      feature.point = pose * feature.point;
+      feature.normal = pose.linear() * feature.normal;
       std::vector<Feature>& voxel = voxels_[voxel_key(feature.point, 1)];
       const auto stands_for_it = [&](const Feature& other) {
         return (other.point - feature.point).squaredNorm() < square(spacing) && other.weight >= feature.weight &&
-               are_alike(other, feature, 0.9);
+               are_alike(other, feature, same_plane_cosine);
       };
       if (voxel.size() >= voxel_capacity || std::any_of(voxel.begin(), voxel.end(), stands_for_it)) continue;
       voxel.push_back(feature);
@@ -53,14 +53,9 @@ class LocalMap {
     search(point);
     // Other voxels matter only as far as the best so far.
     const double bound = std::sqrt(least2);
-    Eigen::Vector3d inside;
-    int low[3];
-    int high[3];
-    for (int k = 0; k < 3; ++k) {
-      inside[k] = point[k] - std::floor(point[k]);
-      low[k] = -static_cast<int>(bound + 1 - inside[k]);
-      high[k] = static_cast<int>(bound + inside[k]);
-    }
+    const Eigen::Array3d inside = point.array() - point.array().floor();
+    const Eigen::Array3i low = -(bound + 1 - inside).cast<int>();
+    const Eigen::Array3i high = (bound + inside).cast<int>();
     const auto gap2 = [&](int step, int k) {
       return step == 0 ? 0 : square(step > 0 ? step - inside[k] : step + 1 - inside[k]);
     };
@@ -92,7 +87,8 @@ class LocalMap {
   }
 
  private:
-  static constexpr std::size_t voxel_capacity = 64;
+  static constexpr std::size_t voxel_capacity = 64;  ///< Bounds the time of a search.
+  static constexpr double same_plane_cosine = 0.9;   ///< Normals within 26 degrees say the same.
 
   void forget_beyond_radius(const Eigen::Vector3d& sensor) {
     for (auto voxel = voxels_.begin(); voxel != voxels_.end();) {

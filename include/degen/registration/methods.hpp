@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "degen/registration/dbscan_fusion.hpp"
+#include "degen/registration/p2d_do.hpp"
+#include "degen/registration/switch_slam.hpp"
+
+namespace degen {
+
+/// Presets of the Fusion: how the prediction, from the prior or else from constant velocity, enters the pose.
+enum class FusionKind : std::uint8_t {
+  guess,             ///< It is where matching starts, and where the pose stays along free directions.
+  kalman,            ///< P2dDoFusion.
+  switching,         ///< SwitchSlamFusion.
+  condition_number,  ///< DbscanFusion.
+};
+
+struct OdometryOptions {
+  RegistrationOptions registration;
+  FusionKind fusion = FusionKind::guess;
+  bool calibrate_prior = true;  ///< Learn the prior's scale and rotation drift while the scene holds the pose.
+  double map_radius = 80;       ///< Metres about the sensor that the map keeps.
+  Fusion own_fusion = {};       ///< When set, takes the place of `fusion`.
+};
+
+struct NamedMethod {
+  std::string name;
+  OdometryOptions options;
+};
+
+namespace detail {
+
+inline Fusion fusion_of(const OdometryOptions& options) {
+  if (options.own_fusion) return options.own_fusion;
+  if (options.fusion == FusionKind::kalman) return P2dDoFusion();
+  if (options.fusion == FusionKind::switching) return SwitchSlamFusion();
+  if (options.fusion == FusionKind::condition_number) return DbscanFusion();
+  return [](const Prediction& prediction, const Matcher& match) { return match(prediction.pose(), {}); };
+}
+
+/// A paper's pipeline takes its prior as it comes, and pairs classes only with their like.
+inline OdometryOptions pipeline(FeatureKind features, DetectorKind detector, WeightKind weights, StepKind step,
+                                FusionKind fusion) {
+  OdometryOptions options;
+  options.registration.features = features;
+  options.registration.detector = detector;
+  options.registration.weights = weights;
+  options.registration.step = step;
+  options.registration.match_by_class = features == FeatureKind::classes;
+  options.fusion = fusion;
+  options.calibrate_prior = false;
+  return options;
+}
+
+}  // namespace detail
+
+/// Ours, the same without any handling, and one pipeline for each paper; by the names that `degen odometry` takes.
+inline std::vector<NamedMethod> odometry_methods() {
+  using detail::pipeline;
+  using D = DetectorKind;
+  using F = FeatureKind;
+  using S = StepKind;
+  using U = FusionKind;
+  using W = WeightKind;
+  return {{"default", {}},
+          {"none", pipeline(F::patches, D::none, W::none, S::constrained, U::guess)},
+          {"zhang", pipeline(F::neighbours, D::zhang, W::none, S::remapped, U::guess)},
+          {"xicp", pipeline(F::neighbours, D::xicp, W::none, S::constrained, U::guess)},
+          {"drpm", pipeline(F::neighbours, D::drpm, W::none, S::probability_scaled, U::guess)},
+          {"p2d-do", pipeline(F::neighbours, D::none, W::p2d, S::constrained, U::kalman)},
+          {"switch-slam", pipeline(F::neighbours, D::chi_squared, W::none, S::constrained, U::switching)},
+          {"dbscan-fusion", pipeline(F::neighbours, D::none, W::none, S::constrained, U::condition_number)},
+          {"damm-loam", pipeline(F::classes, D::none, W::damm, S::constrained, U::guess)}};
+}
+
+/// The rows of odometry_methods(), in order.
+enum class Method : std::uint8_t { standard, none, zhang, xicp, drpm, p2d_do, switch_slam, dbscan_fusion, damm_loam };
+
+inline OdometryOptions odometry_options(Method method) {
+  return odometry_methods().at(static_cast<std::size_t>(method)).options;
+}
+
+}  // namespace degen

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "degen/mitigate/switching.hpp"
+#include "degen/registration/fusion.hpp"
+
+// Lee et al., "Switch-SLAM: Switching-Based LiDAR-Inertial-Visual SLAM for Degenerate Environments".
+
+namespace degen {
+
+/// A Fusion: the switching node chooses between constant velocity and the prior, which is its second odometry.
+class SwitchSlamFusion {
+ public:
+  explicit SwitchSlamFusion(const SwitchingOptions& options = {}) : node_(options) {}
+
+  Registration operator()(const Prediction& prediction, const Matcher& match) {
+    std::optional<SecondOdometry> second;
+    if (prediction.by_prior) second.emplace().motion = *prediction.by_prior;
+    const Eigen::Isometry3d motion = node_.initial_guess(last_hessian_, prediction.by_velocity, second);
+    const Eigen::Isometry3d by_second = prediction.last_pose * prediction.by_prior.value_or(motion);
+    Registration result = match(prediction.last_pose * motion, [&](const Iteration& now, const Detection& /*verdict*/) {
+      return node_.step(now.system.H, now.system.b, se3_log(now.pose.inverse() * by_second));
+    });
+    if (result.status == Status::ok) last_hessian_ = result.system.H;
+    return result;
+  }
+
+ private:
+  SwitchingNode node_;
+  Matrix6d last_hessian_ = Matrix6d::Identity();
+};
+
+}  // namespace degen
