@@ -58,7 +58,7 @@ void print_table(const speed::Table& table, const std::map<std::string, double>&
     const auto baseline = milliseconds.find(row.job + "/" + row.baseline);
     if (ours == milliseconds.end() || baseline == milliseconds.end()) continue;
     const double ratio = baseline->second / ours->second;
-    std::printf("| %s | %.3g | %s | %.3g | %.1fx | ", row.job.c_str(), ours->second, row.baseline.c_str(),
+    std::printf("| %s | %.3g | %s | %.3g | %.2fx |  ", row.job.c_str(), ours->second, row.baseline.c_str(),
                 baseline->second, ratio);
     row.target > 0 ? std::printf("%.2gx%s |\n", row.target, ratio < row.target ? " MISSED" : "") : std::printf("|\n");
   }

@@ -5,6 +5,7 @@
 
 #include "baselines.hpp"
 #include "table.hpp"
+#include "tests/support/courses.hpp"
 #include "tests/support/plain_dbscan.hpp"
 
 namespace speed {
@@ -59,6 +60,24 @@ void add_odometry_rows(const Frames& frames, Table& table) {
   add_odometry_row("20 real 64-beam sweeps", scans, table);
 }
 
+/// There and back again, so that the run can be repeated for ever. The host is perfect, and takes no time.
+void add_guard_row(const std::string& name, const degen::sim::Scene& scene, double most_added, Table& table) {
+  std::vector<Eigen::Isometry3d> poses;
+  std::vector<Eigen::Matrix3Xf> scans;
+  for (int i = 0; i < 20; ++i) {
+    poses.emplace_back(Eigen::Translation3d(0.25 * std::min(i, 20 - i), 0, 0));
+    scans.emplace_back(degen::sim::simulate(scene, degen::sim::spinning16(), poses.back(), i).points.cast<float>());
+  }
+  table.push_back({"Guard with its analysis, 20 sweeps of " + name, "analyze alone", 1 / (1 + most_added),
+                   [=, guard = degen::Guard()]() mutable {
+                     for (std::size_t i = 0; i < scans.size(); ++i)
+                       benchmark::DoNotOptimize(guard.correct(scans[i], guard.predict({poses[i], {}, {}}), poses[i]));
+                   },
+                   [=, analyzer = degen::Analyzer()]() mutable {
+                     for (const Eigen::Matrix3Xf& scan : scans) benchmark::DoNotOptimize(analyzer.analyze(scan));
+                   }});
+}
+
 }  // namespace
 
 void add_method_rows(const Frames& frames, Table& table) {
@@ -75,6 +94,8 @@ void add_method_rows(const Frames& frames, Table& table) {
                      [points = as_vector(frame.points)] { benchmark::DoNotOptimize(neighbour_normals(points)); }});
   }
   add_dbscan_row(table);
+  add_guard_row("a room", degen::sim::room(), 0.5, table);
+  add_guard_row("a corridor with lockers", courses::lockers(), 2, table);
   add_odometry_rows(frames, table);
 }
 

@@ -10,6 +10,7 @@ volatile std::sig_atomic_t stop_signal = 0;
 
 struct RunSummary {
   std::size_t bridged = 0;
+  std::size_t lost = 0;
   std::size_t degenerate = 0;
 };
 
@@ -22,8 +23,15 @@ void track_scan(const std::string& file, Tracker& tracker, RunSummary& summary) 
     return;
   }
   ++summary.bridged;
-  complain("warning: " + file + ": " + (read ? to_string(result.status) : "unreadable") +
-           "; bridged by the predicted motion");
+  const bool lost = result.status == degen::Status::lost;
+  summary.lost += lost ? 1 : 0;
+  const Eigen::Vector3d place = result.pose.translation();
+  const std::string cause = !read  ? "unreadable"
+                            : lost ? "tracking lost near (" + fixed(place.x(), 1) + ", " + fixed(place.y(), 1) + ", " +
+                                         fixed(place.z(), 1) + "), where " + fixed(100 * result.overlap, 0) +
+                                         " % of the scan fits the map"
+                                   : to_string(result.status);
+  complain("warning: " + file + ": " + cause + "; bridged by the predicted motion");
 }
 
 degen::OdometryOptions options_for(const OdometryArguments& arguments) {
@@ -80,7 +88,8 @@ int odometry(const OdometryArguments& arguments) {
     complain("interrupted; " + arguments.out + " holds the first " + std::to_string(done) + " poses");
   if (!arguments.quiet) {
     std::cerr << printable(arguments.out) << ": " << done << " poses; " << summary.degenerate
-              << " scans had a free direction, " << summary.bridged << " were bridged\n";
+              << " scans had a free direction, " << summary.bridged << " were bridged"
+              << (summary.lost > 0 ? ", " + std::to_string(summary.lost) + " of them lost\n" : "\n");
   }
   return stop_signal == 0 ? 0 : 128 + stop_signal;
 }

@@ -15,13 +15,21 @@ struct Problem {
   Eigen::Isometry3d prediction{Eigen::Translation3d(0.4, 0, 0)};
   Eigen::Matrix3Xd scan = degen::sim::simulate(degen::sim::corridor(), degen::sim::spinning16(), truth, 1).points;
   Eigen::Matrix3Xd source = thinned(scan);
-  Eigen::Matrix3Xd map = thinned(degen::sim::simulate(degen::sim::corridor()).points);
+  Eigen::Matrix3Xd last_scan = degen::sim::simulate(degen::sim::corridor()).points;
+  Eigen::Matrix3Xd map = thinned(last_scan);
   Eigen::Matrix3Xd map_normals = degen::neighbour_normals(map);
 
   static Eigen::Matrix3Xd thinned(const Eigen::Matrix3Xd& points) {
     return degen::select(points, degen::downsample(points, 0.2));
   }
 };
+
+/// A host keeps one Guard for its whole run. This one has seen the scan before, at the origin.
+inline degen::Guard guard_so_far(const Problem& problem, const degen::GuardOptions& options = {}) {
+  degen::Guard guard(options);
+  guard.correct(problem.last_scan, guard.pose(), guard.pose());
+  return guard;
+}
 
 /// A point of the scan, in the sensor frame, and its plane in the map.
 struct Match {

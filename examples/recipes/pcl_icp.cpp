@@ -30,10 +30,7 @@ Eigen::Isometry3d solve(const host::Problem& problem, bool use_degen) {
   Eigen::Isometry3d pose(icp.getFinalTransformation().cast<double>());
   if (!use_degen) return pose;
 
-  const degen::Report report = degen::analyze(degen::pcl_points(*scan));
-  const degen::Vector6d correction = degen::se3_log(problem.prediction.inverse() * pose);
-  // With H = I and b = -correction, the plain step is the correction itself.
-  return problem.prediction * degen::se3_exp(degen::remapped_step(degen::Matrix6d::Identity(), -correction, report));
+  return degen::undo_free_motion(problem.prediction, pose, degen::analyze(degen::pcl_points(*scan)));
 }
 
 }  // namespace pcl_recipe

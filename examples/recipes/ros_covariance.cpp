@@ -45,7 +45,7 @@ int main() try {
   // In the odometry frame the corridor runs north, so y is what must come out unsure.
   const host::Problem problem;
   const Eigen::Isometry3d north(Eigen::AngleAxisd(std::acos(0.0), Eigen::Vector3d::UnitZ()));
-  const auto last_scan = ros_recipe::to_message(degen::sim::simulate(degen::sim::corridor()).points);
+  const auto last_scan = ros_recipe::to_message(problem.last_scan);
   const auto message = ros_recipe::on_scan(ros_recipe::to_message(problem.scan), last_scan, north, problem.prediction);
   std::cout << "variance of x: " << message.covariance[0] << ", of y: " << message.covariance[7] << '\n';
   return message.covariance[0] < 1e-3 && message.covariance[7] > 10 ? 0 : 1;

@@ -29,6 +29,8 @@
 #include "degen/geometry/surfaces.hpp"
 #include "degen/geometry/viewpoint.hpp"
 #include "degen/mitigate/condition_fusion.hpp"
+#include "degen/mitigate/guard.hpp"
+#include "degen/mitigate/hold.hpp"
 #include "degen/mitigate/imu.hpp"
 #include "degen/mitigate/kalman.hpp"
 #include "degen/mitigate/steps.hpp"

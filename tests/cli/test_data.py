@@ -6,6 +6,7 @@ import os
 import unittest
 from pathlib import Path
 
+import numpy
 from program import InFolder, ask, free_twists
 
 DATA = Path(os.environ["DEGEN_DATA"])
@@ -61,7 +62,29 @@ class Detector(unittest.TestCase):
                     self.assertAlmostEqual(value, expected, delta=1e-6 + 1e-7 * abs(expected))
 
 
+def error_after_alignment(rows, reference):
+    """The root mean square distance of two paths, after the rigid motion that brings them closest."""
+    ours, theirs = (points - points.mean(axis=0) for points in (numpy.array(rows)[:, 1:4], reference))
+    left, _, right = numpy.linalg.svd(ours.T @ theirs)
+    left[:, 2] *= numpy.linalg.det(left @ right)
+    return math.sqrt(((ours @ left @ right - theirs) ** 2).sum(axis=1).mean())
+
+
 class Odometry(InFolder):
+    def test_the_campus_is_tracked_with_its_prior_and_without(self):
+        campus = DATA / "sequences/campus-livox"
+        reference = numpy.loadtxt(campus / "reference.kitti")[:, 3::4]
+        for options in ((), ("--prior", campus / "prior.kitti")):
+            self.assertLess(error_after_alignment(self.track(campus / "scans", *options), reference), 0.35)
+
+    def test_a_turn_that_stops_at_once_is_followed(self):
+        hall = DATA / "sequences/hall-turn"
+        reference = numpy.loadtxt(hall / "reference.tum")[:, 1:4]
+        self.assertLess(error_after_alignment(self.track(hall / "scans"), reference), 0.1)
+
+    def test_the_highway_is_tracked_on_its_trees(self):
+        self.assertLess(math.dist(self.track(DATA / "sequences/highway-luminar/scans")[-1][1:4], (0.1, 9.36, 0)), 0.3)
+
     def test_the_corridor_walk_has_its_length(self):
         rows = self.track(DATA / "sequences/corridor-vlp16/scans")
         self.assertAlmostEqual(math.hypot(*rows[-1][1:4]), 10.6, delta=0.5)

@@ -51,6 +51,18 @@ class Odometry(InFolder):
         self.assertIn("4.pcd: too_few_points; bridged", self.messages)
         self.assertIn("scan 6 of 6", self.messages)
 
+    def test_a_scan_of_another_place_is_said_to_be_lost(self):
+        scans = self.walk("room", range(6))
+        self.simulate("tank", "scans/3.pcd", "--pose", "0,0,0,40,30,0")
+        for step, row in enumerate(self.track(scans)):
+            self.assertAlmostEqual(row[1], 0.3 * step, delta=0.02)
+        self.assertIn("3.pcd: tracking lost near (0.9, ", self.messages)
+        self.assertIn("1 of them lost", self.messages)
+
+    def test_range_limits_reach_the_odometry(self):
+        result = run("odometry", self.walk("room", range(2)), "--out", self.folder / "a.tum", "--min-range", 50)
+        self.assertIn("none of its scans could be used", result.stderr)
+
     def test_stopping_keeps_the_poses_so_far(self):
         first = self.walk("room", [0]) / "0.pcd"
         for step in range(1, 3000):

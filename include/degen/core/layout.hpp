@@ -36,6 +36,12 @@ class Layout {
     return Layout(adjoint(lidar_in_imu.inverse()) * to_imu);
   }
 
+  /// FAST-LIO's next six columns, for its estimate of the LiDAR's mount: body rotation, then translation in the IMU's
+  /// frame. They move the LiDAR as the first six do, so they carry a free direction too.
+  static Layout fast_lio_extrinsic(const Eigen::Isometry3d& lidar_in_imu) {
+    return Layout(with_world_translation(lidar_in_imu, Eigen::Matrix3d::Identity()));
+  }
+
   /// Roll, pitch and yaw of R = Rz Ry Rx, then world translation. Euler angles lose a turn at a pitch of 90 degrees.
   static Layout lio_sam(const Eigen::Isometry3d& pose) {
     const double roll = std::atan2(pose(2, 1), pose(2, 2));

@@ -20,10 +20,11 @@ enum class Status : std::uint8_t {
   no_surfaces,     ///< Enough points, but they form no surface: dust, a line, one point repeated.
   not_finite,      ///< A matrix holds NaN or infinity.
   warming_up,      ///< A detector with history has not seen enough scans yet.
+  lost,            ///< A sound scan that does not fit what was seen before, at the pose that was found.
 };
 
 inline const char* to_string(Status status) {
-  constexpr const char* names[] = {"ok", "too_few_points", "no_surfaces", "not_finite", "warming_up"};
+  constexpr const char* names[] = {"ok", "too_few_points", "no_surfaces", "not_finite", "warming_up", "lost"};
   return names[static_cast<int>(status)];
 }
 

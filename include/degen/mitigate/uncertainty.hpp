@@ -26,12 +26,22 @@ struct Uncertainty {
 
 namespace detail {
 
+inline void check(const UncertaintyOptions& options) {
+  require(is_positive(options.free_deviation) && is_positive(options.min_noise) && is_positive(options.cluster_size),
+          "degen: uncertainty options must be positive");
+}
+
+/// Of a pose that nothing holds.
+inline Uncertainty no_certainty(const UncertaintyOptions& options) {
+  const double variance = square(options.free_deviation);
+  return {variance * Matrix6d::Identity(), Matrix6d::Identity() / variance};
+}
+
 /// The covariance inv(H) B inv(H) along the held directions, where B is the covariance of the gradient b; wide along
 /// the free ones, and along any that H does not hold after all.
 inline Uncertainty uncertainty_of(const Matrix6d& hessian, const Matrix6d& gradient_covariance,
                                   const Detection& verdict, const UncertaintyOptions& options) {
-  require(is_positive(options.free_deviation) && is_positive(options.min_noise) && is_positive(options.cluster_size),
-          "degen: uncertainty options must be positive");
+  check(options);
   constexpr double rounding = 1e-14;  // Of the widest variance: keeps the covariance regular.
   const bool sound = all_finite(gradient_covariance);
   const SplitSystem system(sound ? hessian : Matrix6d::Zero(), Vector6d::Zero(), verdict);
@@ -53,7 +63,15 @@ inline Uncertainty uncertainty_of(const Matrix6d& hessian, const Matrix6d& gradi
 /// and for noise that differs from surface to surface, where sigma^2 H would be overconfident.
 class GradientClusters {
  public:
-  explicit GradientClusters(const UncertaintyOptions& options) : options_(options) {}
+  explicit GradientClusters(const UncertaintyOptions& options) : options_(options) { check(options); }
+
+  /// Keeps the memory.
+  void clear() {
+    voxels_.clear();
+    clusters_.clear();
+    hessian_ = squared_weights_ = Matrix6d::Zero();
+    squared_error_ = weight_sum_ = 0;
+  }
 
   /// One point's distance from its plane.
   void add(const Eigen::Vector3d& point, const Eigen::Vector3d& normal, double residual, double weight) {
@@ -69,17 +87,21 @@ class GradientClusters {
     weight_sum_ += weight * weight;
   }
 
-  [[nodiscard]] Uncertainty uncertainty(const Detection& verdict) const {
+  /// Where the pose is another matcher's, the step to these residuals' own best pose counts as an error too.
+  [[nodiscard]] Uncertainty uncertainty(const Detection& verdict, bool of_another = false) const {
     const double noise2 = std::max(squared_error_ / std::max(weight_sum_, 1e-300), square(options_.min_noise));
     Matrix6d covariance = (clusters_.size() > few_clusters ? plain_share : 1) * noise2 * squared_weights_;
     // The fit bends towards each cluster, and so hides a share H_c inv(H) of its error. The series undoes that.
     const SplitSystem split(hessian_, Vector6d::Zero(), verdict);
     const Matrix6d inverse = split.directions * pseudo_inverse(split.H, split.free) * split.directions.transpose();
+    Vector6d b = Vector6d::Zero();
     for (const System& cluster : clusters_) {
+      b += cluster.b;
       Vector6d unbent = cluster.b;
       for (int term = 0; term < series_terms; ++term) unbent = cluster.b + cluster.H * (inverse * unbent);
       covariance.noalias() += unbent * unbent.transpose();
     }
+    if (of_another) covariance.noalias() += b * b.transpose();
     return uncertainty_of(hessian_, covariance, verdict, options_);
   }
 

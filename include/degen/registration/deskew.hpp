@@ -1,35 +1,3 @@
 #pragma once
 
-#include <algorithm>
-
-#include "degen/core/scalar_view.hpp"
-#include "degen/core/se3.hpp"
-
-namespace degen {
-
-/// Moves each point to where the sensor would have seen it at the middle of the sweep.
-///
-/// `motion` is the sensor's from the earliest time to the latest, in its own frame; the times may be in any unit.
-/// Unusable points come out as zeros, and a point without a finite time stays as it is.
-inline Eigen::Matrix3Xd deskew(const PointView& scan, const ScalarView& times, const Eigen::Isometry3d& motion) {
-  detail::require(times.size() == scan.size(), "degen: there must be one time for each point");
-  double first = 1e300;
-  double last = -1e300;
-  detail::for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& /*point*/) {
-    if (!detail::is_finite(times[i])) return;
-    first = std::min(first, times[i]);
-    last = std::max(last, times[i]);
-  });
-  const Vector6d twist = se3_log(motion);
-  const Eigen::Vector3d r = twist.head<3>();
-  const double rate = last > first ? 1 / (last - first) : 0;
-  Eigen::Matrix3Xd still = Eigen::Matrix3Xd::Zero(3, scan.size());
-  detail::for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-    const double s = detail::is_finite(times[i]) ? (times[i] - (first + last) / 2) * rate : 0;
-    // The exponential's series to third order: half a sweep turns by a fraction of a radian.
-    still.col(i) = point + detail::rodrigues(r, s / 2, s * s / 6, s * detail::motion_at(twist, point));
-  });
-  return still;
-}
-
-}  // namespace degen
+#include "degen/geometry/deskew.hpp"

@@ -5,14 +5,14 @@
 
 #include "degen/detect/correspondences.hpp"
 #include "degen/detect/detail/host_judge.hpp"
-#include "degen/detect/detail/scan_judge.hpp"
+#include "degen/detect/detail/sweep_marks.hpp"
 #include "degen/geometry/classify.hpp"
 
 namespace degen {
 
 /// What a scan is reduced to before it is matched.
 enum class FeatureKind : std::uint8_t {
-  patches,     ///< The default detector's surface patches, which have no phantom normals. Foliage is not planar.
+  patches,     ///< The default detector's planes, which have no phantom normals, and samples of all else that is solid.
   neighbours,  ///< Voxels with normals from 20 neighbours, as in most hosts.
   classes,     ///< DAMM-LOAM's classes, each downsampled alone. Edges and unknown points are not planar.
 };
@@ -36,59 +36,81 @@ namespace detail {
 struct Feature : Patch {
   PointClass label = PointClass::unknown;
   bool two_sided = false;  ///< Its normal does not say which side it was seen from.
+  bool rough = false;      ///< A loose return, whose normal is good to some 15 degrees.
 };
+
+inline AnalyzeOptions analysis_for(const FeatureOptions& options) {
+  return {Eigen::Vector3d::Zero(), options.viewpoint, 0, options.simd};
+}
 
 /// The features of one scan, relative to its sensor.
 class Features {
  public:
   explicit Features(FeatureKind kind, const FeatureOptions& options = {})
-      : kind_(kind), options_(options), judge_({Eigen::Vector3d::Zero(), options.viewpoint, 0, options.simd}) {
+      : kind_(kind), options_(options), own_marks_(analysis_for(options)) {
     require(is_positive(options.spacing), "degen: the features' spacing must be positive");
     require(is_non_negative(options.min_range) && options.max_range > options.min_range,
             "degen: min_range must not be negative, and max_range must lie above it");
     require(is_usable(options.up), "degen: the up vector must be finite and not zero");
   }
 
-  void extract(const PointView& whole_scan) {
+  /// The scan, with zeros for the points outside the options' ranges. Valid until the next call.
+  PointView within_range(const PointView& scan) {
+    if (options_.min_range == 0 && options_.max_range >= no_limit) return scan;
+    in_range_.assign(scan.size(), Eigen::Vector3d::Zero());
+    for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& point) {
+      if (point.norm() > options_.min_range && point.norm() <= options_.max_range) in_range_[i] = point;
+    });
+    return in_range_;
+  }
+
+  void extract(const PointView& scan) {
+    if (kind_ == FeatureKind::patches) {
+      own_marks_.look(scan);
+      return take(own_marks_);
+    }
     items_.clear();
-    const PointView scan = within_range(whole_scan);
-    if (kind_ == FeatureKind::patches) return add_patches(scan);
     usable_points_ = count_usable(scan);
     kind_ == FeatureKind::neighbours ? add_neighbour_normals(scan) : add_classes(scan);
+  }
+
+  /// For `patches`, from a sweep that has been looked at already.
+  void take(const SweepMarks& sweep) {
+    items_.clear();
+    witnesses_.clear();
+    usable_points_ = sweep.report().points;
+    few_ = sweep.judge().few();
+    scale_ = sweep.report().viewpoint == Viewpoint::none ? 0 : sweep.scale();
+    for (const Patch& mark : sweep.marks()) {
+      items_.push_back({mark, class_of(mark.normal), sweep.report().viewpoint == Viewpoint::none, !mark.planar});
+      items_.back().planar = true;
+    }
+    for (const Patch& patch : sweep.judge().patches()) {
+      if (!patch.planar) witnesses_.push_back(patch);
+    }
   }
 
   [[nodiscard]] FeatureKind kind() const { return kind_; }
   [[nodiscard]] const std::vector<Feature>& items() const { return items_; }
   [[nodiscard]] Eigen::Index usable_points() const { return usable_points_; }
-  [[nodiscard]] const Report& report() const { return report_; }
-  [[nodiscard]] Surfaces surfaces() const { return as_surfaces(judge_.patches()); }
+
+  /// The places where the default detector found loose returns to resist a motion. Rough normals cannot show that.
+  [[nodiscard]] const std::vector<Patch>& witnesses() const { return witnesses_; }
+
+  /// Metres that all distances of matching are measured in: 1, and more where the whole scene is far away.
+  [[nodiscard]] double unit() const { return std::max(1.0, scale_ / usual_scale); }
 
   /// The evidence that can speak against a free motion by accident, among some matches.
   [[nodiscard]] double few(std::size_t matches) const {
-    return kind_ == FeatureKind::patches ? judge_.few() : few_among(matches);
+    return kind_ == FeatureKind::patches ? few_ : few_among(matches);
   }
 
  private:
-  PointView within_range(const PointView& scan) {
-    if (options_.min_range == 0 && options_.max_range >= no_limit) return scan;
-    in_range_.clear();
-    for_each_usable(scan, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) {
-      if (point.norm() > options_.min_range && point.norm() <= options_.max_range) in_range_.push_back(point);
-    });
-    return in_range_;
-  }
+  static constexpr double usual_scale = 25;  ///< Metres of typical range, up to which samples lie within a metre.
 
   [[nodiscard]] PointClass class_of(const Eigen::Vector3d& normal) const {
     const double rise = normal.dot(options_.up.normalized());
     return rise > level_cosine ? PointClass::ground : rise < -level_cosine ? PointClass::roof : PointClass::wall;
-  }
-
-  void add_patches(const PointView& scan) {
-    report_ = judge_.judge(scan);
-    usable_points_ = report_.points;
-    for (const Patch& patch : judge_.patches()) {
-      items_.push_back({patch, class_of(patch.normal), report_.viewpoint == Viewpoint::none});
-    }
   }
 
   void add_neighbour_normals(const PointView& scan) {
@@ -111,11 +133,13 @@ class Features {
 
   FeatureKind kind_;
   FeatureOptions options_;
-  ScanJudge judge_;
-  Report report_;
+  SweepMarks own_marks_;
   std::vector<Eigen::Vector3d> in_range_;
   std::vector<Feature> items_;
+  std::vector<Patch> witnesses_;
   Eigen::Index usable_points_ = 0;
+  double few_ = 0;
+  double scale_ = 0;
 };
 
 }  // namespace detail

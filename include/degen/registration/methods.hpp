@@ -22,7 +22,7 @@ struct OdometryOptions {
   RegistrationOptions registration;
   FusionKind fusion = FusionKind::guess;
   bool calibrate_prior = true;  ///< Learn the prior's scale and rotation drift while the scene holds the pose.
-  double map_radius = 80;       ///< Metres about the sensor that the map keeps.
+  double map_radius = 120;      ///< Metres about the sensor that the map keeps; more where the whole scene is far away.
   Fusion own_fusion = {};       ///< When set, takes the place of `fusion`.
 };
 

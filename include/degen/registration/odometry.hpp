@@ -1,104 +1,143 @@
 #pragma once
 
+#include "degen/mitigate/guard.hpp"
 #include "degen/registration/deskew.hpp"
-#include "degen/registration/detail/icp.hpp"
-#include "degen/registration/detail/predictor.hpp"
+#include "degen/registration/detail/recovery.hpp"
 #include "degen/registration/methods.hpp"
 
 namespace degen {
 
-/// LiDAR odometry on a bounded local map. The first pose is the identity.
+/// LiDAR odometry: a matcher, a bounded local map, and a Guard. The first pose is the identity.
+///
+/// With a detector, a fusion or features other than our own, the Guard only predicts.
 class Odometry {
  public:
   explicit Odometry(const OdometryOptions& options = {})
       : options_(options),
-        predictor_(options.calibrate_prior, options.registration.max_distance),
+        guard_({detail::analysis_for(options.registration.extraction), options.registration.uncertainty,
+                options.calibrate_prior}),
         features_(options.registration.features, options.registration.extraction),
         icp_(options.registration),
+        recovery_(options.registration),
         fusion_(detail::fusion_of(options)),
         map_(options.map_radius) {
     detail::require(detail::is_positive(options.map_radius), "degen: the map's radius must be positive");
+    guard_.checks_host_ = false;
   }
 
-  /// Takes the next sweep, in the sensor's frame. A bad one gives a status, and the predicted pose. The uncertainty is
-  /// that of the pose against the map.
-  Registration update(const PointView& sweep, const SweepInfo& info = {}) {
-    detail::require(detail::is_non_negative(info.sweep_share), "degen: sweep_share must not be negative");
-    const Prediction prediction = predictor_.predict(info);
-    const Registration result = fusion_(prediction, [&](const Eigen::Isometry3d& guess, const StepRule& step) {
-      return match(sweep, info, prediction, guess, step);
+  /// Takes the next sweep, in the sensor's frame. A bad one, or one that is `lost`, gives a status and the predicted
+  /// pose. The uncertainty is that of the pose against the map.
+  Registration update(const PointView& whole_sweep, const SweepInfo& info = {}) {
+    detail::require(info.point_times.empty() || info.point_times.size() == whole_sweep.size(),
+                    "degen: there must be one time for each point");
+    guard_.predict(info);
+    const Prediction prediction = guard_.predictor_.prediction();
+    const PointView sweep = features_.within_range(whole_sweep);
+    Registration result = fusion_(prediction, [&](const Eigen::Isometry3d& guess, const StepRule& step) {
+      return match(sweep, info, guess, step);
     });
-    predictor_.learn(prediction, result);
-    return add_to_map(result);
+    if (needs_new_map(result)) result = start_map(result);
+    is_guarded() && result.status == Status::ok ? correct(prediction, result) : accept(result);
+    if (result.status == Status::ok) map_.insert(features_, result.pose, options_.registration.extraction.spacing);
+    return result;
   }
 
-  [[nodiscard]] const Eigen::Isometry3d& pose() const { return predictor_.pose(); }
+  [[nodiscard]] const Eigen::Isometry3d& pose() const { return guard_.pose(); }
   [[nodiscard]] std::size_t map_size() const { return map_.size(); }
 
   /// What analyze() made of the last sweep alone, and the surfaces that it found. Only with FeatureKind::patches.
-  [[nodiscard]] const Report& sweep_report() const { return features_.report(); }
-  [[nodiscard]] Surfaces sweep_surfaces() const { return features_.surfaces(); }
+  [[nodiscard]] const Report& sweep_report() const { return guard_.sweep_.report(); }
+  [[nodiscard]] Surfaces sweep_surfaces() const { return detail::as_surfaces(guard_.sweep_.judge().patches()); }
 
   void reset() { *this = Odometry(options_); }
 
  private:
   static constexpr double notable_skew = 0.03;  ///< Metres. A guess that was closer has deskewed the sweep well enough.
+  static constexpr int most_lost = 3;           ///< Sweeps in a row. Then the map is of another place.
 
-  Registration match(const PointView& sweep, const SweepInfo& info, const Prediction& prediction,
-                     const Eigen::Isometry3d& guess, const StepRule& step) {
-    const auto motion_to = [&](const Eigen::Isometry3d& pose) {
-      return se3_log(prediction.last_pose.inverse() * pose);
-    };
+  [[nodiscard]] bool is_guarded() const {
+    const RegistrationOptions& icp = options_.registration;
+    return icp.features == FeatureKind::patches && icp.detector == DetectorKind::standard && !icp.parts.detector &&
+           options_.fusion == FusionKind::guess && !options_.own_fusion;
+  }
+
+  /// Deskews the sweep as if it had been taken at `pose`.
+  void extract(const PointView& sweep, const SweepInfo& info, const Eigen::Isometry3d& pose) {
+    if (features_.kind() == FeatureKind::patches) {
+      guard_.judge(sweep, pose);
+      features_.take(guard_.sweep_);
+    } else if (info.point_times.empty()) {
+      features_.extract(sweep);
+    } else {
+      features_.extract(
+          deskew(sweep, info.point_times, se3_exp(info.sweep_share * guard_.predictor_.twist_during(pose))));
+    }
+  }
+
+  Registration match(const PointView& sweep, const SweepInfo& info, const Eigen::Isometry3d& guess,
+                     const StepRule& step) {
     // The first sweep cannot be deskewed, so neither is the second: alike in their skew, they still match.
-    has_matched_ ? extract(sweep, info, motion_to(guess)) : features_.extract(sweep);
-    Registration result = icp_.align(features_, map_, guess, prediction.doubt, step);
+    extract(sweep, info, map_is_skewed_ ? pose() : guess);
+    detail::Task task{guess, guard_.predictor_.prediction().doubt, step};
+    if (is_guarded() && guard_.verdict_.status == Status::ok) task.known_free = guard_.verdict_;
+    Registration result = recovery_.align(icp_, features_, map_, task, {pose()});
     if (result.status != Status::ok) return result;
-    const bool is_second = !std::exchange(has_matched_, true);
-    if (info.point_times.empty()) return result;
-    if (is_second) {
-      extract(sweep, info, motion_to(result.pose));
-      map_ = detail::LocalMap(options_.map_radius);
-      map_.insert(features_, result.pose, spacing());
-    } else if (detail::distance_between(guess, result.pose) >= notable_skew) {
-      extract(sweep, info, motion_during_sweep(motion_to(result.pose), prediction.duration * predictor_.velocity()));
-      result = icp_.align(features_, map_, guess, prediction.doubt, step);
-    }
+    const bool is_second = std::exchange(map_is_skewed_, false);
+    if (info.point_times.empty() || (!is_second && detail::distance_between(guess, result.pose) < notable_skew))
+      return result;
+    extract(sweep, info, result.pose);
+    if (!is_second) return icp_.align(features_, map_, result.pose, task);
+    map_ = detail::LocalMap(options_.map_radius);
+    map_.insert(features_, result.pose, options_.registration.extraction.spacing);
     return result;
   }
 
-  /// The motion since the last sweep is half a sweep out of date, so half of its change is added.
-  static Vector6d motion_during_sweep(const Vector6d& latest, const Vector6d& before) {
-    return latest + (latest - before) / 2;
+  bool needs_new_map(const Registration& result) {
+    lost_ = result.status == Status::lost ? lost_ + 1 : result.status == Status::ok ? 0 : lost_;
+    return result.status == Status::lost && (map_.size() == 0 || lost_ > most_lost);
   }
 
-  void extract(const PointView& sweep, const SweepInfo& info, const Vector6d& motion) {
-    if (info.point_times.empty()) return features_.extract(sweep);
-    features_.extract(deskew(sweep, info.point_times, se3_exp(info.sweep_share * motion)));
-  }
-
-  /// A sound sweep that finds the map empty is the first, or the first after a long gap. It is matched against itself,
-  /// which gives its report.
-  Registration add_to_map(Registration result) {
-    if (features_.items().size() < detail::Icp::least_matches) return result;
-    if (map_.size() == 0) {
-      detail::LocalMap itself(options_.map_radius);
-      itself.insert(features_, pose(), 0);
-      result = icp_.align(features_, itself, pose(), 0);
-      result.pose = pose();
-    }
-    map_.insert(features_, pose(), spacing());
+  /// The sweep is matched against itself, which gives its report.
+  Registration start_map(const Registration& unmatched) {
+    detail::LocalMap itself(options_.map_radius);
+    itself.insert(features_, unmatched.pose, 0);
+    Registration result = icp_.align(features_, itself, unmatched.pose, {unmatched.pose});
+    result.pose = unmatched.pose;
+    map_ = detail::LocalMap(options_.map_radius);
+    guard_.recent_.clear();
+    lost_ = 0;
     return result;
   }
 
-  [[nodiscard]] double spacing() const { return options_.registration.extraction.spacing; }
+  /// What the matcher left free stays so; what the Guard finds to be held only by movers becomes so.
+  void correct(const Prediction& prediction, Registration& result) {
+    const Correction fixed = guard_.correct(prediction.pose(), result.pose);
+    result.pose = fixed.pose;
+    if (fixed.status != Status::ok || fixed.report.count(State::free) <= result.report.count(State::free)) return;
+    result.detection = result.report = fixed.report;
+    result.uncertainty = fixed.uncertainty;
+  }
+
+  void accept(const Registration& result) {
+    using detail::Footing;
+    guard_.stage_ = Guard::Stage::corrected;
+    if (result.status == Status::ok && map_.size() == 0) return guard_.predictor_.move_to(result.pose);
+    if (result.status == Status::ok && !result.detection.degenerate() && guard_.predictor_.prediction().by_prior)
+      guard_.predictor_.calibrate(result.pose, pose().inverse() * result.pose);
+    guard_.predictor_.learn(result.pose, result.status != Status::ok     ? Footing::nothing
+                                         : result.detection.degenerate() ? Footing::partly
+                                                                         : Footing::scene);
+  }
 
   OdometryOptions options_;
-  detail::Predictor predictor_;
+  Guard guard_;
   detail::Features features_;
   detail::Icp icp_;
+  detail::Recovery recovery_;
   Fusion fusion_;
   detail::LocalMap map_;
-  bool has_matched_ = false;
+  bool map_is_skewed_ = true;
+  int lost_ = 0;
 };
 
 }  // namespace degen

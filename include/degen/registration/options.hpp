@@ -38,6 +38,7 @@ struct Registration {
   System system;            ///< At the last iteration, in the source's frame.
   int iterations = 0;
   bool converged = false;
+  double overlap = 0;  ///< The share of the source that fits the target, for the motion where that share is least.
 };
 
 }  // namespace degen

@@ -57,9 +57,9 @@ class Witnesses {
   static constexpr double place_share = 0.11;   ///< Of the typical range: one unit of evidence is this wide,
   static constexpr double largest_place = 0.2;  ///< but no more than these metres.
   static constexpr double parallel_cosine =
-      0.1;                                      ///< A plane that faces the motion less holds nothing, even at its end.
-  static constexpr double least_motion = 0.1;   ///< Of the surfaces' mean motion.
-  static constexpr double beam_jitter = 2e-3;   ///< Radians.
+      0.1;                                     ///< A plane that faces the motion less holds nothing, even at its end.
+  static constexpr double least_motion = 0.1;  ///< Of the surfaces' mean motion.
+
   static constexpr float region_angle = 0.35F;  ///< Radians; a region is as deep as it is far.
   static constexpr int stray_cost = 2;          ///< Dust has fewer than this many linked returns for each stray.
   static constexpr double weight = 0.1;         ///< Against a plane's, which stands for more returns.
@@ -100,10 +100,8 @@ class Witnesses {
     const Eigen::Vector3d point(returns.x[i], returns.y[i], returns.z[i]);
     const Eigen::Vector3d motion = motion_at(twist, point);
     if (motion.squaredNorm() < square(least_motion)) return true;
-    const Patch* const plane = view.planes().at(returns.column[i], returns.row[i]);
-    return plane != nullptr &&
-           std::abs(plane->normal.dot(point - plane->point)) < 3 * view.roughness() + beam_jitter * returns.range[i] &&
-           square(plane->normal.dot(motion)) < square(parallel_cosine) * motion.squaredNorm();
+    const Patch* const plane = view.plane_under(i);
+    return plane != nullptr && square(plane->normal.dot(motion)) < square(parallel_cosine) * motion.squaredNorm();
   }
 
   /// In dust some returns line up by chance, and clash. But many more around them are strays, unlike among leaves.

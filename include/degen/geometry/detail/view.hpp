@@ -32,6 +32,16 @@ class View {
   [[nodiscard]] const ViewImage& image() const { return image_; }
   [[nodiscard]] const ViewPlanes& planes() const { return planes_; }
 
+  /// The plane, relative to the sensor, that a return lies on; or null.
+  [[nodiscard]] const Patch* plane_under(std::size_t i) const {
+    const Returns& returns = image_.returns();
+    const Patch* const plane = planes_.at(returns.column[i], returns.row[i]);
+    if (plane == nullptr) return nullptr;
+    const Eigen::Vector3d point(returns.x[i], returns.y[i], returns.z[i]);
+    const double offset = std::abs(plane->normal.dot(point - plane->point));
+    return offset < 3 * roughness_ + beam_jitter * returns.range[i] ? plane : nullptr;
+  }
+
   /// The share of the cloud's points that lie on this view's planes: the measure of how good a view is.
   [[nodiscard]] double explained() const { return explained_; }
 
@@ -39,7 +49,8 @@ class View {
   [[nodiscard]] float roughness() const { return roughness_; }
 
  private:
-  static constexpr double on_plane = 0.1;  ///< Metres, beyond any sensor's noise.
+  static constexpr double beam_jitter = 2e-3;  ///< Radians.
+  static constexpr double on_plane = 0.1;      ///< Metres, beyond any sensor's noise.
 
   Eigen::Vector3d origin_ = Eigen::Vector3d::Zero();
   SimdPath simd_ = SimdPath::scalar;

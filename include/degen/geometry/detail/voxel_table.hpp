@@ -19,6 +19,14 @@ inline std::uint64_t voxel_key(const Eigen::Vector3d& point, double inverse_size
   return key;
 }
 
+/// The key of the voxel that lies some voxels from another.
+inline std::uint64_t key_beside(std::uint64_t key, int x, int y, int z) {
+  const auto moved = [&](unsigned shift, int by) {
+    return (((key >> shift) + static_cast<std::uint64_t>(by)) & 0x1FFFFFU) << shift;
+  };
+  return moved(42, x) | moved(21, y) | moved(0, z);
+}
+
 /// Numbers keys in the order that they first appear. Open addressing; keeps its memory when cleared.
 class VoxelTable {
  public:

@@ -3,10 +3,19 @@
 #include <algorithm>
 
 #include "degen/detect/detail/judge.hpp"
+#include "degen/mitigate/hold.hpp"
 #include "degen/registration/detail/matches.hpp"
 #include "degen/registration/detail/presets.hpp"
 
 namespace degen::detail {
+
+/// What a registration starts from.
+struct Task {
+  Eigen::Isometry3d guess;  ///< Where the pose stays along free directions.
+  double doubt = 0;         ///< Metres that it may be off by.
+  StepRule step = {};       ///< When set, takes the place of the options' own.
+  Detection known_free = make_detection(Matrix6d::Identity(), Vector6d::Ones(), 0);  ///< Whatever the matches say.
+};
 
 /// Iterative closest point, with a robust kernel that shrinks each time the pose settles.
 class Icp {
@@ -18,51 +27,53 @@ class Icp {
     require(is_positive(options.kernel_scale) && is_positive(options.max_distance) && options.max_distance <= 10,
             "degen: kernel_scale must be positive, and max_distance from 0 to 10");
     require(options.max_iterations > 0, "degen: max_iterations must be positive");
+    check(options.uncertainty);
   }
 
-  /// `doubt` is how many metres the guess may be off by. A step rule that is set takes the place of the options' own.
-  Registration align(const Features& source, const LocalMap& map, const Eigen::Isometry3d& guess, double doubt,
-                     const StepRule& rule = {}) {
+  Registration align(const Features& source, const LocalMap& map, const Eigen::Isometry3d& start, const Task& task) {
+    const Eigen::Isometry3d& guess = task.guess;
     require(all_finite(guess), "degen: the guess must be finite");
     Registration result;
-    now_.pose = guess;
+    now_.pose = start;
     now_.target = [&map] { return map.points(); };
-    double scale = std::max(options_.kernel_scale, std::min(std::max(doubt, least_first_scale), options_.max_distance));
+    double scale = first_scale(task.doubt);
+    const bool thins = source.kind() == FeatureKind::patches && !options_.parts.detector &&
+                       options_.detector <= DetectorKind::standard;  // Published detectors count points.
     int at_scale = 0;
+    double moved = 0;  // Since the partners were found.
     while (!result.converged && result.iterations < options_.max_iterations) {
       now_.number = result.iterations++;
       now_.to_guess = se3_log(now_.pose.inverse() * guess);
-      matches_.find(source, map, now_.pose, scale, now_.pairs);
+      const bool finest = scale <= options_.kernel_scale;
+      const bool chooses = at_scale == 0 && (now_.number == 0 || (finest && thins));
+      if (chooses)
+        matches_.choose(source, map, !thins ? source.items().size() : finest ? fine_features : coarse_features);
+      if (chooses || moved > stale_share * std::max(scale, least_first_scale)) {
+        matches_.search(map, now_.pose, scale);
+        moved = 0;
+      }
+      if (matches_.fill(now_.pose, scale, now_.pairs) < least_matches) return give_up(source, guess);
       if (parts_.weights) weigh();
-      if (matches_.inliers().size() < least_matches) return give_up(source, guess);
       result.system = now_.system = now_.pairs.system();
-      if (at_scale++ == 0) detect(source, result);
-      tie_weak_directions(result, doubt);
-      const Vector6d step = (rule ? rule : parts_.step)(now_, result.detection);
+      if (at_scale++ == 0) detect(source, map, scale, task.known_free, result);
+      tie_weak_directions(result, task.doubt);
+      const Vector6d step = (task.step ? task.step : parts_.step)(now_, result.detection);
       if (!all_finite(step)) return give_up(source, guess);
       now_.pose = orthonormalized(now_.pose * se3_exp(step));
-      const bool finest = scale <= options_.kernel_scale;
-      if (movement_of(step) > (finest ? settled_finally : settled) * scale && at_scale < most_at_scale) continue;
+      const double movement = movement_of(step) / map.unit();
+      moved += movement;
+      if (movement > (finest ? settled_finally : settled) * scale && at_scale < most_at_scale) continue;
       result.converged = finest;
       scale = std::max(options_.kernel_scale, scale / shrink);
       at_scale = 0;
     }
     result.status = Status::ok;
     result.pose = now_.pose;
-    result.report = judge_matches(source);
+    result.report = judge_matches(source, map, scale);
     result.uncertainty = uncertainty(result.report);
+    result.overlap = matches_.overlap();
     return result;
   }
-
- private:
-  static constexpr double least_first_scale = 0.3;  ///< Metres: a jolt can come after any number of good guesses.
-  static constexpr double shrink = 3;               ///< The pose that one kernel settles on lies within the next.
-  static constexpr double settled = 0.03;           ///< Of the kernel's scale: a smaller step ends its turn,
-  static constexpr double settled_finally = 0.01;   ///< or for the last kernel, this.
-  static constexpr int most_at_scale = 10;          ///< Iterations. By then, pairs only swap back and forth.
-  static constexpr double pair_noise = 0.04;        ///< Metres, against which the guess is weighed.
-  static constexpr double least_doubt = 0.02;       ///< Metres: no guess is surer.
-  static constexpr double weak_inflation = 9;       ///< Of a weak direction's variance, which gives 95 % coverage.
 
   /// The result for a scan that could not be matched: the guess, with every direction free.
   [[nodiscard]] Registration give_up(const Features& source, const Eigen::Isometry3d& guess) const {
@@ -70,9 +81,29 @@ class Icp {
     result.pose = guess;
     result.report.points = source.usable_points();
     result.report.simd = options_.extraction.simd;
-    result.status = result.report.status = result.detection.status = status_without_verdict(source.usable_points());
-    result.uncertainty = GradientClusters(options_.uncertainty).uncertainty(result.detection);
+    result.status = result.report.status = result.detection.status =
+        source.items().size() >= least_matches ? Status::lost : status_without_verdict(source.usable_points());
+    result.uncertainty = no_certainty(options_.uncertainty);
     return result;
+  }
+
+ private:
+  static constexpr double least_first_scale = 0.3;     ///< Metres: a jolt can come after any number of good guesses.
+  static constexpr std::size_t coarse_features = 800;  ///< Enough to come within the last kernel.
+  static constexpr std::size_t fine_features = 3000;   ///< More gain nothing against the map's own errors.
+  static constexpr double stale_share = 0.1;           ///< Of the kernel: a smaller move changes few partners.
+  static constexpr double shrink = 3;                  ///< The pose that one kernel settles on lies within the next.
+  static constexpr double settled = 0.03;              ///< Of the kernel's scale: a smaller step ends its turn,
+  static constexpr double settled_finally = 0.01;      ///< or for the last kernel, this.
+  static constexpr int most_at_scale = 10;             ///< Iterations. By then, pairs only swap back and forth.
+  static constexpr double pair_noise = 0.04;           ///< Metres, against which the guess is weighed.
+  static constexpr double least_doubt = 0.02;          ///< Metres: no guess is surer.
+  static constexpr double weak_inflation = 9;          ///< Of a weak direction's variance, which gives 95 % coverage.
+
+  /// Where planes fit poorly the map drifts, and a wide kernel is what finds its older parts again.
+  [[nodiscard]] double first_scale(double doubt) const {
+    const double least = least_first_scale * (1 + 2 * square(square(matches_.misfit())));
+    return std::max(options_.kernel_scale, std::min(std::max(doubt, least), options_.max_distance));
   }
 
   void weigh() {
@@ -83,30 +114,26 @@ class Icp {
   }
 
   /// On the matches, not the scan: a wall that has only just come into view holds nothing yet.
-  [[nodiscard]] Report judge_matches(const Features& source) const {
-    const std::vector<Patch>& inliers = matches_.inliers();
+  Report judge_matches(const Features& source, const LocalMap& map, double scale) {
+    const std::vector<Patch>& inliers = matches_.evidence(source, map, now_.pose, scale);
     Report report;
     report.points = source.usable_points();
     report.patches = static_cast<Eigen::Index>(inliers.size());
     report.viewpoint = Viewpoint::single;
     report.simd = options_.extraction.simd;
-    Judge(inliers, source.few(inliers.size())).judge(motion_space_of(inliers), report);
+    if (!inliers.empty()) Judge(inliers, source.few(inliers.size())).judge(motion_space_of(inliers), report);
     return report;
   }
 
-  void detect(const Features& source, Registration& state) {
-    if (!parts_.detector) state.report = judge_matches(source);
-    state.detection = parts_.detector ? parts_.detector(now_.pairs) : held_at_sensor(state.report);
-  }
-
-  /// A report's held motions leave the surfaces' centroid in place along the free ones. These leave the sensor there.
-  static Detection held_at_sensor(Detection detection) {
-    Matrix6d free = Matrix6d::Zero();
-    free.leftCols(detection.free_count) = detection.directions.leftCols(detection.free_count);
-    const Matrix6d outer = free * free.transpose();
-    const Matrix6d held = detection.directions - outer * pseudo_inverse(outer) * detection.directions;
-    detection.directions.rightCols(6 - detection.free_count) = held.rightCols(6 - detection.free_count);
-    return detection;
+  void detect(const Features& source, const LocalMap& map, double scale, const Detection& known_free,
+              Registration& state) {
+    if (parts_.detector) {
+      state.detection = parts_.detector(now_.pairs);
+      return;
+    }
+    state.detection = state.report = judge_matches(source, map, scale);
+    if (known_free.degenerate() && known_free.free_count >= state.detection.free_count) state.detection = known_free;
+    state.detection.directions = apart_at_sensor(state.detection.directions, state.detection.free_count);
   }
 
   /// A few wrong matches can carry a weak direction far, so there the guess counts as a measurement too.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "degen/core/se3.hpp"
@@ -10,61 +10,59 @@
 
 namespace degen::detail {
 
-/// Features in voxels of 1 m, bounded in each voxel and to a radius about the sensor.
+/// Features in voxels, bounded in each voxel and to a radius about the sensor. Both are measured in the scene's unit.
 class LocalMap {
  public:
   explicit LocalMap(double radius) : radius_(radius) {}
 
   [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] double unit() const { return unit_; }
+  [[nodiscard]] double radius() const { return radius_ * unit_; }
 
   /// The first sight of a place is kept, so that later scans are held to it and not to each other.
   void insert(const Features& features, const Eigen::Isometry3d& pose, double spacing) {
-    forget_beyond_radius(pose.translation());
+    const bool rescales = size_ == 0 || std::abs(std::log2(features.unit() / unit_)) > 1;
+    if (rescales) unit_ = features.unit();
+    if (rescales || (pose.translation() - centre_).norm() > stray_share * radius()) rebuild_about(pose.translation());
     for (Feature feature : features.items()) {
-      if (feature.point.norm() > radius_) continue;
+      if (feature.point.norm() > radius()) continue;
       feature.point = pose * feature.point;
       feature.normal = pose.linear() * feature.normal;
-      std::vector<Feature>& voxel = voxels_[voxel_key(feature.point, 1)];
-      const auto stands_for_it = [&](const Feature& other) {
-        return (other.point - feature.point).squaredNorm() < square(spacing) && other.weight >= feature.weight &&
-               are_alike(other, feature, same_plane_cosine);
-      };
-      if (voxel.size() >= voxel_capacity || std::any_of(voxel.begin(), voxel.end(), stands_for_it)) continue;
-      voxel.push_back(feature);
-      ++size_;
+      add(feature, spacing * unit_);
     }
   }
 
   /// The nearest feature within `reach` metres for which accept(feature) holds, or null.
   template <class Accept>
   [[nodiscard]] const Feature* nearest(const Eigen::Vector3d& point, double reach, const Accept& accept) const {
+    const Eigen::Vector3d scaled = point / unit_;
+    const std::uint64_t own_key = voxel_key(scaled, 1);
     const Feature* best = nullptr;
     double least2 = square(reach);
-    const auto search = [&](const Eigen::Vector3d& inside) {
-      const auto voxel = voxels_.find(voxel_key(inside, 1));
-      if (voxel == voxels_.end()) return;
-      for (const Feature& feature : voxel->second) {
-        const double distance2 = (feature.point - point).squaredNorm();
-        if (distance2 >= least2 || !accept(feature)) continue;
+    const auto search = [&](int x, int y, int z) {
+      const int voxel = table_.find(key_beside(own_key, x, y, z));
+      if (voxel < 0) return;
+      const std::vector<Eigen::Vector3d>& points = voxels_[voxel].points;
+      for (std::size_t i = 0; i < points.size(); ++i) {
+        const double distance2 = (points[i] - point).squaredNorm();
+        if (distance2 >= least2 || !accept(voxels_[voxel].features[i])) continue;
         least2 = distance2;
-        best = &feature;
+        best = &voxels_[voxel].features[i];
       }
     };
-    search(point);
+    search(0, 0, 0);
     // Other voxels matter only as far as the best so far.
-    const double bound = std::sqrt(least2);
-    const Eigen::Array3d inside = point.array() - point.array().floor();
-    const Eigen::Array3i low = -(bound + 1 - inside).cast<int>();
-    const Eigen::Array3i high = (bound + inside).cast<int>();
+    const double bound = std::sqrt(least2) / unit_;
+    const Eigen::Vector3d inside = scaled - scaled.array().floor().matrix();
+    const auto low = [&](int k) { return -static_cast<int>(bound + 1 - inside[k]); };
+    const auto high = [&](int k) { return static_cast<int>(bound + inside[k]); };
     const auto gap2 = [&](int step, int k) {
-      return step == 0 ? 0 : square(step > 0 ? step - inside[k] : step + 1 - inside[k]);
+      return step == 0 ? 0 : square(unit_ * (step > 0 ? step - inside[k] : step + 1 - inside[k]));
     };
-    for (int x = low[0]; x <= high[0]; ++x) {
-      for (int y = low[1]; y <= high[1]; ++y) {
-        for (int z = low[2]; z <= high[2]; ++z) {
-          const bool own = x == 0 && y == 0 && z == 0;
-          if (!own && gap2(x, 0) + gap2(y, 1) + gap2(z, 2) < least2)
-            search({point.x() + x, point.y() + y, point.z() + z});
+    for (int x = low(0); x <= high(0); ++x) {
+      for (int y = low(1); y <= high(1); ++y) {
+        for (int z = low(2); z <= high(2); ++z) {
+          if ((x != 0 || y != 0 || z != 0) && gap2(x, 0) + gap2(y, 1) + gap2(z, 2) < least2) search(x, y, z);
         }
       }
     }
@@ -73,33 +71,63 @@ class LocalMap {
 
   [[nodiscard]] std::vector<Eigen::Vector3d> points() const {
     std::vector<Eigen::Vector3d> all;
-    for (const auto& voxel : voxels_) {
-      for (const Feature& feature : voxel.second) all.push_back(feature.point);
-    }
+    for (const Voxel& voxel : voxels_) all.insert(all.end(), voxel.points.begin(), voxel.points.end());
     return all;
   }
 
-  /// Both not planar, or planes within an angle. A pole, and a patch of a map, has no front and back.
+  /// Both not planar, or planes within an angle, which is wider for a rough normal. A patch of a map has no front.
   static bool are_alike(const Feature& a, const Feature& b, double least_cosine) {
     if (!a.planar || !b.planar) return a.planar == b.planar;
     const double cosine = a.normal.dot(b.normal);
-    return (a.two_sided || b.two_sided ? std::abs(cosine) : cosine) > least_cosine;
+    return (a.two_sided || b.two_sided ? std::abs(cosine) : cosine) >
+           (a.rough || b.rough ? rough_cosine : least_cosine);
   }
 
  private:
   static constexpr std::size_t voxel_capacity = 64;  ///< Bounds the time of a search.
-  static constexpr double same_plane_cosine = 0.9;   ///< Normals within 26 degrees say the same.
+  static constexpr double same_plane_cosine = 0.9;   ///< Normals within 26 degrees say the same,
+  static constexpr double rough_cosine = 0.5;        ///< and rough ones within 60.
+  static constexpr double stray_share = 0.1;         ///< Of the radius: the sensor's way between two prunings.
 
-  void forget_beyond_radius(const Eigen::Vector3d& sensor) {
-    for (auto voxel = voxels_.begin(); voxel != voxels_.end();) {
-      const bool far = (voxel->second.front().point - sensor).squaredNorm() > square(radius_);
-      size_ -= far ? voxel->second.size() : 0;
-      voxel = far ? voxels_.erase(voxel) : std::next(voxel);
+  /// The points stand apart, so that a search reads little memory.
+  struct Voxel {
+    std::vector<Eigen::Vector3d> points;
+    std::vector<Feature> features;
+  };
+
+  void add(const Feature& feature, double spacing) {
+    const int index = table_.insert(voxel_key(feature.point / unit_, 1));
+    voxels_.resize(table_.size());
+    Voxel& voxel = voxels_[index];
+    if (voxel.points.size() >= voxel_capacity) return;
+    for (std::size_t i = 0; i < voxel.points.size() && spacing > 0; ++i) {
+      if ((voxel.points[i] - feature.point).squaredNorm() >= square(spacing)) continue;
+      const Feature& other = voxel.features[i];
+      if (other.weight >= feature.weight && are_alike(other, feature, same_plane_cosine)) return;
+    }
+    voxel.points.push_back(feature.point);
+    voxel.features.push_back(feature);
+    ++size_;
+  }
+
+  /// Forgets what lies beyond the radius.
+  void rebuild_about(const Eigen::Vector3d& sensor) {
+    const std::vector<Voxel> before = std::exchange(voxels_, {});
+    table_.clear();
+    size_ = 0;
+    centre_ = sensor;
+    for (const Voxel& voxel : before) {
+      for (const Feature& feature : voxel.features) {
+        if ((feature.point - sensor).squaredNorm() <= square(radius())) add(feature, 0);
+      }
     }
   }
 
   double radius_;
-  std::unordered_map<std::uint64_t, std::vector<Feature>> voxels_;
+  double unit_ = 1;  ///< Metres: the side of a voxel.
+  Eigen::Vector3d centre_ = Eigen::Vector3d::Zero();
+  VoxelTable table_;
+  std::vector<Voxel> voxels_;
   std::size_t size_ = 0;
 };
 

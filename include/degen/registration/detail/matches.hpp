@@ -1,77 +1,175 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "degen/detect/correspondences.hpp"
+#include "degen/mitigate/detail/overlap.hpp"
 #include "degen/registration/detail/local_map.hpp"
 
 namespace degen::detail {
 
-/// Pairs a scan's features with a map's at one pose, in the scan's frame.
+/// A scan's features, each with its partner in a map. Distances are in the map's unit.
 class Matches {
  public:
   explicit Matches(bool by_class) : by_class_(by_class) {}
 
-  /// `scale` is the robust kernel's, in metres.
-  void find(const Features& source, const LocalMap& map, const Eigen::Isometry3d& pose, double scale,
-            Correspondences& pairs) {
-    pairs.clear();
-    inliers_.clear();
-    const Eigen::Matrix3d R = pose.linear();
-    const bool sure_normals = source.kind() == FeatureKind::patches;
-    const double least_cosine = sure_normals ? same_surface_cosine : -2;
-    for (const Feature& feature : source.items()) {
-      Feature placed = feature;
-      placed.point = pose * feature.point;
-      placed.normal = R * feature.normal;
-      const Feature* match = map.nearest(placed.point, widest_spacing + scale, [&](const Feature& other) {
-        return (!by_class_ || other.label == feature.label) && LocalMap::are_alike(placed, other, least_cosine);
-      });
-      if (match == nullptr) continue;
-      // On a curved surface, the chord between two points lies across the mean of their normals.
-      const double own = !sure_normals ? 0 : placed.normal.dot(match->normal) < 0 ? -1 : 1;
-      const Eigen::Vector3d error = placed.point - match->point;
-      // Where the two normals differ, the surface bends or creases between the points, and the residual is unsure.
-      const double bend2 = own == 0 || !feature.planar ? 0 : (match->normal - own * placed.normal).squaredNorm();
-      const double sureness = 1 / (1 + bend2 * error.squaredNorm() / square(bend_share * scale));
-      add(feature, R.transpose() * (match->normal + own * placed.normal).normalized(), R.transpose() * error,
-          sureness * std::min(feature.weight, match->weight), scale, pairs);
+  /// Takes at most `most` of the features, evenly, with no partners yet.
+  void choose(const Features& source, const LocalMap& map, std::size_t most) {
+    sure_normals_ = source.kind() == FeatureKind::patches;
+    unit_ = map.unit();
+    misfit_ = 1;
+    partners_.clear();
+    const std::size_t count = std::min(source.items().size(), most);
+    for (std::size_t i = 0; i < count; ++i) {
+      const Feature& feature = source.items()[i * source.items().size() / count];
+      if (feature.point.squaredNorm() <= square(map.radius())) partners_.push_back({&feature});
     }
-    blend(pairs);
+    share_ = static_cast<double>(count) / static_cast<double>(std::max<std::size_t>(source.items().size(), 1));
   }
 
-  /// The scan's surfaces that found a match within the kernel.
-  [[nodiscard]] const std::vector<Patch>& inliers() const { return inliers_; }
+  /// How poorly the planes fitted last, from 0 to 1.
+  [[nodiscard]] double misfit() const { return misfit_; }
+
+  /// Finds the partners, for a robust kernel of this scale.
+  void search(const LocalMap& map, const Eigen::Isometry3d& pose, double scale) {
+    const Eigen::Matrix3d R = pose.linear();
+    const double least_cosine = sure_normals_ ? same_surface_cosine : -2;
+    for (Partners& partners : partners_) {
+      Feature placed = *partners.own;
+      placed.point = pose * placed.point;
+      // To find nothing takes longest, and a small move will not change it.
+      if (partners.other == nullptr && (placed.point - partners.searched_at).norm() < widest_spacing / 2 * unit_)
+        continue;
+      partners.searched_at = placed.point;
+      placed.normal = R * placed.normal;
+      double reach = (widest_spacing + scale) * unit_;
+      // Only what is nearer than the last partner can replace it.
+      if (partners.other != nullptr) reach = std::min(reach, (partners.other->point - placed.point).norm() + 1e-6);
+      partners.other = map.nearest(placed.point, reach, [&](const Feature& other) {
+        return (!by_class_ || other.label == placed.label) && LocalMap::are_alike(placed, other, least_cosine);
+      });
+    }
+  }
+
+  /// The rows at a pose near that of the search, in the scan's frame. Returns how many pairs lie within the kernel.
+  std::size_t fill(const Eigen::Isometry3d& pose, double scale, Correspondences& pairs) {
+    pairs.clear();
+    const Eigen::Isometry3d to_scan = pose.inverse();
+    const Eigen::Matrix3d Rt = to_scan.linear();
+    std::size_t inliers = 0;
+    double planes = 1;
+    double planes_error2 = square(first_error * unit_);
+    for (Partners& partners : partners_) {
+      partners.is_inlier = false;
+      if (partners.other == nullptr) continue;
+      add(partners, Rt * partners.other->normal, partners.own->point - to_scan * partners.other->point, scale * unit_,
+          pairs);
+      inliers += partners.is_inlier ? 1 : 0;
+      if (!partners.is_inlier || partners.own->rough || partners.other->rough) continue;
+      planes += 1;
+      planes_error2 += partners.error2;
+    }
+    misfit_ = std::min(std::sqrt(planes_error2 / planes) / (poor_planes * unit_), 1.0);
+    return inliers;
+  }
+
+  /// What the verdict on the matches rests on: the scan's planes that lie within the kernel, and the witnesses that
+  /// the map has something solid for.
+  const std::vector<Patch>& evidence(const Features& source, const LocalMap& map, const Eigen::Isometry3d& pose,
+                                     double scale) {
+    evidence_.clear();
+    for (const Partners& partners : partners_) {
+      const Feature& own = *partners.own;
+      if (partners.is_inlier && !own.rough && own.normal.squaredNorm() > 0)
+        evidence_.emplace_back(own).evidence /= share_;
+    }
+    const double reach = (bush_spacing + std::min(scale, bush_spacing)) * unit_;
+    for (const Patch& witness : source.witnesses()) {
+      if (map.nearest(pose * witness.point, reach, [](const Feature& /*any*/) { return true; }) != nullptr)
+        evidence_.push_back(witness);
+    }
+    return evidence_;
+  }
+
+  /// There must be one pair at least.
+  double overlap() {
+    evidence_.clear();
+    for (const Partners& partners : partners_) evidence_.push_back(*partners.own);
+    Overlap overlap(motion_space_of(evidence_));
+    for (const Partners& partners : partners_) {
+      const double tolerance = fit_tolerance * unit_ + fit_share * partners.own->point.norm();
+      overlap.add(*partners.own, partners.other != nullptr && partners.error2 < square(tolerance));
+    }
+    return overlap.share();
+  }
 
  private:
-  static constexpr double widest_spacing = 0.6;        ///< Metres between two samples of one surface.
-  static constexpr double bush_spacing = 0.3;          ///< Metres between two of one bush, even at the right pose.
+  static constexpr double widest_spacing = 0.6;        ///< Between two samples of one surface.
+  static constexpr double bush_spacing = 0.3;          ///< Between two of one bush, even at the right pose.
+  static constexpr double rough_error = 0.2;           ///< Of such a pair, along its rough normal.
   static constexpr double same_surface_cosine = 0.85;  ///< Normals that differ by over 32 degrees are two surfaces'.
   static constexpr double bend_share = 0.1;            ///< Of the kernel: a bend that errs this much halves the weight.
+  static constexpr double poor_planes = 0.025;   ///< Planes that fit no better than this are no better than leaves,
+  static constexpr double angular_error = 0.01;  ///< and then the kernel widens by this much of the range.
+  static constexpr double first_error = 0.1;     ///< Counted in once, so that a few planes cannot seem good.
+  static constexpr double middle_range = 10;     ///< A pair at this range has its own weight.
+  static constexpr double fit_tolerance = 0.1;   ///< A pair that lies closer fits,
+  static constexpr double fit_share = 0.005;     ///< with this much of the range on top.
 
-  void add(const Feature& feature, const Eigen::Vector3d& normal, const Eigen::Vector3d& error, double weight,
-           double scale, Correspondences& pairs) {
-    const double error2 = feature.planar ? square(normal.dot(error)) : error.squaredNorm();
-    const double scale2 = square(feature.planar ? scale : std::max(scale, bush_spacing));
-    const double robust = weight * square(scale2 / (scale2 + error2));
-    if (feature.planar) {
-      pairs.add(feature.point, normal, normal.dot(error), robust);
-    } else {
-      for (int k = 0; k < 3; ++k) pairs.add(feature.point, Eigen::Vector3d::Unit(k), error[k], robust, false);
-    }
-    if (error2 < 2 * scale2 && feature.normal.squaredNorm() > 0) inliers_.push_back(feature);
+  struct Partners {
+    const Feature* own;
+    const Feature* other = nullptr;
+    double error2 = 0;
+    bool is_inlier = false;
+    Eigen::Vector3d searched_at = Eigen::Vector3d::Constant(no_limit);
+  };
+
+  /// Far things are sampled thinly, and stay in view longest: they are what keeps the attitude from drifting. A loose
+  /// return counts where it faces the sensor, as a crease or a ring does not, and only as the planes leave need for it.
+  [[nodiscard]] double worth_of(const Feature& own, const Feature& other, double range) const {
+    const double by_range = square((1 + range / (middle_range * unit_)) / 2);
+    if (!own.rough && !other.rough) return by_range;
+    return by_range * square(square(misfit_)) * std::abs(own.normal.dot(own.point)) / (range + 1e-9);
   }
 
-  /// The planar pairs weigh their share of all pairs, the others the rest.
-  static void blend(Correspondences& pairs) {
-    const auto planes = static_cast<double>(std::count(pairs.planar.begin(), pairs.planar.end(), true));
-    const double share = planes / std::max(1.0, planes + (static_cast<double>(pairs.size()) - planes) / 3);
-    for (std::size_t i = 0; i < pairs.size(); ++i) pairs.weights[i] *= pairs.planar[i] ? share : 1 - share;
+  void add(Partners& partners, const Eigen::Vector3d& other_normal, const Eigen::Vector3d& error, double scale,
+           Correspondences& pairs) const {
+    const Feature& own = *partners.own;
+    const Feature& other = *partners.other;
+    Eigen::Vector3d normal = other.rough && !own.rough ? own.normal : other_normal;
+    double weight = std::min(own.weight, other.weight);
+    double scale2 = square(std::max(scale, unit_ * (!own.planar                ? bush_spacing
+                                                    : own.rough || other.rough ? rough_error
+                                                                               : 0)));
+    if (sure_normals_) {
+      const double range = own.point.norm();
+      weight *= worth_of(own, other, range);
+      scale2 += square(misfit_ * angular_error * range);
+    }
+    if (sure_normals_ && other.rough == own.rough) {
+      // On a curved surface, the chord between two points lies across the mean of their normals. Where the two differ,
+      // the surface bends or creases between the points, and the residual is unsure.
+      const Eigen::Vector3d own_normal = own.normal.dot(other_normal) < 0 ? -own.normal : own.normal;
+      const double bend2 = (other_normal - own_normal).squaredNorm() * error.squaredNorm();
+      normal = (other_normal + own_normal).normalized();
+      weight /= 1 + bend2 / square((own.rough ? 1 : bend_share) * scale);
+    }
+    partners.error2 = own.planar ? square(normal.dot(error)) : error.squaredNorm();
+    partners.is_inlier = partners.error2 < 2 * scale2;
+    weight *= square(scale2 / (scale2 + partners.error2));
+    if (own.planar) return pairs.add(own.point, normal, normal.dot(error), weight);
+    for (int k = 0; k < 3; ++k) pairs.add(own.point, Eigen::Vector3d::Unit(k), error[k], weight, false);
   }
 
   bool by_class_;
-  std::vector<Patch> inliers_;
+  bool sure_normals_ = false;
+  double unit_ = 1;
+  double share_ = 1;   ///< Of the scan's features, that were chosen.
+  double misfit_ = 1;  ///< The planes' residual as a share of `poor_planes`, up to 1.
+  std::vector<Partners> partners_;
+  std::vector<Patch> evidence_;
 };
 
 }  // namespace degen::detail

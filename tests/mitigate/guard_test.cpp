@@ -1,0 +1,183 @@
+#include "support/courses.hpp"
+#include "support/guarded_walk.hpp"
+#include "support/plain_hosts.hpp"
+
+namespace testing {
+
+inline sim::Scene with_person(sim::Scene scene, double x, double y) {
+  return scene.add_box({x - 0.13, y - 0.25, -2}, {x + 0.13, y + 0.25, 0.6});
+}
+
+TEST_CASE("where the scene holds the pose, the host's answer comes back untouched", "[mitigate]") {
+  Random random(60);
+  for (const sim::Scene& scene : {sim::room(), sim::street(), sim::bushes()}) {
+    degen::Guard guard;
+    for (int i = 0; i < 12; ++i) {
+      const Isometry3d truth = pose_at(0.15 * i, 0.02 * i, 0.02 * i);
+      const Isometry3d found = truth * random_pose(random, 0.001, 0.01);
+      const degen::Correction fixed =
+          guard.correct(sim::simulate(scene, sim::spinning16(), truth, i).points, guard.predict(), found);
+      REQUIRE(fixed.status == Status::ok);
+      CHECK(fixed.pose.matrix() == found.matrix());
+      CHECK_FALSE(fixed.report.degenerate());
+    }
+  }
+}
+
+TEST_CASE("wheels that were calibrated on a wall carry a sticking host through the corridor", "[mitigate]") {
+  GuardedWalk walk;
+  walk.walk_to(30);
+  CHECK(walk.error() < 0.15);
+  CHECK(walk.last.report.count(State::free) == 1);
+  CHECK(walk.last.uncertainty.covariance(3, 3) > 50);
+  CHECK(walk.last.uncertainty.covariance(4, 4) < 1e-4);
+
+  degen::GuardOptions options;
+  options.calibrate_prior = false;
+  GuardedWalk uncalibrated;
+  uncalibrated.guard = degen::Guard(options);
+  uncalibrated.walk_to(30);
+  CHECK(uncalibrated.error() > 0.5);
+}
+
+TEST_CASE("a slipping wheel neither moves the pose nor spoils the calibration", "[mitigate]") {
+  GuardedWalk walk;
+  walk.walk_to(2);
+  for (int i = 0; i < 10; ++i) walk.step(0.02, 0.08);
+  CHECK(walk.error() < 0.02);
+  walk.walk_to(30);
+  CHECK(walk.error() < 0.15);
+}
+
+TEST_CASE("a person who walks with the sensor holds nothing", "[mitigate]") {
+  for (const bool has_wheels : {true, false}) {
+    CAPTURE(has_wheels);
+    GuardedWalk walk;
+    walk.has_wheels = has_wheels;
+    walk.scene_at = [](double x) { return with_person(with_person(dead_end(), x - 1.2, 0.3), x + 2, -0.2); };
+    walk.walk_to(20);
+    CHECK_FALSE(degen::analyze(sim::simulate(walk.scene_at(20), short_sighted(), pose_at(20, 0)).points).degenerate());
+    CHECK(walk.last.report.count(State::free) == 1);
+    CHECK(walk.error() < (has_wheels ? 0.15 : 1));
+  }
+}
+
+TEST_CASE("without a prior, the search along a corridor finds shallow doors that the host does not", "[mitigate]") {
+  sim::Scene doors = sim::corridor(2.64);
+  for (double x = -12, wall = 3; x < 40; x += wall + 0.95, wall = 3 + std::fmod(7.3 * wall, 3)) {
+    doors.add_box({x, 1.2, -2}, {x + wall, 2, 2}).add_box({x + 1.5, -2, -2}, {x + wall + 1.5, -1.2, 2});
+  }
+  GuardedWalk walk;
+  walk.has_wheels = false;
+  walk.sticks_from = 0;
+  walk.scene_at = [&](double /*x*/) { return doors; };
+  walk.step(0);
+  for (int i = 0; i < 100; ++i) walk.step(0.2 + 0.1 * std::sin(0.1 * i));
+  CHECK(walk.error() < 0.2);
+}
+
+TEST_CASE("one odd scan neither starts nor ends a degenerate stretch", "[mitigate]") {
+  const Matrix3Xd closed = sim::simulate(sim::corridor().add_plane({9, 0, 0}, {1, 0, 0}), short_sighted()).points;
+  const Matrix3Xd open = sim::simulate(sim::corridor(), short_sighted()).points;
+  degen::Guard guard;
+  std::string verdicts;
+  for (const char scan : std::string("ccoccooocoocccc")) {
+    verdicts += guard.correct(scan == 'o' ? open : closed, guard.pose(), guard.pose()).report.degenerate() ? 'F' : '.';
+  }
+  CHECK(verdicts == "......FFFFFF...");
+}
+
+TEST_CASE("a pose that does not fit is lost, and unsure in every direction", "[mitigate]") {
+  const sim::Scene scene = courses::yards({0});
+  degen::Guard guard;
+  const auto correct = [&](int i, const Isometry3d& found) {
+    return guard.correct(sim::simulate(scene, sim::spinning16(), pose_at(0.3 * i, 0), i).points, guard.predict(),
+                         found);
+  };
+  for (int i = 0; i < 5; ++i) CHECK(correct(i, pose_at(0.3 * i, 0)).overlap > 0.4);
+  const degen::Correction wrong = correct(5, pose_at(3.5, 2, 0.7));
+  CHECK(wrong.status == Status::lost);
+  CHECK(wrong.uncertainty.covariance.diagonal().minCoeff() > 50);
+}
+
+TEST_CASE("the covariance covers a host's error, and grows with it", "[mitigate]") {
+  const auto covariance_for = [](double error) {
+    degen::Guard guard;
+    guard.correct(sim::simulate(sim::room()).points, guard.pose(), guard.pose());
+    const Matrix3Xd next = sim::simulate(sim::room(), sim::spinning16(), pose_at(0.2, 0), 1).points;
+    return guard.correct(next, guard.predict(), pose_at(0.2, error)).uncertainty.covariance;
+  };
+  CHECK(std::sqrt(covariance_for(0)(4, 4)) < 0.005);
+  CHECK(std::sqrt(covariance_for(0.04)(4, 4)) > 0.02);
+}
+
+TEST_CASE("after a relocation the run goes on in the new frame", "[mitigate]") {
+  GuardedWalk walk;
+  walk.walk_to(12);
+  const Isometry3d change = pose_at(5e5, 4e6, 2);
+  walk.guard.relocate(change * walk.guard.pose());
+  const Isometry3d expected = walk.guard.pose() * pose_at(0.2, 0);
+  degen::SweepInfo info;
+  info.prior = pose_at(walk.wheels + 0.206, 0);
+  const Isometry3d stuck = walk.guard.pose();
+  const Matrix3Xd sweep = sim::simulate(dead_end(), short_sighted(), pose_at(walk.x + 0.2, 0)).points;
+  const degen::Correction fixed = walk.guard.correct(sweep, walk.guard.predict(info), stuck);
+  CHECK(fixed.status == Status::ok);
+  CHECK(gap(fixed.pose.matrix(), expected.matrix()) < 0.005);
+}
+
+TEST_CASE("an odd stamp or a long gap does not throw the prediction", "[mitigate]") {
+  for (const double odd_time : {0.402, 20.0}) {
+    degen::Guard guard;
+    double x = 0;
+    for (const double time : {0.0, 0.1, 0.2, 0.3, 0.4, odd_time, odd_time + 0.2, odd_time + 0.3}) {
+      degen::SweepInfo info;
+      info.time = time;
+      const Isometry3d guess = guard.predict(info);
+      CHECK(gap(guess(0, 3), x) < 0.35);
+      guard.correct(sim::simulate(sim::room(), short_sighted(), pose_at(x, 0)).points, guess, pose_at(x, 0));
+      x += 0.1;
+    }
+  }
+}
+
+TEST_CASE("bad sweeps and bad answers give a status, and mistakes throw before any change", "[mitigate]") {
+  const Matrix3Xd room = sim::simulate(sim::room(), short_sighted()).points;
+  degen::Guard guard;
+  const degen::Correction empty = guard.correct(Matrix3Xd::Constant(3, 50, not_a_number), pose_at(0, 0), pose_at(1, 0));
+  CHECK(empty.status == Status::too_few_points);
+  CHECK(empty.pose.matrix() == pose_at(1, 0).matrix());
+  guard.correct(room, pose_at(1, 0), pose_at(1, 0));
+  const degen::Correction no_answer = guard.correct(room, pose_at(1, 0), pose_at(not_a_number, 0));
+  CHECK(no_answer.status == Status::lost);
+  CHECK(gap(no_answer.pose.matrix(), pose_at(1, 0).matrix()) < 0.01);
+
+  CHECK_THROWS_AS(guard.correct(room, pose_at(not_a_number, 0), pose_at(0, 0)), std::invalid_argument);
+  CHECK_THROWS_AS(guard.correct(pose_at(0, 0), pose_at(0, 0)), std::invalid_argument);
+  CHECK_THROWS_AS(guard.relocate(pose_at(infinity, 0)), std::invalid_argument);
+  CHECK(guard.pose().matrix() == no_answer.pose.matrix());
+}
+
+TEST_CASE("plain matchers slide in a corridor, and guarded they do not", "[mitigate]") {
+  std::vector<Matrix3Xd> sweeps;
+  std::vector<degen::SweepInfo> infos(70);
+  for (std::size_t i = 0; i < infos.size(); ++i) {
+    const double x = 0.3 * static_cast<double>(i);
+    sweeps.push_back(sim::simulate(dead_end(), short_sighted(), pose_at(x, 0), i).points);
+    infos[i].prior = pose_at(1.03 * x, 0);
+  }
+  const auto error = [&](bool to_planes, bool guarded) {
+    hosts::PlainIcp host(to_planes, 0.25);
+    return gap(hosts::track(
+                   host, [&](std::size_t i) { return sweeps[i]; }, infos, guarded)
+                   .back()(0, 3),
+               0.3 * 69);
+  };
+  for (const bool to_planes : {false, true}) {
+    CAPTURE(to_planes);
+    CHECK(error(to_planes, false) > 0.6);
+    CHECK(error(to_planes, true) < 0.3);
+  }
+}
+
+}  // namespace testing
