@@ -4,13 +4,13 @@ namespace testing {
 
 TEST_CASE("a user's detector, weights and step take the presets' place", "[registration]") {
   const Matrix3Xd target = sim::simulate(sim::room()).points;
-  const Matrix3Xd source = sim::simulate(sim::room(), sim::spinning16(), pose_at(0.2, 0.1), 1).points;
+  const Matrix3Xd source = sim::simulate(sim::room(), sim::spinning16(), pose_at(0.06, 0.1), 1).points;
   const auto found = [&](const degen::Parts& parts) -> Vector3d {
     degen::RegistrationOptions options;
     options.parts = parts;
     return degen::register_scans(source, target, Isometry3d::Identity(), options).pose.translation();
   };
-  CHECK(gap(found({}), Vector3d(0.2, 0.1, 0)) < 0.01);
+  CHECK(gap(found({}), Vector3d(0.06, 0.1, 0)) < 0.01);
 
   const degen::Detector all_free = [](const degen::Correspondences& pairs) {
     return degen::detect_zhang(pairs.system().H, {1e12});

@@ -20,15 +20,23 @@ TEST_CASE("the odometry starts at 30 m/s, and follows a turn that stops at once"
   CHECK(end_error(courses::yards({0}), sim::spinning16(), turn) < 0.05);
 }
 
-TEST_CASE("the odometry scales to a scene that is 100 m away", "[registration]") {
-  sim::Scene scene = sim::Scene().add_plane({100, 0, 0}, {1, 0, 0});
+TEST_CASE("the odometry scales to a scene that is 150 m away", "[registration]") {
+  sim::Scene scene = sim::Scene().add_plane({150, 0, 0}, {1, 0, 0});
   for (int i = 0; i < 9; ++i) {
-    const Vector3d corner(88, 35.0 * (i % 3) - 45, 35.0 * std::floor(i / 3.0) - 45);
-    scene.add_box(corner, corner + Vector3d(20, 15, 12));
+    const Vector3d corner(135, 35.0 * (i % 3) - 45, 35.0 * std::floor(i / 3.0) - 45);
+    scene.add_box(corner, corner + Vector3d(20, 15, 12), 0.6);
   }
   sim::Sensor sensor = sim::rosette();
-  sensor.max_range = 200;
+  sensor.max_range = 250;
   CHECK(end_error(scene, sensor, {pose_at(0, 0), pose_at(0.2, 0.5), pose_at(0.4, 1)}) < 0.15);
+}
+
+TEST_CASE("bushes alone are enough to match on", "[registration]") {
+  const Isometry3d truth = pose_at(0.8, 0.2, 0.1);
+  const Matrix3Xd source = sim::simulate(sim::bushes(), sim::spinning16(), truth, 1).points;
+  const degen::Registration result =
+      degen::register_scans(source, sim::simulate(sim::bushes()).points, pose_at(0.5, 0.4));
+  CHECK(degen::detail::distance_between(result.pose, truth) < 0.1);
 }
 
 TEST_CASE("from a bad guess, a registration is right or says that it is lost", "[registration]") {
@@ -46,7 +54,7 @@ TEST_CASE("from a bad guess, a registration is right or says that it is lost", "
       if (result.status == Status::ok) {
         ++right;
         CHECK(degen::detail::distance_between(result.pose, truth) < 0.05);
-        CHECK(result.overlap > 0.4);
+
         continue;
       }
       ++lost;

@@ -80,10 +80,12 @@ class Guard {
     const auto ruling = referee_.rule(sweep_, fit_.steady(), recent_, memory_, worth_of(guess), fixed.pose);
     if (detail::distance_between(fixed.pose, ruling.pose) > notable_change) fit_.check(sweep_, recent_, ruling.pose);
     fixed.pose = ruling.pose;
-    fixed.overlap = fit_.overlap();
+    fixed.overlap = fit_.overlap(ruling.report);
     const bool is_lost = !has_answer || usual_overlap_.is_lost(fixed.overlap);
     usual_overlap_.add(fixed.overlap);
+    if (is_lost && has_answer && !worth_of(guess).trusted) fixed.pose = found;  // Then no poll can be relied on either.
     if (is_lost) return declare_lost(fixed);
+    lost_in_a_row_ = 0;
     fixed.report = steadied(ruling.report, fixed.pose);
     fixed.uncertainty = fit_.uncertainty(fixed.report);
     learn(guess, fixed.pose, ruling);
@@ -109,6 +111,7 @@ class Guard {
   friend class Odometry;
 
   static constexpr double notable_change = 0.05;  ///< Metres. A smaller correction changes no fit.
+  static constexpr int most_lost = 3;             ///< Sweeps in a row. Then what was seen before is of another place.
 
   enum class Stage : std::uint8_t { corrected, predicted, judged };
 
@@ -126,8 +129,7 @@ class Guard {
     for (Direction& direction : report.directions) {
       if (direction.state == State::free) {
         if (!memory_.believes_free()) direction.state = State::weak;
-      } else if (memory_.doubts_held() && direction.strength < detail::Judge::surely_held &&
-                 memory_.was_free(direction.twist, pose)) {
+      } else if (memory_.doubts_held() && memory_.was_free(direction.twist, pose)) {
         direction.state = State::free;
       }
     }
@@ -152,8 +154,12 @@ class Guard {
     if (teaches && was_firm_) predictor_.calibrate(guess, (predictor_.pose() * own_offset_).inverse() * own);
     was_firm_ = teaches;
     own_offset_ = recent_.offer(sweep_, pose) ? Eigen::Isometry3d::Identity() : pose.inverse() * own;
+    using detail::Footing;
+    // The first blind sweep keeps the host's pose, which says nothing about the speed.
+    predictor_.learn(pose, !report.degenerate()      ? Footing::scene
+                           : memory_.believes_free() ? Footing::partly
+                                                     : Footing::nothing);
     memory_.add(report, pose);
-    predictor_.learn(pose, report.degenerate() ? detail::Footing::partly : detail::Footing::scene);
   }
 
   /// A sweep that is too poor to judge may still have served the host. Only within a stretch is it known not to.
@@ -169,17 +175,19 @@ class Guard {
     recent_.offer(sweep_, fixed.pose);
     memory_.add(sweep_.report(), fixed.pose);
     fit_.check(sweep_, recent_, fixed.pose);
-    fixed.overlap = fit_.overlap();
+    fixed.overlap = fit_.overlap(fixed.report);
     fixed.uncertainty = fit_.uncertainty(fixed.report);
     predictor_.move_to(fixed.pose);
     return fixed;
   }
 
-  /// The host goes on from its pose, right or wrong, and so must the recent sweeps.
+  /// A host that stays lost goes on from its pose, right or wrong, and then so must the recent sweeps.
   Correction declare_lost(Correction fixed) {
     fixed.status = Status::lost;
-    recent_.clear();
-    recent_.offer(sweep_, fixed.pose);
+    if (++lost_in_a_row_ >= most_lost) {
+      recent_.clear();
+      recent_.offer(sweep_, fixed.pose);
+    }
     predictor_.learn(fixed.pose, detail::Footing::scene);
     was_firm_ = false;
     return fixed;
@@ -192,7 +200,8 @@ class Guard {
   detail::StretchMemory memory_;
   detail::Referee referee_;
   detail::FitCheck fit_;
-  detail::UsualOverlap usual_overlap_;
+  detail::UsualOverlap usual_overlap_{0.4};  ///< At first, that of a sweep with one earlier one.
+  int lost_in_a_row_ = 0;
   Report verdict_;
   bool was_firm_ = true;     ///< Whether the last pose could teach the prior.
   bool checks_host_ = true;  ///< Our own matcher measures a step better than this check can.

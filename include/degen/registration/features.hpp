@@ -37,6 +37,7 @@ struct Feature : Patch {
   PointClass label = PointClass::unknown;
   bool two_sided = false;  ///< Its normal does not say which side it was seen from.
   bool rough = false;      ///< A loose return, whose normal is good to some 15 degrees.
+  bool resists = false;    ///< It lies where a motion that the planes leave free is resisted.
 };
 
 inline AnalyzeOptions analysis_for(const FeatureOptions& options) {
@@ -81,12 +82,16 @@ class Features {
     usable_points_ = sweep.report().points;
     few_ = sweep.judge().few();
     scale_ = sweep.report().viewpoint == Viewpoint::none ? 0 : sweep.scale();
-    for (const Patch& mark : sweep.marks()) {
-      items_.push_back({mark, class_of(mark.normal), sweep.report().viewpoint == Viewpoint::none, !mark.planar});
-      items_.back().planar = true;
-    }
+    resisting_.clear();
+    const double inverse_size = 1 / (thing_size * unit());
     for (const Patch& patch : sweep.judge().patches()) {
-      if (!patch.planar) witnesses_.push_back(patch);
+      if (!patch.planar) resisting_.insert(voxel_key(witnesses_.emplace_back(patch).point, inverse_size));
+    }
+    for (const Patch& mark : sweep.marks()) {
+      const bool resists = !mark.planar && resisting_.find(voxel_key(mark.point, inverse_size)) >= 0;
+      items_.push_back(
+          {mark, class_of(mark.normal), sweep.report().viewpoint == Viewpoint::none, !mark.planar, resists});
+      items_.back().planar = true;
     }
   }
 
@@ -106,6 +111,7 @@ class Features {
   }
 
  private:
+  static constexpr double thing_size = 1;    ///< Metres: a bush, or a length of a pole.
   static constexpr double usual_scale = 25;  ///< Metres of typical range, up to which samples lie within a metre.
 
   [[nodiscard]] PointClass class_of(const Eigen::Vector3d& normal) const {
@@ -137,6 +143,7 @@ class Features {
   std::vector<Eigen::Vector3d> in_range_;
   std::vector<Feature> items_;
   std::vector<Patch> witnesses_;
+  VoxelTable resisting_;
   Eigen::Index usable_points_ = 0;
   double few_ = 0;
   double scale_ = 0;

@@ -53,7 +53,6 @@ class Odometry {
 
  private:
   static constexpr double notable_skew = 0.03;  ///< Metres. A guess that was closer has deskewed the sweep well enough.
-  static constexpr int most_lost = 3;           ///< Sweeps in a row. Then the map is of another place.
 
   [[nodiscard]] bool is_guarded() const {
     const RegistrationOptions& icp = options_.registration;
@@ -94,7 +93,7 @@ class Odometry {
 
   bool needs_new_map(const Registration& result) {
     lost_ = result.status == Status::lost ? lost_ + 1 : result.status == Status::ok ? 0 : lost_;
-    return result.status == Status::lost && (map_.size() == 0 || lost_ > most_lost);
+    return result.status == Status::lost && (map_.size() == 0 || lost_ > Guard::most_lost);
   }
 
   /// The sweep is matched against itself, which gives its report.

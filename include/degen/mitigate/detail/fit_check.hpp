@@ -35,12 +35,13 @@ class FitCheck {
         if (fits_[i] == enough) steady_.emplace_back(mark).weight = weight;
       }
     }
-    Overlap overlap(motion_space_of(sample_));
-    for (std::size_t i = 0; i < sample_.size(); ++i) overlap.add(sample_[i], fits_[i] > 0);
-    overlap_ = overlap.share();
   }
 
-  [[nodiscard]] double overlap() const { return overlap_; }
+  [[nodiscard]] double overlap(const Detection& verdict) const {
+    Overlap overlap(motion_space_of(sample_), verdict);
+    for (std::size_t i = 0; i < sample_.size(); ++i) overlap.add(sample_[i], fits_[i] > 0);
+    return overlap.share();
+  }
 
   /// The sampled marks that lie where two earlier sweeps saw them: what stands still.
   [[nodiscard]] const std::vector<Patch>& steady() const { return steady_; }
@@ -97,7 +98,6 @@ class FitCheck {
   std::vector<Patch> steady_;
   GradientClusters clusters_;
   double tolerance_ = 0;
-  double overlap_ = 0;
 };
 
 }  // namespace degen::detail

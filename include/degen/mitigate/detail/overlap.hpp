@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "degen/detect/detail/motion_space.hpp"
+#include "degen/detect/detection.hpp"
 
 namespace degen::detail {
 
@@ -11,12 +12,18 @@ namespace degen::detail {
 /// A plain count would hide a wrong pose: after a slide, the ground and the walls along it still fit.
 class Overlap {
  public:
-  explicit Overlap(const MotionSpace& space) : space_(space) {}
+  /// What faces one of the free motions is known to move, and is left out.
+  Overlap(const MotionSpace& space, const Detection& known) : space_(space), known_(known) {}
 
+  /// The patch is relative to the sensor. Rings lie far apart on what is seen edge-on, so a miss there says little.
   void add(const Patch& patch, bool fits) {
+    for (int i = 0; i < known_.free_count; ++i) {
+      if (std::abs(patch.normal.dot(motion_at(known_.directions.col(i), patch.point))) > facing) return;
+    }
     const Vector6d row = space_.row(patch);
-    (fits ? fitting_ : rest_).noalias() += patch.weight * row * row.transpose();
-    (fits ? fitting_weight_ : rest_weight_) += patch.weight;
+    const double weight = patch.weight * (square(patch.normal.dot(patch.point.normalized())) + least_incidence2);
+    (fits ? fitting_ : rest_).noalias() += weight * row * row.transpose();
+    (fits ? fitting_weight_ : rest_weight_) += weight;
   }
 
   /// The least s of (F + f) v = s (F + R + f + r) v, where f and r let a motion that little resists take the plain
@@ -31,9 +38,12 @@ class Overlap {
   }
 
  private:
-  static constexpr double slight = 0.03;  ///< A strength: a few people or cars give less.
+  static constexpr double facing = 0.5;             ///< Metres along its normal, under a motion of 1 m.
+  static constexpr double slight = 0.03;            ///< A strength: a few people or cars give less.
+  static constexpr double least_incidence2 = 1e-3;  ///< A squared cosine, for what has no normal.
 
   MotionSpace space_;
+  const Detection& known_;
   Matrix6d fitting_ = Matrix6d::Zero();
   Matrix6d rest_ = Matrix6d::Zero();
   double fitting_weight_ = 0;
@@ -43,6 +53,8 @@ class Overlap {
 /// The overlap of right poses, which is less for sparse sensors: what a scan's is held against.
 class UsualOverlap {
  public:
+  explicit UsualOverlap(double at_first) : usual_(at_first) {}
+
   [[nodiscard]] bool is_suspect(double overlap) const { return overlap < suspect_share * usual_; }
   [[nodiscard]] bool is_lost(double overlap) const { return overlap < lost_share * usual_; }
 
@@ -50,11 +62,11 @@ class UsualOverlap {
 
  private:
   static constexpr double suspect_share = 0.75;  ///< Right poses seldom fall this far from one scan to the next,
-  static constexpr double lost_share = 0.2;      ///< and wrong ones seldom reach this.
+  static constexpr double lost_share = 0.3;      ///< and wrong ones seldom reach this.
   static constexpr double gain = 0.1;            ///< From scan to scan.
   static constexpr double least_usual = 0.25;    ///< That of a sweep of two thousand points.
 
-  double usual_ = 0.75;
+  double usual_;
 };
 
 }  // namespace degen::detail

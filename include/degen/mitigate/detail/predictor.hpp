@@ -35,7 +35,9 @@ class Predictor {
   const Prediction& predict(const SweepInfo& info) {
     const double duration = take_time(info.time);
     const double coasting = std::min(duration, longest_coast * period());
-    by_time_ = coasting * velocity_;
+    by_time_ = std::abs(duration - prediction_.duration) < jitter * duration && is_steady_
+                   ? step_
+                   : Vector6d(coasting * velocity_);
     const Eigen::Isometry3d by_velocity = se3_exp(lead_of_time_ >= 0 ? by_time_ : step_);
     prediction_ = {pose_, by_velocity, by_velocity, std::nullopt, duration, coasting < duration ? unknown : doubt_};
     const bool has_prior = info.prior && all_finite(*info.prior);
@@ -66,6 +68,7 @@ class Predictor {
     const double duration = prediction_.duration;
     pose_ = orthonormalized(pose);
     doubt_ = footing == Footing::nothing ? unknown : std::min(std::max(doubt_kept * doubt_, 2 * surprise), unknown);
+    is_steady_ = false;
     const bool is_odd_stamp = duration < period() / longest_coast;
     if ((footing != Footing::nothing || prediction_.by_prior) && !is_odd_stamp)
       learn_velocity(motion, duration, footing);
@@ -83,6 +86,7 @@ class Predictor {
     step_ = footing == Footing::scene ? step : mean_step_;
     velocity_ = footing == Footing::scene ? Vector6d(step / duration) : mean_velocity_;
     knows_velocity_ = true;
+    is_steady_ = footing == Footing::scene;
   }
 
   static constexpr double usual_period = 0.1;  ///< Seconds, where sweeps have no times.
@@ -90,6 +94,7 @@ class Predictor {
       4;  ///< Periods. Over a longer gap, or as much shorter a one, speed is no guide.
   static constexpr double velocity_gain = 0.3;  ///< One step's noise would be carried all through a blind stretch.
   static constexpr double lead_kept = 0.98;     ///< From sweep to sweep: some fifty decide how to coast.
+  static constexpr double jitter = 0.02;        ///< Of a period: stamps that differ less say nothing about the motion.
   static constexpr double doubt_kept = 0.75;    ///< From sweep to sweep: a jolt is forgotten within a second.
   static constexpr double initial_lead = 0.1;   ///< Metres. Until shown otherwise, time counts.
   static constexpr double unknown = 1.5;        ///< Metres of doubt, when there is nothing to go by.
@@ -126,6 +131,7 @@ class Predictor {
   std::optional<double> time_;
   std::array<double, 3> gaps_{usual_period, usual_period, usual_period};
   double doubt_ = unknown;
+  bool is_steady_ = false;  ///< Whether `step_` is the very last one.
   bool has_gap_ = false;
   bool knows_velocity_ = false;
 };

@@ -43,7 +43,7 @@ class Referee {
   struct Ruling {
     Eigen::Isometry3d pose;
     Report report;  ///< Free where the scene gave no answer.
-    bool is_firm;   ///< Whether plenty that stands still bears the pose out, in every direction.
+    bool is_firm;   ///< Whether plenty that stands still bears the length of the step out.
   };
 
   /// `steady` are the marks that fit the recent sweeps at the pose that the host has `found`.
@@ -51,8 +51,7 @@ class Referee {
               const StretchMemory& memory, const Guess& guess, const Eigen::Isometry3d& found) {
     Report report = by_steady_marks(sweep, steady);
     auto& directions = report.directions;
-    int doubtful = 0;
-    while (doubtful < 6 && directions[doubtful].strength < Judge::surely_held) ++doubtful;
+    const int doubtful = count_doubtful(report, guess, found);
     const Matrix6d basis = apart_at_sensor(Detection(report).directions, doubtful);
     const Matrix6d to_coordinates = basis.inverse();
     const Vector6d to_guess = to_coordinates * se3_log(found.inverse() * guess.pose);
@@ -75,12 +74,15 @@ class Referee {
       // With no answer, whatever seems to hold the direction has shown itself to move, or is given the benefit of
       // doubt.
       const bool was_free = memory.was_free(question.twist, found);
-      const bool blind = !answer && (question.is_free || (was_free && guess.measured) || contradicts(question, guess) ||
-                                     poll_.riding_share(recent) > mostly_riding);
+      const bool stops = std::abs(question.host - question.last) < std::abs(question.host - question.guess);
+      const bool blind = !answer && directions[i].strength < Judge::surely_held &&
+                         (question.is_free || (was_free && guess.measured) || contradicts(question, guess) ||
+                          ((was_free || stops) && poll_.riding_share(recent) > much_riding));
       const bool keeps_guess = blind ? guess.measured || memory.believes_free() : was_free && memory.doubts_held();
       shifts[i] = start + answer.value_or(keeps_guess ? question.guess : question.host);
-      directions[i].state = blind ? State::free : State::weak;
-      is_firm = is_firm && answer && poll_.evidence_at(*answer) > firm;
+      directions[i].state = blind ? State::free : std::max(directions[i].state, State::weak);
+      const bool is_travelled = std::abs(to_guess[i] - to_last[i]) > along_travel * (to_guess - to_last).norm();
+      is_firm = is_firm && !blind && (!is_travelled || (answer && poll_.evidence_at(*answer) > firm));
       overrules_sweep = overrules_sweep || blind != question.is_free;
     }
     put_free_first(report);
@@ -95,7 +97,8 @@ class Referee {
 
   static constexpr double least_margin = 0.5;   ///< Metres to search beyond both answers,
   static constexpr double widest_margin = 1.5;  ///< and at most. Farther off, the next door looks as good.
-  static constexpr double mostly_riding = 0.6;  ///< Of what faces a motion.
+  static constexpr double much_riding = 0.35;   ///< Of what faces a motion. The pattern of the rings gives less.
+  static constexpr double along_travel = 0.3;   ///< Of the step: a direction with less of it has no say in its length.
   static constexpr double gate = 5;             ///< Deviations of a trusted guess, which only a slip exceeds.
   static constexpr double sliding = 3;          ///< Times the host's scatter: a difference that matters if it persists,
   static constexpr double failing = 5;          ///< and one that does by itself,
@@ -112,6 +115,14 @@ class Referee {
     double guess;
     double last;
   };
+
+  /// Those that little holds; and the weakest, however firm, where the host contradicts a trusted guess.
+  static int count_doubtful(const Report& report, const Guess& guess, const Eigen::Isometry3d& found) {
+    int count = 0;
+    while (count < 6 && report.directions[count].strength < Judge::surely_held) ++count;
+    const double apart = (found.translation() - guess.pose.translation()).norm();
+    return guess.trusted && apart > gate * guess.deviation ? std::max(count, 1) : count;
+  }
 
   static bool contradicts(const Question& question, const Guess& guess) {
     return guess.trusted && std::abs(question.host - question.guess) > gate * guess.deviation;

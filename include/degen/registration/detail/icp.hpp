@@ -71,7 +71,7 @@ class Icp {
     result.pose = now_.pose;
     result.report = judge_matches(source, map, scale);
     result.uncertainty = uncertainty(result.report);
-    result.overlap = matches_.overlap();
+    result.overlap = matches_.overlap(task.known_free);
     return result;
   }
 

@@ -94,10 +94,10 @@ class Matches {
   }
 
   /// There must be one pair at least.
-  double overlap() {
+  double overlap(const Detection& known_free) {
     evidence_.clear();
     for (const Partners& partners : partners_) evidence_.push_back(*partners.own);
-    Overlap overlap(motion_space_of(evidence_));
+    Overlap overlap(motion_space_of(evidence_), known_free);
     for (const Partners& partners : partners_) {
       const double tolerance = fit_tolerance * unit_ + fit_share * partners.own->point.norm();
       overlap.add(*partners.own, partners.other != nullptr && partners.error2 < square(tolerance));
@@ -131,7 +131,8 @@ class Matches {
   [[nodiscard]] double worth_of(const Feature& own, const Feature& other, double range) const {
     const double by_range = square((1 + range / (middle_range * unit_)) / 2);
     if (!own.rough && !other.rough) return by_range;
-    return by_range * square(square(misfit_)) * std::abs(own.normal.dot(own.point)) / (range + 1e-9);
+    return by_range * (own.resists ? 1 : square(square(misfit_))) * std::abs(own.normal.dot(own.point)) /
+           (range + 1e-9);
   }
 
   void add(Partners& partners, const Eigen::Vector3d& other_normal, const Eigen::Vector3d& error, double scale,

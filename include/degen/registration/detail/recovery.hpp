@@ -13,6 +13,7 @@ class Recovery {
   explicit Recovery(const RegistrationOptions& options)
       : up_(options.extraction.up.normalized()),
         max_distance_(options.max_distance),
+        may_retry_(!options.parts.step && !options.parts.weights),
         matches_(options.match_by_class) {}
 
   /// `other_starts` are poses that the caller finds likely too.
@@ -21,12 +22,13 @@ class Recovery {
     const Eigen::Isometry3d& guess = task.guess;
     Registration result = icp.align(source, map, guess, task);
     if (source.items().size() < Icp::least_matches || map.size() == 0) return result;
-    if (task.doubt < sure_guess ? usual_.is_lost(result.overlap) : usual_.is_suspect(result.overlap)) {
+    const bool is_poor = task.doubt < sure_guess ? usual_.is_lost(result.overlap) : usual_.is_suspect(result.overlap);
+    if (is_poor && may_retry_ && !task.step) {
       add_starts_around(guess, map.unit(), other_starts);
-      const Trial best = best_of(other_starts, source, map);
+      const Trial best = best_of(other_starts, source, map, task.known_free);
       if (best.overlap > result.overlap + clear_gain) {
         Registration second = icp.align(source, map, best.pose, task);
-        if (second.overlap > result.overlap + clear_gain) result = second;
+        if (second.overlap > result.overlap + clear_gain && !usual_.is_lost(second.overlap / luck)) result = second;
       }
     }
     const double overlap = result.overlap;
@@ -40,6 +42,7 @@ class Recovery {
 
  private:
   static constexpr double clear_gain = 0.1;  ///< Of overlap. Less may be chance, and then the guess has the say.
+  static constexpr double luck = 1.5;        ///< The best of many wrong poses overlaps this much more than one.
   static constexpr double sure_guess =
       0.15;  ///< Metres of doubt. After such guesses, a poor fit is more likely movers.
   static constexpr double turn_step = 20 * degree;  ///< A trial turns by half of this on its own.
@@ -66,7 +69,8 @@ class Recovery {
   }
 
   /// A few plain steps on a sample of the features, from each start. Of those that fit alike, the earliest wins.
-  Trial best_of(const std::vector<Eigen::Isometry3d>& starts, const Features& source, const LocalMap& map) {
+  Trial best_of(const std::vector<Eigen::Isometry3d>& starts, const Features& source, const LocalMap& map,
+                const Detection& known_free) {
     Trial best{starts.front(), -1};
 
     for (Eigen::Isometry3d pose : starts) {
@@ -79,7 +83,7 @@ class Recovery {
         const System system = pairs_.system();
         pose = pose * se3_exp(plain_step(system.H, system.b));
       }
-      const double overlap = inliers >= Icp::least_matches ? matches_.overlap() : 0;
+      const double overlap = inliers >= Icp::least_matches ? matches_.overlap(known_free) : 0;
       if (overlap > best.overlap + clear_gain / 2) best = {pose, overlap};
     }
     return best;
@@ -87,7 +91,8 @@ class Recovery {
 
   Eigen::Vector3d up_;
   double max_distance_;
-  UsualOverlap usual_;
+  bool may_retry_;            ///< The trials take plain steps, which would go behind a user's own.
+  UsualOverlap usual_{0.75};  ///< At first, that of two dense scans.
   Matches matches_;
   Correspondences pairs_;
 };
