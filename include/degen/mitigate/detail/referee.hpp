@@ -74,14 +74,15 @@ class Referee {
       // With no answer, whatever seems to hold the direction has shown itself to move, or is given the benefit of
       // doubt.
       const bool was_free = memory.was_free(question.twist, found);
+      const bool is_travelled = std::abs(to_guess[i] - to_last[i]) > along_travel * (to_guess - to_last).norm();
       const bool stops = std::abs(question.host - question.last) < std::abs(question.host - question.guess);
       const bool blind = !answer && directions[i].strength < Judge::surely_held &&
                          (question.is_free || (was_free && guess.measured) || contradicts(question, guess) ||
-                          ((was_free || stops) && poll_.riding_share(recent) > much_riding));
+                          (is_travelled && (was_free || stops) && poll_.riding_share(recent) > much_riding));
       const bool keeps_guess = blind ? guess.measured || memory.believes_free() : was_free && memory.doubts_held();
       shifts[i] = start + answer.value_or(keeps_guess ? question.guess : question.host);
       directions[i].state = blind ? State::free : std::max(directions[i].state, State::weak);
-      const bool is_travelled = std::abs(to_guess[i] - to_last[i]) > along_travel * (to_guess - to_last).norm();
+
       is_firm = is_firm && !blind && (!is_travelled || (answer && poll_.evidence_at(*answer) > firm));
       overrules_sweep = overrules_sweep || blind != question.is_free;
     }
@@ -98,7 +99,7 @@ class Referee {
   static constexpr double least_margin = 0.5;   ///< Metres to search beyond both answers,
   static constexpr double widest_margin = 1.5;  ///< and at most. Farther off, the next door looks as good.
   static constexpr double much_riding = 0.35;   ///< Of what faces a motion. The pattern of the rings gives less.
-  static constexpr double along_travel = 0.3;   ///< Of the step: a direction with less of it has no say in its length.
+  static constexpr double along_travel = 0.3;   ///< Of the step: a direction with less of it is not the way of travel.
   static constexpr double gate = 5;             ///< Deviations of a trusted guess, which only a slip exceeds.
   static constexpr double sliding = 3;          ///< Times the host's scatter: a difference that matters if it persists,
   static constexpr double failing = 5;          ///< and one that does by itself,

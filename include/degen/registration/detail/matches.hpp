@@ -114,9 +114,11 @@ class Matches {
   static constexpr double poor_planes = 0.025;   ///< Planes that fit no better than this are no better than leaves,
   static constexpr double angular_error = 0.01;  ///< and then the kernel widens by this much of the range.
   static constexpr double first_error = 0.1;     ///< Counted in once, so that a few planes cannot seem good.
-  static constexpr double middle_range = 10;     ///< A pair at this range has its own weight.
-  static constexpr double fit_tolerance = 0.1;   ///< A pair that lies closer fits,
-  static constexpr double fit_share = 0.005;     ///< with this much of the range on top.
+  static constexpr double resisting_worth =
+      0.05;  ///< Enough against the noise of a ground, and too little for a person to drag.
+  static constexpr double middle_range = 10;    ///< A pair at this range has its own weight.
+  static constexpr double fit_tolerance = 0.1;  ///< A pair that lies closer fits,
+  static constexpr double fit_share = 0.005;    ///< with this much of the range on top.
 
   struct Partners {
     const Feature* own;
@@ -131,8 +133,8 @@ class Matches {
   [[nodiscard]] double worth_of(const Feature& own, const Feature& other, double range) const {
     const double by_range = square((1 + range / (middle_range * unit_)) / 2);
     if (!own.rough && !other.rough) return by_range;
-    return by_range * (own.resists ? 1 : square(square(misfit_))) * std::abs(own.normal.dot(own.point)) /
-           (range + 1e-9);
+    return by_range * std::max(square(square(misfit_)), own.resists ? resisting_worth : 0) *
+           std::abs(own.normal.dot(own.point)) / (range + 1e-9);
   }
 
   void add(Partners& partners, const Eigen::Vector3d& other_normal, const Eigen::Vector3d& error, double scale,
