@@ -7,7 +7,7 @@
 #include "tests/support/courses.hpp"
 #include "tests/support/host_matches.hpp"
 
-namespace {
+namespace host_inputs {
 
 namespace sim = degen::sim;
 
@@ -43,9 +43,7 @@ void evaluate(const hosts::Moment& moment, std::size_t group, Tallies& tallies) 
              degen::analyze(hosts::small_gicp_hessian(moment, false), degen::Layout()));
 }
 
-}  // namespace
-
-int main() try {
+void print_table() {
   const std::vector<sim::Scene> groups[] = {
       {sim::corridor(), sim::corridor(4, 3.5), sim::tunnel(), sim::tunnel(4.5)},
       {courses::lockers(), sim::poles(), sim::bushes()},
@@ -68,6 +66,12 @@ int main() try {
       std::printf(" %.0f / %.0f |", 100.0 * tally.free / tally.scans, 100.0 * tally.weak / tally.scans);
     std::printf("\n");
   }
+}
+
+}  // namespace host_inputs
+
+int main() try {
+  host_inputs::print_table();
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -54,7 +54,8 @@ class Layout {
 
   /// Translation, then rotation, both along the fixed axes: geometry_msgs/PoseWithCovariance.
   static Layout ros(const Eigen::Isometry3d& pose) {
-    return Layout(translation_first(with_world_translation(pose, pose.linear().transpose())));
+    const Eigen::Isometry3d inverse = pose.inverse();
+    return Layout(translation_first(with_world_translation(pose, inverse.linear())));
   }
 
   [[nodiscard]] Vector6d step_from_host(const Vector6d& step) const { return to_twist_ * step; }

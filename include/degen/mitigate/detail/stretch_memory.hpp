@@ -24,7 +24,7 @@ class StretchMemory {
     if (!is_on_) return false;
     const Vector6d then = adjoint(pose_.inverse() * pose) * twist;
     const Vector6d coordinates = to_coordinates_ * then;
-    return coordinates.head(free_).squaredNorm() > same_motion * coordinates.squaredNorm();
+    return coordinates.cwiseProduct(is_free_).squaredNorm() > same_motion * coordinates.squaredNorm();
   }
 
   /// Takes what a scan itself leaves free; the free directions lead.
@@ -36,7 +36,7 @@ class StretchMemory {
     if (!is_free) return;
     const Detection verdict = report;
     to_coordinates_ = verdict.directions.inverse();
-    free_ = verdict.free_count;
+    is_free_ = Vector6d::Ones() - verdict.probabilities;
     pose_ = pose;
   }
 
@@ -50,7 +50,7 @@ class StretchMemory {
   bool last_was_free_ = false;
   Eigen::Isometry3d pose_ = Eigen::Isometry3d::Identity();
   Matrix6d to_coordinates_ = Matrix6d::Identity();
-  int free_ = 0;
+  Vector6d is_free_ = Vector6d::Zero();  ///< 1 for each free coordinate.
 };
 
 /// Restores a report's order after its states have changed.
