@@ -90,8 +90,10 @@ Analysis analysis_by(const degen::Odometry& odometry, const degen::Cloud& cloud)
           {R * surfaces.points, R * surfaces.normals, surfaces.weights}};
 }
 
-Json scan_entry(const std::string& file, degen::Cloud cloud, Analysis analysis, Panel& panel, std::size_t most_points) {
-  auto& [report, surfaces] = analysis;
+Json scan_entry(const std::string& file, degen::Cloud cloud, const Analysis& analysis, Panel& panel,
+                std::size_t most_points) {
+  degen::Report report = analysis.report;
+  degen::Surfaces surfaces = analysis.surfaces;
   Eigen::Vector3d shift = cloud.viewpoint.translation();
   cloud.points = transformed(shift_by(-shift), std::move(cloud.points));
   Json entry = empty_entry(file, on_one_line(transformed(shift_by(shift), report)));
@@ -133,8 +135,8 @@ bool add_scans(const Files& files, const ReportArguments& arguments, Json& scans
     const Eigen::Isometry3d pose = is_run ? tracker.add(cloud).pose : Eigen::Isometry3d::Identity();
     Json entry = empty_entry(file.string(), "could not be read");
     const auto describe_scan = [&] {
-      Analysis analysis = is_run ? analysis_by(tracker.odometry(), cloud) : analysis_alone(cloud, options);
-      entry = scan_entry(file.string(), std::move(cloud), std::move(analysis), panel, points_for_each(files.size()));
+      const Analysis analysis = is_run ? analysis_by(tracker.odometry(), cloud) : analysis_alone(cloud, options);
+      entry = scan_entry(file.string(), std::move(cloud), analysis, panel, points_for_each(files.size()));
     };
     if (readable && attempt(file.string(), describe_scan)) ++read;
     entry["position"] = rounded(pose.translation());

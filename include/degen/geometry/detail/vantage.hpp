@@ -101,7 +101,7 @@ class VantageSearch {
     for (std::size_t i = 0; i < sample_.size(); ++i) seen_[i] = (sample_[i] - place).cast<float>();
     std::int32_t cells[sample_size];
     dispatch(simd_, [&](auto path) { locate_in_view(path, view, seen_.front().data(), sample_size, cells); });
-    last_in_cell_.assign((2 * rows + 1) * (rows + 1), -1);
+    last_in_cell_.assign(static_cast<std::size_t>(view.columns) * static_cast<std::size_t>(view.rows), -1);
     double cost = 0;
     double product = 1;
     for (int i = 0; i < static_cast<int>(sample_.size()); ++i) {
