@@ -1,4 +1,4 @@
-// Guards a matcher that sticks in a bare corridor, with wheels that read 3 % long. The end wall calibrates them.
+// Guards a matcher with no handling in a bare corridor, with wheels that read 3 % long. The end wall calibrates them.
 
 #include <degen/degen.hpp>
 #include <degen/sim/simulate.hpp>
@@ -9,8 +9,7 @@ int main() try {
   const sim::Scene scene = sim::corridor().add_plane({-2, 0, 0}, {1, 0, 0});
   sim::Sensor sensor = sim::spinning16();
   sensor.max_range = 10;
-  degen::RegistrationOptions plain = degen::odometry_options(degen::Method::none).registration;
-  plain.features = degen::FeatureKind::neighbours;
+  const degen::RegistrationOptions plain = degen::odometry_options(degen::Method::none).registration;
 
   degen::Guard guard;
   Eigen::Isometry3d truth = Eigen::Isometry3d::Identity();

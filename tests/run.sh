@@ -4,7 +4,7 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../scripts/common.sh"
 
-need catch2 python3 python3-numpy
+need catch2 python3
 configure -DDEGEN_BUILD_EXAMPLES=ON -DDEGEN_BUILD_TESTS=ON "$@"
 compile all
 cd "$build"

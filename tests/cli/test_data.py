@@ -6,8 +6,8 @@ import os
 import unittest
 from pathlib import Path
 
-import numpy
-from program import InFolder, ask, free_twists
+
+from program import InFolder, ask, free_twists, read_rows
 
 DATA = Path(os.environ["DEGEN_DATA"])
 
@@ -62,24 +62,41 @@ class Detector(unittest.TestCase):
                     self.assertAlmostEqual(value, expected, delta=1e-6 + 1e-7 * abs(expected))
 
 
+def product(a, b):
+    return [[sum(x * y for x, y in zip(row, column)) for column in zip(*b)] for row in a]
+
+
+def centred(points):
+    mean = [sum(axis) / len(points) for axis in zip(*points)]
+    return [[x - m for x, m in zip(point, mean)] for point in points]
+
+
 def error_after_alignment(rows, reference):
-    """The root mean square distance of two paths, after the rigid motion that brings them closest."""
-    ours, theirs = (points - points.mean(axis=0) for points in (numpy.array(rows)[:, 1:4], reference))
-    left, _, right = numpy.linalg.svd(ours.T @ theirs)
-    left[:, 2] *= numpy.linalg.det(left @ right)
-    return math.sqrt(((ours @ left @ right - theirs) ** 2).sum(axis=1).mean())
+    """The root mean square distance of two paths after the best rigid motion, by Horn's largest eigenvalue."""
+    ours, theirs = centred([row[1:4] for row in rows]), centred(reference)
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = product(list(zip(*ours)), theirs)
+    horn = [[xx + yy + zz, yz - zy, zx - xz, xy - yx], [yz - zy, xx - yy - zz, xy + yx, zx + xz],
+            [zx - xz, xy + yx, yy - xx - zz, yz + zy], [xy - yx, zx + xz, yz + zy, zz - xx - yy]]
+    squares = sum(x * x for point in ours + theirs for x in point)
+    power = [[horn[i][j] + squares * (i == j) for j in range(4)] for i in range(4)]
+    for _ in range(40):
+        power = product(power, power)
+        trace = sum(power[i][i] for i in range(4))
+        power = [[x / trace for x in row] for row in power]
+    largest = sum(product(horn, power)[i][i] for i in range(4))
+    return math.sqrt(max(squares - 2 * largest, 0) / len(rows))
 
 
 class Odometry(InFolder):
     def test_the_campus_is_tracked_with_its_prior_and_without(self):
         campus = DATA / "sequences/campus-livox"
-        reference = numpy.loadtxt(campus / "reference.kitti")[:, 3::4]
+        reference = [row[3::4] for row in read_rows(campus / "reference.kitti")]
         for options in ((), ("--prior", campus / "prior.kitti")):
             self.assertLess(error_after_alignment(self.track(campus / "scans", *options), reference), 0.35)
 
     def test_a_turn_that_stops_at_once_is_followed(self):
         hall = DATA / "sequences/hall-turn"
-        reference = numpy.loadtxt(hall / "reference.tum")[:, 1:4]
+        reference = [row[1:4] for row in read_rows(hall / "reference.tum")]
         self.assertLess(error_after_alignment(self.track(hall / "scans"), reference), 0.1)
 
     def test_the_highway_is_tracked_on_its_trees(self):

@@ -141,7 +141,7 @@ class Referee {
       peak = poll_.peak(question.guess - near, question.guess + near);
       if (std::abs(peak.shift - question.guess) > near) return std::nullopt;
     }
-    if (peak.evidence < 1) return std::nullopt;
+    if (peak.evidence < poll_.least_evidence()) return std::nullopt;
     const bool host_abstains =
         question.is_free || (!guess_stands && std::abs(question.host - question.guess) < untouched);
     const bool differs = std::abs(peak.shift - question.host) > peak.deviation;

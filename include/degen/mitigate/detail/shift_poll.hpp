@@ -30,6 +30,7 @@ class ShiftPoll {
     bin_ = (high - low) / bins;
     tolerance_ = std::max(2 * sweep.judge().view().roughness() + least_tolerance, bin_);
     few_ = sweep.judge().few();
+    asked_one_ = recent.size() == 1;
     choose_voters(sweep, twist);
     votes_.clear();
     for (int age = 0; age < recent.size(); ++age) {
@@ -42,6 +43,9 @@ class ShiftPoll {
     }
     tally();
   }
+
+  /// What a peak needs. One earlier sweep cannot expose the pattern of the rings, which gives up to half of this.
+  [[nodiscard]] double least_evidence() const { return asked_one_ ? 3 : 1; }
 
   [[nodiscard]] double evidence_at(double shift) const { return evidence_[bin_of(shift)]; }
 
@@ -203,6 +207,7 @@ class ShiftPoll {
 
   using Sorted = std::pair<double, const Patch*>;
 
+  bool asked_one_ = false;
   double few_ = 1;
   double low_ = 0;
   double bin_ = 1;
