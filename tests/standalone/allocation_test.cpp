@@ -41,6 +41,7 @@ TEST_CASE("a warm analyzer allocates nothing", "[allocation]") {
 
 TEST_CASE("a warm guard allocates nothing", "[allocation]") {
   std::vector<sim::Scan> scans;
+  scans.reserve(5);
   for (int i = 0; i < 5; ++i)
     scans.push_back(
         sim::simulate(sim::corridor().add_plane({12, 0, 0}, {1, 0, 0}), sim::spinning16(), pose_at(0.6 * i, 0), i));
