@@ -6,13 +6,18 @@
 namespace degen {
 namespace detail {
 
-/// A report's other motions leave the surfaces' centroid in place along its first `count`. These leave the sensor
-/// there, which is what a prediction speaks of.
-inline Matrix6d apart_at_sensor(const Matrix6d& directions, int count) {
+/// Takes out of a twist what lies in the span of the first `count` directions.
+inline Matrix6d projector_past(const Matrix6d& directions, int count) {
   Matrix6d first = Matrix6d::Zero();
   first.leftCols(count) = directions.leftCols(count);
   const Matrix6d outer = first * first.transpose();
-  Matrix6d apart = directions - outer * pseudo_inverse(outer) * directions;
+  return Matrix6d::Identity() - outer * pseudo_inverse(outer);
+}
+
+/// A report's other motions leave the surfaces' centroid in place along its first `count`. These leave the sensor
+/// there, which is what a prediction speaks of.
+inline Matrix6d apart_at_sensor(const Matrix6d& directions, int count) {
+  Matrix6d apart = projector_past(directions, count) * directions;
   apart.leftCols(count) = directions.leftCols(count);
   return apart;
 }
@@ -26,10 +31,7 @@ inline Matrix6d held_projector(const Detection& verdict, const Layout& layout = 
   detail::require(verdict.free_count >= 0 && verdict.free_count <= 6,
                   "degen: a detection has from 0 to 6 free directions");
   if (!verdict.degenerate()) return Matrix6d::Identity();
-  Matrix6d free = Matrix6d::Zero();
-  free.leftCols(verdict.free_count) = verdict.directions.leftCols(verdict.free_count);
-  const Matrix6d outer = free * free.transpose();
-  const Matrix6d ours = Matrix6d::Identity() - outer * detail::pseudo_inverse(outer);
+  const Matrix6d ours = detail::projector_past(verdict.directions, verdict.free_count);
   Matrix6d projector;
   for (int k = 0; k < 6; ++k) projector.col(k) = layout.step_to_host(ours * layout.step_from_host(Vector6d::Unit(k)));
   return projector;

@@ -15,14 +15,14 @@ class Odometry {
   explicit Odometry(const OdometryOptions& options = {})
       : options_(options),
         guard_({detail::analysis_for(options.registration.extraction), options.registration.uncertainty,
-                options.calibrate_prior}),
+                options.calibrate_prior},
+               false),
         features_(options.registration.features, options.registration.extraction),
         icp_(options.registration),
         recovery_(options.registration),
         fusion_(detail::fusion_of(options)),
         map_(options.map_radius) {
     detail::require(detail::is_positive(options.map_radius), "degen: the map's radius must be positive");
-    guard_.checks_host_ = false;
   }
 
   /// Takes the next sweep, in the sensor's frame. A bad one, or one that is `lost`, gives a status and the predicted
@@ -30,8 +30,7 @@ class Odometry {
   Registration update(const PointView& whole_sweep, const SweepInfo& info = {}) {
     detail::require(info.point_times.empty() || info.point_times.size() == whole_sweep.size(),
                     "degen: there must be one time for each point");
-    guard_.predict(info);
-    const Prediction prediction = guard_.predictor_.prediction();
+    const Prediction prediction = guard_.predict(info);
     const PointView sweep = features_.within_range(whole_sweep);
     Registration result = fusion_(prediction, [&](const Eigen::Isometry3d& guess, const StepRule& step) {
       return match(sweep, info, guess, step);
@@ -46,8 +45,8 @@ class Odometry {
   [[nodiscard]] std::size_t map_size() const { return map_.size(); }
 
   /// What analyze() made of the last sweep alone, and the surfaces that it found. Only with FeatureKind::patches.
-  [[nodiscard]] const Report& sweep_report() const { return guard_.sweep_.report(); }
-  [[nodiscard]] Surfaces sweep_surfaces() const { return detail::as_surfaces(guard_.sweep_.judge().patches()); }
+  [[nodiscard]] const Report& sweep_report() const { return guard_.sweep().report(); }
+  [[nodiscard]] Surfaces sweep_surfaces() const { return detail::as_surfaces(guard_.sweep().judge().patches()); }
 
   void reset() { *this = Odometry(options_); }
 
@@ -61,30 +60,24 @@ class Odometry {
   }
 
   /// Deskews the sweep as if it had been taken at `pose`.
-  void extract(const PointView& sweep, const SweepInfo& info, const Eigen::Isometry3d& pose) {
-    if (features_.kind() == FeatureKind::patches) {
-      guard_.judge(sweep, pose);
-      features_.take(guard_.sweep_);
-    } else if (info.point_times.empty()) {
-      features_.extract(sweep);
-    } else {
-      features_.extract(
-          deskew(sweep, info.point_times, se3_exp(info.sweep_share * guard_.predictor_.twist_during(pose))));
-    }
+  void extract(const PointView& sweep, const Eigen::Isometry3d& pose) {
+    if (features_.kind() != FeatureKind::patches) return features_.extract(guard_.deskewed(sweep, pose));
+    guard_.judge(sweep, pose);
+    features_.take(guard_.sweep());
   }
 
   Registration match(const PointView& sweep, const SweepInfo& info, const Eigen::Isometry3d& guess,
                      const StepRule& step) {
     // The first sweep cannot be deskewed, so neither is the second: alike in their skew, they still match.
-    extract(sweep, info, map_is_skewed_ ? pose() : guess);
-    detail::Task task{guess, guard_.predictor_.prediction().doubt, step};
-    if (is_guarded() && guard_.verdict_.status == Status::ok) task.known_free = guard_.verdict_;
+    extract(sweep, map_is_skewed_ ? pose() : guess);
+    detail::Task task{guess, guard_.predictor().prediction().doubt, step};
+    if (is_guarded() && guard_.verdict().status == Status::ok) task.known_free = guard_.verdict();
     Registration result = recovery_.align(icp_, features_, map_, task, {pose()});
     if (result.status != Status::ok) return result;
     const bool is_second = std::exchange(map_is_skewed_, false);
     if (info.point_times.empty() || (!is_second && detail::distance_between(guess, result.pose) < notable_skew))
       return result;
-    extract(sweep, info, result.pose);
+    extract(sweep, result.pose);
     if (!is_second) return icp_.align(features_, map_, result.pose, task);
     map_ = detail::LocalMap(options_.map_radius);
     map_.insert(features_, result.pose, options_.registration.extraction.spacing);
@@ -93,7 +86,7 @@ class Odometry {
 
   bool needs_new_map(const Registration& result) {
     lost_ = result.status == Status::lost ? lost_ + 1 : result.status == Status::ok ? 0 : lost_;
-    return result.status == Status::lost && (map_.size() == 0 || lost_ > Guard::most_lost);
+    return result.status == Status::lost && (map_.size() == 0 || lost_ > detail::GuardCore::most_lost);
   }
 
   /// The sweep is matched against itself, which gives its report.
@@ -103,7 +96,7 @@ class Odometry {
     Registration result = icp_.align(features_, itself, unmatched.pose, {unmatched.pose});
     result.pose = unmatched.pose;
     map_ = detail::LocalMap(options_.map_radius);
-    guard_.recent_.clear();
+    guard_.forget_sweeps();
     lost_ = 0;
     return result;
   }
@@ -119,17 +112,13 @@ class Odometry {
 
   void accept(const Registration& result) {
     using detail::Footing;
-    guard_.stage_ = Guard::Stage::corrected;
-    if (result.status == Status::ok && map_.size() == 0) return guard_.predictor_.move_to(result.pose);
-    if (result.status == Status::ok && !result.detection.degenerate() && guard_.predictor_.prediction().by_prior)
-      guard_.predictor_.calibrate(result.pose, pose().inverse() * result.pose);
-    guard_.predictor_.learn(result.pose, result.status != Status::ok     ? Footing::nothing
-                                         : result.detection.degenerate() ? Footing::partly
-                                                                         : Footing::scene);
+    if (result.status != Status::ok) return guard_.accept(result.pose, Footing::nothing);
+    if (map_.size() == 0) return guard_.relocate(result.pose);
+    guard_.accept(result.pose, result.detection.degenerate() ? Footing::partly : Footing::scene);
   }
 
   OdometryOptions options_;
-  Guard guard_;
+  detail::GuardCore guard_;
   detail::Features features_;
   detail::Icp icp_;
   detail::Recovery recovery_;

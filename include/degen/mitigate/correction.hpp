@@ -1,0 +1,26 @@
+#pragma once
+
+#include "degen/detect/detail/scan_judge.hpp"
+#include "degen/mitigate/uncertainty.hpp"
+
+// What a Guard takes, and what it answers.
+
+namespace degen {
+
+struct GuardOptions {
+  AnalyzeOptions analysis;
+  UncertaintyOptions uncertainty;
+  bool calibrate_prior = true;     ///< Learn the prior's scale and rotation drift while the scene holds the pose.
+  bool guess_is_measured = false;  ///< The host's own guess comes from an IMU or wheels, and can earn a prior's trust.
+};
+
+struct Correction {
+  /// The one that the host found, to the last bit, unless the scene leaves a direction free or speaks against it.
+  Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
+  Report report;            ///< Steadied, in the sweep's frame: free where nothing that stands still holds the pose.
+  Uncertainty uncertainty;  ///< Of the pose against the recent sweeps. Wide along what is free; all over, unless ok.
+  Status status = Status::too_few_points;  ///< The report's, or `lost` when the sweep does not fit the recent ones.
+  double overlap = 0;  ///< The share of the sweep that fits them, for the motion where that share is least.
+};
+
+}  // namespace degen
