@@ -45,6 +45,9 @@ struct OdometryArguments {
   std::string folder;
   std::string prior;
   std::string out;
+  std::string imu;
+  std::vector<double> extrinsic;  ///< x y z qx qy qz qw, or empty.
+  bool no_intensity = false;
   std::string format = "auto";
   std::string method = "default";
   bool quiet = false;

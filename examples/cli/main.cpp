@@ -68,6 +68,13 @@ void add_odometry_options(CLI::App* command, cli::OdometryArguments& arguments) 
   command->add_option("FOLDER", arguments.folder, "The scans, taken in natural order")->required();
   command->add_option("--out,-o", arguments.out, "The trajectory to write, a line a scan")->required();
   add_prior_option(command, arguments.prior);
+  command->add_option("--imu", arguments.imu,
+                      "An IMU's samples in EuRoC's columns: time, rates of turn, accelerations");
+  command->add_option("--extrinsic", arguments.extrinsic, "The LiDAR's pose in the IMU's frame: X Y Z QX QY QZ QW")
+      ->expected(7)
+      ->allow_extra_args(false)
+      ->delimiter(',');
+  command->add_flag("--no-intensity", arguments.no_intensity, "Go by the shapes alone");
   command->add_option("--format", arguments.format, "auto is KITTI for a .kitti file, else TUM")
       ->check(CLI::IsMember({"auto", "tum", "kitti"}));
   command->add_option("--method", arguments.method, "Ours, none for no handling, or one paper's pipeline")

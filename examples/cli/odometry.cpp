@@ -14,9 +14,10 @@ struct RunSummary {
   std::size_t degenerate = 0;
 };
 
-void track_scan(const std::string& file, Tracker& tracker, RunSummary& summary) {
+void track_scan(const std::string& file, bool with_intensity, Tracker& tracker, RunSummary& summary) {
   degen::Cloud cloud;
   const bool read = attempt(file, [&] { cloud = read_scan(file); });
+  if (!with_intensity) cloud.intensities.resize(0);
   const degen::Registration result = tracker.add(cloud);
   if (result.status == degen::Status::ok) {
     summary.degenerate += result.report.degenerate() ? 1 : 0;
@@ -34,6 +35,15 @@ void track_scan(const std::string& file, Tracker& tracker, RunSummary& summary) 
   complain("warning: " + file + ": " + cause + "; bridged by the predicted motion");
 }
 
+Eigen::Isometry3d pose_of(const std::vector<double>& values) {
+  const Eigen::Quaterniond rotation(values.data() + 3);
+  if (!(std::abs(rotation.norm() - 1) < 0.05))
+    throw std::invalid_argument("degen: the quaternion QX QY QZ QW of --extrinsic is not of unit length");
+  Eigen::Isometry3d pose = shift_by(Eigen::Vector3d(values.data()));
+  pose.linear() = rotation.normalized().toRotationMatrix();
+  return pose;
+}
+
 degen::OdometryOptions options_for(const OdometryArguments& arguments) {
   degen::OdometryOptions options;
   for (const degen::NamedMethod& method : degen::odometry_methods()) {
@@ -46,6 +56,7 @@ degen::OdometryOptions options_for(const OdometryArguments& arguments) {
   features.up = Eigen::Vector3d(arguments.up.data());
   features.sensor = sensor_models().at(arguments.sensor);
   options.map_radius = arguments.map_radius.value_or(options.map_radius);
+  if (!arguments.extrinsic.empty()) options.imu.lidar_in_imu = pose_of(arguments.extrinsic);
   return options;
 }
 
@@ -62,7 +73,7 @@ int odometry(const OdometryArguments& arguments) {
     throw degen::ReadError(arguments.folder, "is a file, not a folder of scans");
   if (!std::filesystem::exists(arguments.folder)) throw degen::ReadError(arguments.folder, "no such folder");
   const Files files = degen::list_scans(arguments.folder);
-  Tracker tracker(files, arguments.prior, options_for(arguments));
+  Tracker tracker(files, arguments.prior, options_for(arguments), arguments.imu);
   const bool kitti =
       arguments.format == "kitti" || (arguments.format == "auto" && lower_case_extension(arguments.out) == ".kitti");
   const auto save = [&] {
@@ -78,12 +89,13 @@ int odometry(const OdometryArguments& arguments) {
   RunSummary summary;
   std::size_t done = 0;
   while (done < files.size() && stop_signal == 0) {
-    track_scan(files[done++].string(), tracker, summary);
+    track_scan(files[done++].string(), !arguments.no_intensity, tracker, summary);
     if (replaceable && summary.bridged < done && checkpoint.due()) save();
     progress.show(done, files.size());
   }
   if (summary.bridged == files.size()) throw degen::ReadError(arguments.folder, "none of its scans could be used");
   save();
+  tracker.finish();
   if (stop_signal != 0)
     complain("interrupted; " + arguments.out + " holds the first " + std::to_string(done) + " poses");
   if (!arguments.quiet) {

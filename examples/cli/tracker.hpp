@@ -6,24 +6,30 @@
 #include <string>
 #include <utility>
 
+#include "imu_feed.hpp"
 #include "scans.hpp"
 
 namespace cli {
 
-/// Runs the odometry over a folder's scans, with their times and their prior.
+/// Runs the odometry over a folder's scans, with their times, their prior and their IMU.
 class Tracker {
  public:
-  Tracker(const Files& files, std::string prior_file, const degen::OdometryOptions& options)
-      : count_(files.size()), prior_file_(std::move(prior_file)), odometry_(options) {
-    degen::ScanTimes found = degen::read_scan_times(files);
-    for (const std::string& warning : found.warnings) complain("warning: " + warning);
-    times_ = std::move(found.times);
+  Tracker(const Files& files, std::string prior_file, const degen::OdometryOptions& options,
+          const std::string& imu_file = "")
+      : count_(files.size()),
+        times_(times_of(files)),
+        prior_file_(std::move(prior_file)),
+        imu_(imu_file, times_),
+        odometry_(options) {
     if (!prior_file_.empty()) prior_ = degen::read_trajectory(prior_file_);
   }
 
   [[nodiscard]] const degen::Trajectory& trajectory() const { return trajectory_; }
 
   [[nodiscard]] const degen::Odometry& odometry() const { return odometry_; }
+
+  /// Says what there is to say of the whole run.
+  void finish() const { imu_.finish(); }
 
   /// Takes the next scan; an unreadable one comes as an empty cloud.
   degen::Registration add(const degen::Cloud& cloud) {
@@ -37,7 +43,10 @@ class Tracker {
       info.sweep_share = std::min(1.0, *timing.duration / (*info.time - *last_time_));
     }
     last_time_ = info.time;
+    info.intensities = cloud.intensities;
+    imu_.feed(odometry_, info.time);
     degen::Registration result = odometry_.update(in_sensor_frame(cloud), info);
+    imu_.note(odometry_);
     trajectory_.times.push_back(time_to_write(index, info.time));
     trajectory_.poses.push_back(result.pose);
     return result;
@@ -45,6 +54,12 @@ class Tracker {
 
  private:
   static constexpr double prior_slack = 0.11;  ///< Seconds that a scan may lie outside the prior: about one sweep.
+
+  static std::vector<double> times_of(const Files& files) {
+    degen::ScanTimes found = degen::read_scan_times(files);
+    for (const std::string& warning : found.warnings) complain("warning: " + warning);
+    return std::move(found.times);
+  }
 
   std::optional<Eigen::Isometry3d> prior_at(std::size_t index, std::optional<double> time) {
     if (prior_.poses.empty()) return std::nullopt;
@@ -89,6 +104,7 @@ class Tracker {
   std::vector<double> times_;
   std::string prior_file_;
   degen::Trajectory prior_;
+  ImuFeed imu_;
   degen::Odometry odometry_;
   degen::Trajectory trajectory_;
   std::optional<double> last_time_;

@@ -32,6 +32,7 @@
 #include "degen/mitigate/guard.hpp"
 #include "degen/mitigate/hold.hpp"
 #include "degen/mitigate/imu.hpp"
+#include "degen/mitigate/imu_filter.hpp"
 #include "degen/mitigate/kalman.hpp"
 #include "degen/mitigate/steps.hpp"
 #include "degen/mitigate/switching.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
+#include <array>
 
 #include "degen/core/scalar_view.hpp"
 #include "degen/core/se3.hpp"
@@ -9,9 +9,25 @@
 namespace degen {
 namespace detail {
 
-/// Calls visit(index, point) for every usable point, moved to the middle of a sweep that followed `twist`.
-template <class Visit>
-void for_each_deskewed(const PointView& scan, const ScalarView& times, const Vector6d& twist, const Visit& visit) {
+/// The sensor's way through a sweep, as twists from its middle at even steps.
+struct SweepPath {
+  static constexpr int steps = 8;  ///< A shaking hand then strays from the chord by under 0.02 degrees.
+
+  std::array<Vector6d, steps + 1> twists;
+
+  static double share_at(int knot) { return static_cast<double>(knot) / steps - 0.5; }
+
+  Vector6d operator()(double share) const {
+    const double place = (share + 0.5) * steps;
+    const int knot = std::clamp(static_cast<int>(place), 0, steps - 1);
+    return twists[knot] + (place - knot) * (twists[knot + 1] - twists[knot]);
+  }
+};
+
+/// Calls visit(index, point) for every usable point, moved to the middle of a sweep. twist_at(s) leads from there to
+/// the sensor at the share s of the sweep, from -1/2 to 1/2.
+template <class TwistAt, class Visit>
+void for_each_deskewed(const PointView& scan, const ScalarView& times, const TwistAt& twist_at, const Visit& visit) {
   require(times.size() == scan.size(), "degen: there must be one time for each point");
   double first = 1e300;
   double last = -1e300;
@@ -20,12 +36,13 @@ void for_each_deskewed(const PointView& scan, const ScalarView& times, const Vec
     first = std::min(first, times[i]);
     last = std::max(last, times[i]);
   });
-  const Eigen::Vector3d r = twist.head<3>();
+
   const double rate = last > first ? 1 / (last - first) : 0;
   for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& point) {
     const double s = is_finite(times[i]) ? (times[i] - (first + last) / 2) * rate : 0;
     // The exponential's series to third order: half a sweep turns by a fraction of a radian.
-    visit(i, point + rodrigues(r, s / 2, s * s / 6, s * motion_at(twist, point)));
+    const Vector6d twist = twist_at(s);
+    visit(i, point + rodrigues(twist.head<3>(), 1.0 / 2, 1.0 / 6, motion_at(twist, point)));
   });
 }
 
@@ -37,8 +54,10 @@ void for_each_deskewed(const PointView& scan, const ScalarView& times, const Vec
 /// Unusable points come out as zeros, and a point without a finite time stays as it is.
 inline Eigen::Matrix3Xd deskew(const PointView& scan, const ScalarView& times, const Eigen::Isometry3d& motion) {
   Eigen::Matrix3Xd still = Eigen::Matrix3Xd::Zero(3, scan.size());
-  detail::for_each_deskewed(scan, times, se3_log(motion),
-                            [&](Eigen::Index i, const Eigen::Vector3d& point) { still.col(i) = point; });
+  const Vector6d twist = se3_log(motion);
+  detail::for_each_deskewed(
+      scan, times, [&](double s) -> Vector6d { return s * twist; },
+      [&](Eigen::Index i, const Eigen::Vector3d& point) { still.col(i) = point; });
   return still;
 }
 

@@ -12,6 +12,7 @@ struct Cloud {
   Eigen::VectorXd times;    ///< One a point, in the file's own unit; empty when it has none.
   Eigen::Isometry3d viewpoint = Eigen::Isometry3d::Identity();  ///< The sensor's pose in the frame of the points.
   std::vector<std::string> warnings;                            ///< Doubts that did not stop the reading.
+  Eigen::VectorXd intensities = Eigen::VectorXd();              ///< One a point, in the file's own scale; or empty.
 };
 
 }  // namespace degen

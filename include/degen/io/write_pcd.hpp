@@ -15,6 +15,7 @@ struct PcdOptions {
   Eigen::Isometry3d viewpoint = Eigen::Isometry3d::Identity();  ///< The sensor's pose in the frame of the points.
   std::vector<std::uint32_t> labels;                            ///< One a point, or none: the field `label`.
   Eigen::VectorXd times;                                        ///< One a point, or none: the field `time`.
+  Eigen::VectorXd intensities = Eigen::VectorXd();              ///< One a point, or none: the field `intensity`.
 };
 
 namespace detail {
@@ -34,14 +35,15 @@ inline bool floats_keep_millimetres(const PointView& points) {
 }
 
 inline void write_pcd_header(std::ostream& out, Eigen::Index count, bool floats, const PcdOptions& options) {
-  const auto line = [&](const char* start, const char* label, const char* time) {
-    out << start << (options.labels.empty() ? "" : label) << (options.times.size() == 0 ? "" : time) << '\n';
+  const auto line = [&](const char* start, const char* label, const char* time, const char* intensity) {
+    out << start << (options.labels.empty() ? "" : label) << (options.times.size() == 0 ? "" : time)
+        << (options.intensities.size() == 0 ? "" : intensity) << '\n';
   };
   out << "# .PCD v0.7 - Point Cloud Data file format\nVERSION 0.7\n";
-  line("FIELDS x y z", " label", " time");
-  line(floats ? "SIZE 4 4 4" : "SIZE 8 8 8", " 4", " 8");
-  line("TYPE F F F", " U", " F");
-  line("COUNT 1 1 1", " 1", " 1");
+  line("FIELDS x y z", " label", " time", " intensity");
+  line(floats ? "SIZE 4 4 4" : "SIZE 8 8 8", " 4", " 8", " 4");
+  line("TYPE F F F", " U", " F", " F");
+  line("COUNT 1 1 1", " 1", " 1", " 1");
   const Eigen::Vector3d t = options.viewpoint.translation();
   const Eigen::Quaterniond q(Eigen::Matrix3d(options.viewpoint.linear()));
   out.precision(17);
@@ -59,6 +61,8 @@ inline void write_pcd(const std::filesystem::path& path, const PointView& points
                   "degen: there must be one label for each point, or none");
   detail::require(options.times.size() == 0 || options.times.size() == points.size(),
                   "degen: there must be one time for each point, or none");
+  detail::require(options.intensities.size() == 0 || options.intensities.size() == points.size(),
+                  "degen: there must be one intensity for each point, or none");
   const bool floats = detail::floats_keep_millimetres(points);
   write_file(path, [&](std::ostream& out) {
     detail::write_pcd_header(out, points.size(), floats, options);
@@ -71,6 +75,8 @@ inline void write_pcd(const std::filesystem::path& path, const PointView& points
       }
       if (!options.labels.empty()) detail::append_little_endian(bytes, options.labels[i]);
       if (options.times.size() > 0) detail::append_little_endian(bytes, options.times[i]);
+      if (options.intensities.size() > 0)
+        detail::append_little_endian(bytes, static_cast<float>(options.intensities[i]));
       if (bytes.size() > 60'000 || i + 1 == points.size()) out << std::exchange(bytes, {});
     }
   });

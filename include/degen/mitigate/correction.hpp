@@ -1,7 +1,7 @@
 #pragma once
 
 #include "degen/detect/detail/scan_judge.hpp"
-#include "degen/mitigate/uncertainty.hpp"
+#include "degen/mitigate/imu_filter.hpp"
 
 // What a Guard takes, and what it answers.
 
@@ -12,6 +12,7 @@ struct GuardOptions {
   UncertaintyOptions uncertainty;
   bool calibrate_prior = true;     ///< Learn the prior's scale and rotation drift while the scene holds the pose.
   bool guess_is_measured = false;  ///< The host's own guess comes from an IMU or wheels, and can earn a prior's trust.
+  ImuOptions imu = {};
 };
 
 struct Correction {
@@ -20,7 +21,8 @@ struct Correction {
   Report report;            ///< Steadied, in the sweep's frame: free where nothing that stands still holds the pose.
   Uncertainty uncertainty;  ///< Of the pose against the recent sweeps. Wide along what is free; all over, unless ok.
   Status status = Status::too_few_points;  ///< The report's, or `lost` when the sweep does not fit the recent ones.
-  double overlap = 0;  ///< The share of the sweep that fits them, for the motion where that share is least.
+  double overlap = 0;         ///< The share of the sweep that fits them, for the motion where that share is least.
+  int held_by_intensity = 0;  ///< Directions that the shapes leave free, and paint holds. The report calls them weak.
 };
 
 }  // namespace degen

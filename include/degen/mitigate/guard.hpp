@@ -17,12 +17,26 @@ class Guard {
  public:
   explicit Guard(const GuardOptions& options = {}) : core_(options, true) {}
 
-  /// The next sweep's pose: by the calibrated prior, else by constant velocity. It goes on from the last correction.
-  /// Give point times only if the sweep that follows is not yet deskewed.
+  /// Takes a raw IMU sample. Add those up to a sweep's end before predicting it, and give the sweep's time.
+  void add_imu(const ImuSample& sample) { core_.add_imu(sample); }
+
+  /// The next sweep's pose: by the calibrated prior, the IMU, or constant velocity. It goes on from the last
+  /// correction. Give point times only if the sweep that follows is not yet deskewed.
   Eigen::Isometry3d predict(const SweepInfo& info = {}) {
     Eigen::Isometry3d guess = core_.predict(info).pose();
     stage_ = Stage::predicted;
     return guess;
+  }
+
+  /// The predicted sweep with its motion taken out, by the IMU or else at constant velocity: for the host's matcher.
+  /// judge() and correct() take the sweep as it came. Unusable points come out as zeros.
+  Eigen::Matrix3Xd deskew(const PointView& sweep, const Eigen::Isometry3d& guess) {
+    detail::require(stage_ != Stage::corrected, "degen: deskew needs predict(info) before it");
+    detail::require(detail::all_finite(guess), "degen: the guess must be finite");
+    Eigen::Matrix3Xd still = Eigen::Matrix3Xd::Zero(3, sweep.size());
+    detail::for_each_usable(core_.deskewed(sweep, guess),
+                            [&](Eigen::Index i, const Eigen::Vector3d& point) { still.col(i) = point; });
+    return still;
   }
 
   /// The steadied verdict before matching, for a host that acts inside its solver. Finish with correct(guess, found).
@@ -58,6 +72,10 @@ class Guard {
 
   /// The latest corrected pose.
   [[nodiscard]] const Eigen::Isometry3d& pose() const { return core_.pose(); }
+
+  /// What the latest predict() expected, by each source.
+  [[nodiscard]] const Prediction& prediction() const { return core_.predictor().prediction(); }
+  [[nodiscard]] const ImuFilter& imu() const { return core_.predictor().imu(); }
 
   void reset() { *this = Guard(core_.options()); }
 

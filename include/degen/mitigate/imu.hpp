@@ -3,16 +3,10 @@
 #include <algorithm>
 #include <vector>
 
+#include "degen/core/imu_sample.hpp"
 #include "degen/core/se3.hpp"
 
 namespace degen {
-
-/// In the IMU's frame, with any known bias taken off.
-struct ImuSample {
-  double time = 0;                                              ///< Seconds.
-  Eigen::Vector3d angular_velocity = Eigen::Vector3d(0, 0, 0);  ///< Radians a second.
-  Eigen::Vector3d acceleration = Eigen::Vector3d(0, 0, 0);      ///< Metres a second squared; 9.81 upward at rest.
-};
 
 /// In any world frame.
 struct ImuState {
@@ -21,35 +15,51 @@ struct ImuState {
   Eigen::Vector3d gravity = Eigen::Vector3d(0, 0, -9.81);
 };
 
-/// Carries a state from time `start` to `end` by the midpoint rule. Samples must be in time order. Readings are
-/// interpolated between them and held beyond them; those that are not finite are skipped. Without any, it coasts.
+namespace detail {
+
+/// The reading at a time between two samples.
+inline ImuSample reading_between(const ImuSample& from, const ImuSample& to, double time) {
+  const double share = to.time > from.time ? (time - from.time) / (to.time - from.time) : 0;
+  return {time, from.angular_velocity + share * (to.angular_velocity - from.angular_velocity),
+          from.acceleration + share * (to.acceleration - from.acceleration)};
+}
+
+/// What keeps a state going straight on.
+inline ImuSample coasting_reading(const ImuState& state) {
+  return {0, {0, 0, 0}, -state.pose.linear().transpose() * state.gravity};
+}
+
+/// One step of the midpoint rule, forwards or back.
+inline void advance(ImuState& state, const ImuSample& midway, double dt) {
+  const Eigen::Matrix3d half_turn = so3_exp(dt / 2 * midway.angular_velocity);
+  const Eigen::Matrix3d R = state.pose.linear() * half_turn;
+  const Eigen::Vector3d gained = dt * (R * midway.acceleration + state.gravity);
+  state.pose.translation() += dt * (state.velocity + gained / 2);
+  state.pose.linear() = R * half_turn;
+  state.velocity += gained;
+}
+
+}  // namespace detail
+
+/// Carries a state from time `start` to `end` by the midpoint rule. Samples must be in time order, with any known
+/// bias taken off. Readings are interpolated between them and held beyond them; those that are not finite are skipped.
+/// Without any, it coasts.
 inline ImuState integrate_imu(ImuState state, const std::vector<ImuSample>& samples, double start, double end) {
   detail::require(detail::is_non_negative(end - start), "degen: the end must not come before the start");
   double now = start;
   const auto advance = [&](const ImuSample& from, const ImuSample& to, double until) {
-    const double dt = until - now;
-    if (dt <= 0) return;
-    const double share = to.time > from.time ? (now + dt / 2 - from.time) / (to.time - from.time) : 0;
-    const Eigen::Vector3d rate = from.angular_velocity + share * (to.angular_velocity - from.angular_velocity);
-    const Eigen::Vector3d force = from.acceleration + share * (to.acceleration - from.acceleration);
-    const Eigen::Matrix3d half_turn = detail::so3_exp(dt / 2 * rate);
-    const Eigen::Matrix3d midway = state.pose.linear() * half_turn;
-    const Eigen::Vector3d gained = dt * (midway * force + state.gravity);
-    state.pose.translation() += dt * (state.velocity + gained / 2);
-    state.pose.linear() = midway * half_turn;
-    state.velocity += gained;
+    if (until <= now) return;
+    detail::advance(state, detail::reading_between(from, to, (now + until) / 2), until - now);
     now = until;
   };
   const ImuSample* last = nullptr;
   for (const ImuSample& sample : samples) {
-    if (!detail::is_finite(sample.time) || !detail::all_finite(sample.angular_velocity) ||
-        !detail::all_finite(sample.acceleration))
-      continue;
+    if (!detail::all_finite(sample)) continue;
     detail::require(last == nullptr || sample.time >= last->time, "degen: IMU samples must be in time order");
     advance(last != nullptr ? *last : sample, sample, std::min(sample.time, end));
     last = &sample;
   }
-  const ImuSample coasting{0, {0, 0, 0}, -state.pose.linear().transpose() * state.gravity};
+  const ImuSample coasting = detail::coasting_reading(state);
   advance(last != nullptr ? *last : coasting, last != nullptr ? *last : coasting, end);
   state.pose = detail::orthonormalized(state.pose);
   return state;

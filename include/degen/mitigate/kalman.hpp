@@ -16,18 +16,26 @@ namespace detail {
 
 /// The Kalman update in information form, for the states from `first` on: A = J' inv(R) J, and pull = J' inv(R) z.
 /// The gain's N x N inverse becomes that of I + A P, which needs no inverse of A or P.
-template <class Matrix, class Vector>
-std::pair<Vector, Matrix> kalman_update(const Matrix& P, const Matrix& A, const Vector& pull, Eigen::Index first = 0) {
+/// States are few, so the lazy products are as fast as blocked ones, and compile far faster.
+template <int States, int Observed>
+auto kalman_update(const Eigen::Matrix<double, States, States>& P, const Eigen::Matrix<double, Observed, Observed>& A,
+                   const Eigen::Matrix<double, Observed, 1>& pull, Eigen::Index first = 0) {
+  using Matrix = Eigen::Matrix<double, States, States>;
+  using Tall = Eigen::Matrix<double, States, Observed>;
+  using Small = Eigen::Matrix<double, Observed, Observed>;
   const Eigen::Index n = A.rows();
-  const Matrix cross = P.middleCols(first, n);
-  const Matrix observed = cross.middleRows(first, n);
-  const Matrix gain = cross * Matrix(Matrix::Identity(n, n) + A * observed).inverse();
-  const Matrix taken = gain * A;
+  const Tall cross = P.template middleCols<Observed>(first, n);
+  const Small observed = cross.template middleRows<Observed>(first, n);
+  const Small inverse = Small(Small::Identity(n, n) + A * observed).inverse();
+  const Tall gain = cross.lazyProduct(inverse);
+  const Tall taken = gain.lazyProduct(A);
   // Joseph's form, which stays positive when thousands of points shrink the covariance by many digits.
   Matrix kept = Matrix::Identity(P.rows(), P.cols());
-  kept.middleCols(first, n) -= taken;
-  const Matrix posterior = kept * P * kept.transpose() + taken * gain.transpose();
-  return {gain * pull, (posterior + posterior.transpose()) / 2};
+  kept.template middleCols<Observed>(first, n) -= taken;
+  const Matrix half = kept.lazyProduct(P);
+  const Matrix posterior = half.lazyProduct(kept.transpose()) + taken.lazyProduct(gain.transpose());
+  return std::pair<Eigen::Matrix<double, States, 1>, Matrix>{gain.lazyProduct(pull),
+                                                             (posterior + posterior.transpose()) / 2};
 }
 
 }  // namespace detail
@@ -41,10 +49,11 @@ template <class Covariance, class Jacobian>
 KalmanUpdate weighted_kalman_update(const Eigen::MatrixBase<Covariance>& covariance,
                                     const Eigen::MatrixBase<Jacobian>& jacobian, const ScalarView& innovations,
                                     const ScalarView& weights, double noise, Eigen::Index first_state = 0) {
-  // These types depend on the arguments', so that only files that call this function pay for compiling them.
-  using Real = decltype(typename Covariance::Scalar{} * double{});
-  using Matrix = Eigen::Matrix<Real, Eigen::Dynamic, Eigen::Dynamic>;
-  using Vector = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
+  constexpr int states = Covariance::RowsAtCompileTime;
+  constexpr int columns =
+      states == Eigen::Dynamic || Jacobian::ColsAtCompileTime > states ? Eigen::Dynamic : Jacobian::ColsAtCompileTime;
+  using Matrix = Eigen::Matrix<double, columns, columns>;
+  using Vector = Eigen::Matrix<double, columns, 1>;
   const Eigen::Index observed = jacobian.cols();
   detail::require(
       covariance.rows() == covariance.cols() && first_state >= 0 && first_state + observed <= covariance.rows(),
@@ -58,14 +67,14 @@ KalmanUpdate weighted_kalman_update(const Eigen::MatrixBase<Covariance>& covaria
   Vector row(observed);
   for (Eigen::Index i = 0; i < rows.rows(); ++i) {
     const double scale = (weights.empty() ? 1 : weights[i]) / noise;
-    row = scale * rows.row(i).transpose().template cast<Real>();
+    row = scale * rows.row(i).transpose().template cast<double>();
     if (!detail::all_finite(row) || !detail::is_finite(innovations[i])) continue;
     information.noalias() += row * row.transpose();
     pull += scale * innovations[i] * row;
   }
-  auto [correction, posterior] =
-      detail::kalman_update<Matrix>(covariance.template cast<Real>(), information, pull, first_state);
-  return {std::move(correction), std::move(posterior)};
+  const auto [correction, posterior] =
+      detail::kalman_update<states, columns>(covariance.template cast<double>(), information, pull, first_state);
+  return {correction, posterior};
 }
 
 }  // namespace degen

@@ -10,19 +10,23 @@ namespace degen {
 /// What else is known about a sweep. All of it is optional.
 struct SweepInfo {
   std::optional<Eigen::Isometry3d> prior;  ///< The LiDAR's pose by another odometry, in any fixed frame.
-  std::optional<double> time;              ///< Seconds; lets constant velocity bridge uneven gaps.
+  std::optional<double> time;              ///< Seconds, at which the pose holds. Bridges uneven gaps; an IMU needs it.
   ScalarView point_times;                  ///< In any unit; deskews the sweep, whose pose is then that of its middle.
   double sweep_share = 1;                  ///< How much of the time since the last sweep this one took.
+  ScalarView intensities = {};  ///< One a point, in any scale; paint and posters then hold what the shapes leave free.
 };
 
 /// What is expected of a sweep before it is matched. Motions start at the last pose, and are in its frame.
 struct Prediction {
   Eigen::Isometry3d last_pose = Eigen::Isometry3d::Identity();
-  Eigen::Isometry3d motion = Eigen::Isometry3d::Identity();       ///< By the calibrated prior, else by velocity.
+  Eigen::Isometry3d motion = Eigen::Isometry3d::Identity();       ///< The best: by the prior, the IMU or velocity.
   Eigen::Isometry3d by_velocity = Eigen::Isometry3d::Identity();  ///< At constant velocity.
   std::optional<Eigen::Isometry3d> by_prior;                      ///< As the prior claims it.
-  double duration = 0;                                            ///< Seconds since the last sweep.
-  double doubt = 0;                                               ///< Metres that `motion` may be off by.
+  std::optional<Eigen::Isometry3d> by_imu;  ///< Unless samples are missing, or it has lately done badly.
+  std::optional<Matrix6d> covariance;       ///< Of the pose by the IMU.
+  std::optional<double> time;               ///< As in SweepInfo.
+  double duration = 0;                      ///< Seconds since the last sweep.
+  double doubt = 0;                         ///< Metres that `motion` may be off by.
 
   [[nodiscard]] Eigen::Isometry3d pose() const { return last_pose * motion; }
 };

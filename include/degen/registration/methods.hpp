@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "degen/mitigate/imu_filter.hpp"
 #include "degen/registration/dbscan_fusion.hpp"
 #include "degen/registration/p2d_do.hpp"
 #include "degen/registration/switch_slam.hpp"
@@ -24,6 +25,7 @@ struct OdometryOptions {
   bool calibrate_prior = true;  ///< Learn the prior's scale and rotation drift while the scene holds the pose.
   double map_radius = 120;      ///< Metres about the sensor that the map keeps; more where the whole scene is far away.
   Fusion own_fusion = {};       ///< When set, takes the place of `fusion`.
+  ImuOptions imu = {};
 };
 
 struct NamedMethod {

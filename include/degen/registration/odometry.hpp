@@ -15,7 +15,7 @@ class Odometry {
   explicit Odometry(const OdometryOptions& options = {})
       : options_(options),
         guard_({detail::analysis_for(options.registration.extraction), options.registration.uncertainty,
-                options.calibrate_prior},
+                options.calibrate_prior, false, options.imu},
                false),
         features_(options.registration.features, options.registration.extraction),
         icp_(options.registration),
@@ -25,24 +25,37 @@ class Odometry {
     detail::require(detail::is_positive(options.map_radius), "degen: the map's radius must be positive");
   }
 
+  /// Takes a raw IMU sample. Add those up to a sweep's end before it, and give the sweep's time.
+  void add_imu(const ImuSample& sample) { guard_.add_imu(sample); }
+
   /// Takes the next sweep, in the sensor's frame. A bad one, or one that is `lost`, gives a status and the predicted
   /// pose. The uncertainty is that of the pose against the map.
   Registration update(const PointView& whole_sweep, const SweepInfo& info = {}) {
     detail::require(info.point_times.empty() || info.point_times.size() == whole_sweep.size(),
                     "degen: there must be one time for each point");
-    const Prediction prediction = guard_.predict(info);
+    detail::require(info.intensities.empty() || info.intensities.size() == whole_sweep.size(),
+                    "degen: there must be one intensity for each point");
+    guard_.predict(info);
     const PointView sweep = features_.within_range(whole_sweep);
-    Registration result = fusion_(prediction, [&](const Eigen::Isometry3d& guess, const StepRule& step) {
-      return match(sweep, info, guess, step);
+    Registration result = fusion_(prediction(), [&](const Eigen::Isometry3d& guess, const StepRule& step) {
+      return match(sweep, !info.point_times.empty(), guess, step);
     });
     if (needs_new_map(result)) result = start_map(result);
-    is_guarded() && result.status == Status::ok ? correct(prediction, result) : accept(result);
+    if (is_guarded() && result.status == Status::ok) {
+      correct(result);
+    } else {
+      accept(result);
+    }
     if (result.status == Status::ok) map_.insert(features_, result.pose, options_.registration.extraction.spacing);
     return result;
   }
 
   [[nodiscard]] const Eigen::Isometry3d& pose() const { return guard_.pose(); }
   [[nodiscard]] std::size_t map_size() const { return map_.size(); }
+
+  /// What was expected of the last sweep, by each source.
+  [[nodiscard]] const Prediction& prediction() const { return guard_.predictor().prediction(); }
+  [[nodiscard]] const ImuFilter& imu() const { return guard_.predictor().imu(); }
 
   /// What analyze() made of the last sweep alone, and the surfaces that it found. Only with FeatureKind::patches.
   [[nodiscard]] const Report& sweep_report() const { return guard_.sweep().report(); }
@@ -53,35 +66,42 @@ class Odometry {
  private:
   static constexpr double notable_skew = 0.03;  ///< Metres. A guess that was closer has deskewed the sweep well enough.
 
+  static constexpr double pair_noise = 0.05;  ///< Metres.
+
   [[nodiscard]] bool is_guarded() const {
     const RegistrationOptions& icp = options_.registration;
     return icp.features == FeatureKind::patches && icp.detector == DetectorKind::standard && !icp.parts.detector &&
            options_.fusion == FusionKind::guess && !options_.own_fusion;
   }
 
-  /// Deskews the sweep as if it had been taken at `pose`.
+  /// Deskews the sweep as if it had been taken at `pose`. Our own features are the marks that the Guard finds in it.
   void extract(const PointView& sweep, const Eigen::Isometry3d& pose) {
     if (features_.kind() != FeatureKind::patches) return features_.extract(guard_.deskewed(sweep, pose));
     guard_.judge(sweep, pose);
     features_.take(guard_.sweep());
   }
 
-  Registration match(const PointView& sweep, const SweepInfo& info, const Eigen::Isometry3d& guess,
-                     const StepRule& step) {
-    // The first sweep cannot be deskewed, so neither is the second: alike in their skew, they still match.
+  Registration match(const PointView& sweep, bool has_times, const Eigen::Isometry3d& guess, const StepRule& step) {
+    // The first sweep's speed was not known, so it is left in the second too: alike in their skew, they still match.
     extract(sweep, map_is_skewed_ ? pose() : guess);
-    detail::Task task{guess, guard_.predictor().prediction().doubt, step};
+    detail::Task task{guess, prediction().doubt, step};
     if (is_guarded() && guard_.verdict().status == Status::ok) task.known_free = guard_.verdict();
     Registration result = recovery_.align(icp_, features_, map_, task, {pose()});
     if (result.status != Status::ok) return result;
-    const bool is_second = std::exchange(map_is_skewed_, false);
-    if (info.point_times.empty() || (!is_second && detail::distance_between(guess, result.pose) < notable_skew))
-      return result;
-    extract(sweep, result.pose);
-    if (!is_second) return icp_.align(features_, map_, result.pose, task);
-    map_ = detail::LocalMap(options_.map_radius);
-    map_.insert(features_, result.pose, options_.registration.extraction.spacing);
+    if (std::exchange(map_is_skewed_, false) && has_times) {
+      replace_skewed_map(sweep, result.pose);
+    } else if (has_times && detail::distance_between(guess, result.pose) >= notable_skew) {
+      extract(sweep, result.pose);
+      return icp_.align(features_, map_, result.pose, task);
+    }
     return result;
+  }
+
+  /// Once a speed is known, the second sweep takes the first one's place.
+  void replace_skewed_map(const PointView& sweep, const Eigen::Isometry3d& pose) {
+    extract(sweep, pose);
+    map_ = detail::LocalMap(options_.map_radius);
+    map_.insert(features_, pose, options_.registration.extraction.spacing);
   }
 
   bool needs_new_map(const Registration& result) {
@@ -101,20 +121,25 @@ class Odometry {
     return result;
   }
 
-  /// What the matcher left free stays so; what the Guard finds to be held only by movers becomes so.
-  void correct(const Prediction& prediction, Registration& result) {
-    const Correction fixed = guard_.correct(prediction.pose(), result.pose);
+  /// What the matcher left free stays so, unless paint holds it; what the Guard finds to be held only by movers becomes
+  /// so.
+  void correct(Registration& result) {
+    const Correction fixed = guard_.correct(prediction().pose(), result.pose);
     result.pose = fixed.pose;
-    if (fixed.status != Status::ok || fixed.report.count(State::free) <= result.report.count(State::free)) return;
+    const bool knows_more =
+        fixed.held_by_intensity > 0 || fixed.report.count(State::free) > result.report.count(State::free);
+    if (fixed.status != Status::ok || !knows_more) return;
     result.detection = result.report = fixed.report;
     result.uncertainty = fixed.uncertainty;
   }
 
+  /// The IMU learns by the pipeline's own verdict, so that ours does not help it.
   void accept(const Registration& result) {
     using detail::Footing;
-    if (result.status != Status::ok) return guard_.accept(result.pose, Footing::nothing);
-    if (map_.size() == 0) return guard_.relocate(result.pose);
-    guard_.accept(result.pose, result.detection.degenerate() ? Footing::partly : Footing::scene);
+    if (result.status != Status::ok) return guard_.accept(result.pose, result.uncertainty, Footing::nothing);
+    if (map_.size() == 0) return guard_.start_at(result.pose);
+    guard_.accept(result.pose, pose_uncertainty(result.system.H, pair_noise, result.detection),
+                  result.detection.degenerate() ? Footing::partly : Footing::scene);
   }
 
   OdometryOptions options_;

@@ -34,7 +34,7 @@ struct Registration {
   Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();  ///< Takes the source's points into the target's frame.
   Report report;            ///< The default detector on the matches, in the source's frame.
   Detection detection;      ///< The verdict that the steps obeyed.
-  Uncertainty uncertainty;  ///< Wide along the report's free directions.
+  Uncertainty uncertainty;  ///< Wide along what is free, by whichever of those two flags more.
   System system;            ///< At the last iteration, in the source's frame.
   int iterations = 0;
   bool converged = false;

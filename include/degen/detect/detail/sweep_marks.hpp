@@ -2,8 +2,10 @@
 
 #include <vector>
 
+#include "degen/detect/describe.hpp"
 #include "degen/detect/detail/scan_judge.hpp"
 #include "degen/geometry/detail/loose_returns.hpp"
+#include "degen/geometry/detail/shade_edges.hpp"
 
 namespace degen::detail {
 
@@ -19,6 +21,17 @@ class SweepMarks {
       if (patch.planar) marks_.push_back(patch);
     }
     loose_.append(judge_.view(), marks_);
+    shades_.clear();
+  }
+
+  /// After look(): finds the edges of paint along the sweep's first directions.
+  void look_at_shades(const PointView& sweep, const std::vector<double>& intensities, int directions) {
+    constexpr double reach = 3;  // Times the typical range. Farther off, samples lie too far apart.
+    for (int i = 0; i < directions; ++i) {
+      const Direction& direction = report_.directions[i];
+      shades_.search(sweep, intensities, direction.twist, axis_of(direction, report_.centroid).turns, reach * scale());
+    }
+    shades_.finish();
   }
 
   [[nodiscard]] const Report& report() const { return report_; }
@@ -27,12 +40,15 @@ class SweepMarks {
   /// The planes, then the loose returns.
   [[nodiscard]] const std::vector<Patch>& marks() const { return marks_; }
 
+  [[nodiscard]] const std::vector<Patch>& shade_edges() const { return shades_.edges(); }
+
   /// Metres: the typical range.
   [[nodiscard]] double scale() const { return judge_.view().image().scale(); }
 
  private:
   ScanJudge judge_;
   LooseReturns loose_;
+  ShadeEdges shades_;
   Report report_;
   std::vector<Patch> marks_;
 };

@@ -114,7 +114,7 @@ inline Cloud read_compressed_records(Input& input, const Record& record,
   Cloud cloud = record.allocate(input, count);
   std::string data(size, '\0');
   if (!lzf_unpack({input.take(packed_size), packed_size}, data)) input.fail("the compressed data is corrupt");
-  for (int role = 0; role < 4; ++role) {
+  for (int role = 0; role < field_roles; ++role) {
     if (!record.fields[role]) continue;
     const Record::Field field = *record.fields[role];
     const std::size_t width = widths.at(field.byte);

@@ -45,8 +45,8 @@ inline Cloud read_raw_floats(Input& input, bool named_as_nuscenes) {
                std::to_string(4 * floats) + "-byte points");
   }
   Record record;
-  for (const char* name : {"x", "y", "z"}) record.add(input, name, ScalarType::f32, 4, 1);
-  record.add(input, "rest", ScalarType::f32, 4, floats - 3);
+  for (const char* name : {"x", "y", "z", "intensity"}) record.add(input, name, ScalarType::f32, 4, 1);
+  record.add(input, "rest", ScalarType::f32, 4, floats - 4);
   return read_binary_records(input, record, size / record.bytes);
 }
 

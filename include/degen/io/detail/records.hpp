@@ -15,9 +15,14 @@
 
 namespace degen::detail {
 
-/// Which of x, y, z and time (0 to 3) a lower-case field name stands for, or -1.
+inline constexpr int field_roles = 5;
+
+/// Which of x, y, z, time and intensity (0 to 4) a lower-case field name stands for, or -1.
 inline int field_role(std::string_view name) {
   if (name == "x" || name == "y" || name == "z") return name[0] - 'x';
+  const auto intensities = {"intensity", "intensities",     "i", "reflectivity", "reflectance",
+                            "remission", "scalar_intensity"};
+  if (std::find(intensities.begin(), intensities.end(), name) != intensities.end()) return 4;
   const auto times = {"t", "time", "times", "timestamp", "timestamps", "time_stamp", "offset_time", "time_offset"};
   return std::find(times.begin(), times.end(), name) != times.end() ? 3 : -1;
 }
@@ -33,7 +38,11 @@ inline void prefer_huge_pages([[maybe_unused]] Eigen::Matrix3Xd& points) {
 #endif
 }
 
-/// One point's record in a PCD, PLY or raw file: where x, y, z and the time stand, in bytes and in words.
+inline double& value_of(Cloud& cloud, int role, Eigen::Index i) {
+  return role < 3 ? cloud.points(role, i) : role == 3 ? cloud.times[i] : cloud.intensities[i];
+}
+
+/// One point's record in a PCD, PLY or raw file: where the fields that we read stand, in bytes and in words.
 struct Record {
   struct Field {
     ScalarType type = ScalarType::f32;
@@ -41,7 +50,7 @@ struct Record {
     std::size_t word = 0;
   };
 
-  std::array<std::optional<Field>, 4> fields;
+  std::array<std::optional<Field>, field_roles> fields;
   std::size_t bytes = 0;
   std::size_t words = 0;
   bool swap_bytes = host_is_big_endian();
@@ -64,6 +73,7 @@ struct Record {
     cloud.points.resize(3, static_cast<Eigen::Index>(count));
     prefer_huge_pages(cloud.points);
     if (fields[3]) cloud.times.resize(static_cast<Eigen::Index>(count));
+    if (fields[4]) cloud.intensities.resize(static_cast<Eigen::Index>(count));
     return cloud;
   }
 
@@ -76,15 +86,13 @@ struct Record {
       memory.types[k] = fields[k]->type;
     }
     memory.copy(0, n, cloud.points.data() + 3 * first);
-    for (Eigen::Index i = 0; fields[3] && i < n; ++i) {
-      cloud.times[first + i] = read_scalar(data + i * memory.step + fields[3]->byte, fields[3]->type, swap_bytes);
+    for (int role = 3; role < field_roles; ++role) {
+      for (Eigen::Index i = 0; fields[role] && i < n; ++i)
+        value_of(cloud, role, first + i) =
+            read_scalar(data + i * memory.step + fields[role]->byte, fields[role]->type, swap_bytes);
     }
   }
 };
-
-inline double& value_of(Cloud& cloud, int role, Eigen::Index i) {
-  return role < 3 ? cloud.points(role, i) : cloud.times[i];
-}
 
 inline Cloud read_binary_records(Input& input, const Record& record, std::uint64_t count) {
   input.expect(count, std::max<std::size_t>(record.bytes, 1), "points");
@@ -113,7 +121,7 @@ Cloud read_ascii_records(Input& input, const Record& record, std::uint64_t count
       input.fail_at_line("has " + std::to_string(words.size()) + " values where the header promises " +
                          std::to_string(record.words));
     }
-    for (int role = 0; role < 4; ++role) {
+    for (int role = 0; role < field_roles; ++role) {
       if (record.fields[role]) value_of(cloud, role, i) = input.number(words[record.fields[role]->word]);
     }
   }

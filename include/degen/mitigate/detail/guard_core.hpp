@@ -2,11 +2,10 @@
 
 #include <vector>
 
-#include "degen/geometry/deskew.hpp"
 #include "degen/mitigate/correction.hpp"
 #include "degen/mitigate/detail/fit_check.hpp"
 #include "degen/mitigate/detail/predictor.hpp"
-#include "degen/mitigate/detail/referee.hpp"
+#include "degen/mitigate/detail/shade_search.hpp"
 
 namespace degen::detail {
 
@@ -19,7 +18,7 @@ class GuardCore {
   GuardCore(const GuardOptions& options, bool checks_host)
       : options_(options),
         checks_host_(checks_host),
-        predictor_(options.calibrate_prior),
+        predictor_(options.calibrate_prior, options.imu),
         sweep_(options.analysis),
         fit_(options.uncertainty) {}
 
@@ -29,10 +28,12 @@ class GuardCore {
   [[nodiscard]] const SweepMarks& sweep() const { return sweep_; }
   [[nodiscard]] const Report& verdict() const { return verdict_; }
 
+  void add_imu(const ImuSample& sample) { predictor_.add_imu(sample); }
+
   const Prediction& predict(const SweepInfo& info) {
     require(is_non_negative(info.sweep_share), "degen: sweep_share must not be negative");
-    point_times_.resize(info.point_times.size());
-    for (Eigen::Index i = 0; i < info.point_times.size(); ++i) point_times_[i] = info.point_times[i];
+    copy(info.point_times, point_times_);
+    copy(info.intensities, intensities_);
     sweep_share_ = info.sweep_share;
     return predictor_.predict(info);
   }
@@ -41,13 +42,18 @@ class GuardCore {
   PointView deskewed(const PointView& sweep, const Eigen::Isometry3d& pose) {
     if (point_times_.empty()) return sweep;
     deskewed_.assign(sweep.size(), Eigen::Vector3d::Zero());
-    for_each_deskewed(sweep, point_times_, sweep_share_ * predictor_.twist_during(pose),
+    for_each_deskewed(sweep, point_times_, predictor_.path_of(pose, sweep_share_),
                       [&](Eigen::Index i, const Eigen::Vector3d& point) { deskewed_[i] = point; });
     return deskewed_;
   }
 
   const Report& judge(const PointView& sweep, const Eigen::Isometry3d& guess) {
-    sweep_.look(deskewed(sweep, guess));
+    require(intensities_.empty() || static_cast<Eigen::Index>(intensities_.size()) == sweep.size(),
+            "degen: there must be one intensity for each point");
+    const PointView still = deskewed(sweep, guess);
+    sweep_.look(still);
+    if (!intensities_.empty() && sweep_.report().status == Status::ok)
+      sweep_.look_at_shades(still, intensities_, std::max(sweep_.report().count(State::free), memory_.is_on() ? 1 : 0));
     return verdict_ = steadied(sweep_.report(), guess);
   }
 
@@ -66,15 +72,16 @@ class GuardCore {
     usual_overlap_.add(fixed.overlap);
     if (is_lost && has_answer && !worth_of(guess).trusted) fixed.pose = found;  // Then no poll can be relied on either.
     if (is_lost) return declare_lost(fixed);
-    lost_in_a_row_ = 0;
     fixed.report = steadied(ruling.report, fixed.pose);
     fixed.uncertainty = fit_.uncertainty(fixed.report);
-    learn(guess, fixed.pose, ruling);
+    shades_.refine(sweep_, recent_, worth_of(guess), fixed);
+    learn(guess, fixed, ruling);
     return fixed;
   }
 
   /// In place of correct(): goes on from a pose that is not to be questioned.
-  void accept(const Eigen::Isometry3d& pose, Footing footing) {
+  void accept(const Eigen::Isometry3d& pose, const Uncertainty& uncertainty, Footing footing) {
+    if (footing != Footing::nothing) predictor_.measure(pose, uncertainty);
     if (footing == Footing::scene && predictor_.prediction().by_prior)
       predictor_.calibrate(pose, predictor_.pose().inverse() * pose);
     predictor_.learn(pose, footing);
@@ -87,10 +94,17 @@ class GuardCore {
     predictor_.move_to(pose);
   }
 
+  void start_at(const Eigen::Isometry3d& pose) { predictor_.start_at(pose); }
+
   void forget_sweeps() { recent_.clear(); }
 
  private:
   static constexpr double notable_change = 0.05;  ///< Metres. A smaller correction changes no fit.
+
+  static void copy(const ScalarView& from, std::vector<double>& to) {
+    to.resize(from.size());
+    for (Eigen::Index i = 0; i < from.size(); ++i) to[i] = from[i];
+  }
 
   /// One odd scan neither starts nor ends a degenerate stretch.
   [[nodiscard]] Report steadied(Report report, const Eigen::Isometry3d& pose) const {
@@ -108,12 +122,24 @@ class GuardCore {
 
   [[nodiscard]] Guess worth_of(const Eigen::Isometry3d& guess) const {
     const Prediction& prediction = predictor_.prediction();
-    if (!prediction.by_prior && !options_.guess_is_measured) return {pose(), guess, false, false, prediction.doubt / 2};
+    if (!prediction.by_prior && !prediction.by_imu && !options_.guess_is_measured)
+      return {pose(), guess, false, false, prediction.doubt / 2};
     const PriorCalibration& record = predictor_.calibration();
-    return {pose(), guess, true, record.is_trusted(), record.deviation(prediction.motion.translation().norm())};
+    double deviation = record.deviation(prediction.motion.translation().norm());
+    if (prediction.covariance && !prediction.by_prior)
+      deviation = std::max(deviation, std::sqrt(prediction.covariance->diagonal().tail<3>().maxCoeff()));
+    return {pose(), guess, true, record.is_trusted(), deviation};
   }
 
-  void learn(const Eigen::Isometry3d& guess, const Eigen::Isometry3d& pose, const Referee::Ruling& ruling) {
+  /// The step back from a lost pose says nothing about the speed, nor does the host's in the first blind sweep.
+  [[nodiscard]] Footing footing_of(const Correction& fixed, const Report& by_shapes) const {
+    if (lost_in_a_row_ > 0 && lost_in_a_row_ < most_lost) return Footing::nothing;
+    if (by_shapes.count(State::free) <= fixed.held_by_intensity) return Footing::scene;
+    return memory_.believes_free() ? Footing::partly : Footing::nothing;
+  }
+
+  void learn(const Eigen::Isometry3d& guess, const Correction& fixed, const Referee::Ruling& ruling) {
+    const Eigen::Isometry3d& pose = fixed.pose;
     const Report& report = ruling.report;
     const bool teaches = ruling.is_firm && worth_of(guess).measured;
     const Eigen::Isometry3d own = teaches && checks_host_
@@ -122,10 +148,9 @@ class GuardCore {
     if (teaches && was_firm_) predictor_.calibrate(guess, (predictor_.pose() * own_offset_).inverse() * own);
     was_firm_ = teaches;
     own_offset_ = recent_.offer(sweep_, pose) ? Eigen::Isometry3d::Identity() : pose.inverse() * own;
-    // The first blind sweep keeps the host's pose, which says nothing about the speed.
-    predictor_.learn(pose, !report.degenerate()      ? Footing::scene
-                           : memory_.believes_free() ? Footing::partly
-                                                     : Footing::nothing);
+    predictor_.measure(pose, fixed.uncertainty);
+    predictor_.learn(pose, footing_of(fixed, report));
+    lost_in_a_row_ = 0;
     memory_.add(report, pose);
   }
 
@@ -144,7 +169,7 @@ class GuardCore {
     fit_.check(sweep_, recent_, fixed.pose);
     fixed.overlap = fit_.overlap(fixed.report);
     fixed.uncertainty = fit_.uncertainty(fixed.report);
-    predictor_.move_to(fixed.pose);
+    predictor_.start_at(fixed.pose);
     return fixed;
   }
 
@@ -155,7 +180,7 @@ class GuardCore {
       recent_.clear();
       recent_.offer(sweep_, fixed.pose);
     }
-    predictor_.learn(fixed.pose, Footing::scene);
+    predictor_.learn(fixed.pose, lost_in_a_row_ >= most_lost ? Footing::scene : Footing::nothing);
     was_firm_ = false;
     return fixed;
   }
@@ -167,6 +192,7 @@ class GuardCore {
   RecentSweeps recent_;
   StretchMemory memory_;
   Referee referee_;
+  ShadeSearch shades_;
   FitCheck fit_;
   UsualOverlap usual_overlap_{0.4};  ///< At first, that of a sweep with one earlier one.
   int lost_in_a_row_ = 0;
@@ -175,6 +201,7 @@ class GuardCore {
 
   Eigen::Isometry3d own_offset_ = Eigen::Isometry3d::Identity();  ///< From the latest pose to our own measure of it.
   std::vector<double> point_times_;
+  std::vector<double> intensities_;
   double sweep_share_ = 1;
   std::vector<Eigen::Vector3d> deskewed_;
 };

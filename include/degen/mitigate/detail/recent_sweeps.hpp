@@ -19,6 +19,7 @@ class KeySweep {
   void take(const SweepMarks& sweep, const Eigen::Isometry3d& its_pose) {
     pose = its_pose;
     marks_ = sweep.marks();
+    shade_edges_ = sweep.shade_edges();
     inverse_size_ = 1 / std::max(voxel_share * sweep.scale(), least_voxel);
     voxels_.clear();
     latest_.clear();
@@ -31,6 +32,7 @@ class KeySweep {
   }
 
   [[nodiscard]] const std::vector<Patch>& marks() const { return marks_; }
+  [[nodiscard]] const std::vector<Patch>& shade_edges() const { return shade_edges_; }
 
   /// The nearest mark in a point's own voxel that faces as it does; or null.
   [[nodiscard]] const Patch* nearest(const Eigen::Vector3d& point, const Eigen::Vector3d& normal,
@@ -55,6 +57,7 @@ class KeySweep {
   static constexpr double alike_cosine = 0.7;  ///< Rough normals of one surface lie within 45 degrees.
 
   std::vector<Patch> marks_;
+  std::vector<Patch> shade_edges_;
   double inverse_size_ = 1;
   VoxelTable voxels_;
   std::vector<int> latest_;   ///< Each voxel's last mark,

@@ -18,6 +18,16 @@ struct Guess {
   bool measured = false;  ///< Another sensor made it. Constant velocity is no measurement.
   bool trusted = false;   ///< That sensor has agreed with the scene before.
   double deviation = 0;   ///< Metres that it is usually off by.
+
+  /// Metres to search beyond it.
+  [[nodiscard]] double margin() const {
+    constexpr double least = 0.5;
+    constexpr double widest = 1.5;  // Farther off, the next door looks as good.
+    return std::clamp(3 * deviation, least, widest);
+  }
+
+  /// Metres within which a trusted one lies, unless it has slipped.
+  [[nodiscard]] double gate() const { return 5 * deviation; }
 };
 
 /// The motions of a sweep by how firmly its steady marks hold them. What the sweep itself leaves free stays so.
@@ -67,8 +77,8 @@ class Referee {
       const double start = shifts[i];
       const Question question{directions[i].twist, to_coordinates.row(i), directions[i].state == State::free, -start,
                               to_guess[i] - start, to_last[i] - start};
-      const double margin = std::clamp(3 * guess.deviation, least_margin, widest_margin);
-      poll_.take(sweep, recent, found * se3_exp(basis * shifts), question.twist,
+      const double margin = guess.margin();
+      poll_.take(sweep, ShiftPoll::shapes_of(sweep), recent, found * se3_exp(basis * shifts), question.twist,
                  std::min(question.host, question.guess) - margin, std::max(question.host, question.guess) + margin);
       const std::optional<double> answer = answer_of_poll(question, guess);
       // With no answer, whatever seems to hold the direction has shown itself to move, or is given the benefit of
@@ -96,15 +106,13 @@ class Referee {
   static constexpr double firm = 2;    ///< More than a person some metres off gives,
   static constexpr double plenty = 5;  ///< and more than one right beside the sensor.
 
-  static constexpr double least_margin = 0.5;   ///< Metres to search beyond both answers,
-  static constexpr double widest_margin = 1.5;  ///< and at most. Farther off, the next door looks as good.
-  static constexpr double much_riding = 0.35;   ///< Of what faces a motion. The pattern of the rings gives less.
-  static constexpr double along_travel = 0.3;   ///< Of the step: a direction with less of it is not the way of travel.
-  static constexpr double gate = 5;             ///< Deviations of a trusted guess, which only a slip exceeds.
-  static constexpr double sliding = 3;          ///< Times the host's scatter: a difference that matters if it persists,
-  static constexpr double failing = 5;          ///< and one that does by itself,
-  static constexpr double outvoted = 3;         ///< where the poll has this many times the host's evidence.
-  static constexpr double untouched = 1e-4;     ///< Metres. A host this close to the guess has held it there.
+  static constexpr double much_riding = 0.35;  ///< Of what faces a motion. The pattern of the rings gives less.
+  static constexpr double along_travel = 0.3;  ///< Of the step: a direction with less of it is not the way of travel.
+
+  static constexpr double sliding = 3;       ///< Times the host's scatter: a difference that matters if it persists,
+  static constexpr double failing = 5;       ///< and one that does by itself,
+  static constexpr double outvoted = 3;      ///< where the poll has this many times the host's evidence.
+  static constexpr double untouched = 1e-4;  ///< Metres. A host this close to the guess has held it there.
   static constexpr double most_kept_back = 1.2;  ///< Of the step: a host that sticks goes back no farther.
 
   /// One direction, and three places along it as shifts of the poll.
@@ -122,11 +130,11 @@ class Referee {
     int count = 0;
     while (count < 6 && report.directions[count].strength < Judge::surely_held) ++count;
     const double apart = (found.translation() - guess.pose.translation()).norm();
-    return guess.trusted && apart > gate * guess.deviation ? std::max(count, 1) : count;
+    return guess.trusted && apart > guess.gate() ? std::max(count, 1) : count;
   }
 
   static bool contradicts(const Question& question, const Guess& guess) {
-    return guess.trusted && std::abs(question.host - question.guess) > gate * guess.deviation;
+    return guess.trusted && std::abs(question.host - question.guess) > guess.gate();
   }
 
   /// The shift that the recent sweeps show, if any. That is the host's wherever they do not clearly speak against it.
@@ -137,7 +145,7 @@ class Referee {
         poll_.sure_evidence_at(question.host) > firm && poll_.evidence_at(question.host) > peak.evidence / 2;
     const bool guess_stands = guess.trusted && !backs_host && poll_.sure_evidence_at(peak.shift) < plenty;
     if (guess_stands) {
-      const double near = gate * guess.deviation + peak.deviation;
+      const double near = guess.gate() + peak.deviation;
       peak = poll_.peak(question.guess - near, question.guess + near);
       if (std::abs(peak.shift - question.guess) > near) return std::nullopt;
     }

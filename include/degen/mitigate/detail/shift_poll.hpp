@@ -23,18 +23,29 @@ class ShiftPoll {
     double evidence = 0;   ///< For it, as a multiple of what chance gives.
   };
 
+  /// Who may vote, and on which marks of the earlier sweeps.
+  struct Electorate {
+    const std::vector<Patch>& marks;
+    double few;  ///< The evidence that chance gives.
+    const std::vector<Patch>& (KeySweep::*theirs)() const;
+  };
+
+  static Electorate shapes_of(const SweepMarks& sweep) {
+    return {sweep.marks(), sweep.judge().few(), &KeySweep::marks};
+  }
+
   /// Tries the shifts s from `low` to `high` in pose * exp(s * twist). The twist moves the surfaces by 1 m.
-  void take(const SweepMarks& sweep, const RecentSweeps& recent, const Eigen::Isometry3d& pose, const Vector6d& twist,
-            double low, double high) {
+  void take(const SweepMarks& sweep, const Electorate& electorate, const RecentSweeps& recent,
+            const Eigen::Isometry3d& pose, const Vector6d& twist, double low, double high) {
     low_ = low;
     bin_ = (high - low) / bins;
     tolerance_ = std::max(2 * sweep.judge().view().roughness() + least_tolerance, bin_);
-    few_ = sweep.judge().few();
+    few_ = electorate.few;
     asked_one_ = recent.size() == 1;
-    choose_voters(sweep, twist);
+    choose_voters(sweep, electorate.marks, twist);
     votes_.clear();
     for (int age = 0; age < recent.size(); ++age) {
-      ask(recent[age], recent[age].pose.inverse() * pose, twist, std::max(-low, high));
+      ask((recent[age].*electorate.theirs)(), recent[age].pose.inverse() * pose, twist, std::max(-low, high));
       for (Voter& voter : voters_) {
         voter.thrice |= voter.steady & voter.now;
         voter.steady |= (recent.size() == 1 ? voter.now : voter.once) & voter.now;
@@ -136,10 +147,10 @@ class ShiftPoll {
            square(mark.planar ? plane_cosine : loose_cosine) * std::max(motion.squaredNorm(), square(least_motion));
   }
 
-  void choose_voters(const SweepMarks& sweep, const Vector6d& twist) {
+  void choose_voters(const SweepMarks& sweep, const std::vector<Patch>& marks, const Vector6d& twist) {
     voters_.clear();
     const double cell_angle = sweep.judge().view().image().level().cell_angle;
-    for (const Patch& mark : sweep.marks()) {
+    for (const Patch& mark : marks) {
       const Eigen::Vector3d motion = motion_at(twist, mark.point);
       if (!faces(mark, motion)) continue;
       const double reach = (mark.planar ? plane_reach : loose_reach) + reach_cells * cell_angle * mark.point.norm();
@@ -154,12 +165,13 @@ class ShiftPoll {
     voters_.erase(voters_.begin() + most_voters, voters_.end());
   }
 
-  /// `to_key` takes the sweep's points into the key's frame.
-  void ask(const KeySweep& key, const Eigen::Isometry3d& to_key, const Vector6d& own_twist, double farthest) {
+  /// `to_key` takes the sweep's points into the frame of `theirs`.
+  void ask(const std::vector<Patch>& theirs, const Eigen::Isometry3d& to_key, const Vector6d& own_twist,
+           double farthest) {
     const Vector6d twist = adjoint(to_key) * own_twist;
     const int axis = std::abs(twist[3]) > std::abs(twist[4]) ? 0 : 1;
     facing_.clear();
-    for (const Patch& mark : key.marks()) {
+    for (const Patch& mark : theirs) {
       if (faces(mark, motion_at(twist, mark.point))) facing_.emplace_back(mark.point[axis], &mark);
     }
     std::sort(facing_.begin(), facing_.end());

@@ -55,6 +55,7 @@ class Icp {
       if (matches_.fill(now_.pose, scale, now_.pairs) < least_matches) return give_up(source, guess);
       if (parts_.weights) weigh();
       result.system = now_.system = now_.pairs.system();
+      if (CheckedHessian(now_.system.H).status != Status::ok) return give_up(source, guess);
       if (at_scale++ == 0) detect(source, map, scale, task.known_free, result);
       tie_weak_directions(result, task.doubt);
       const Vector6d step = (task.step ? task.step : parts_.step)(now_, result.detection);
@@ -70,7 +71,7 @@ class Icp {
     result.status = Status::ok;
     result.pose = now_.pose;
     result.report = judge_matches(source, map, scale);
-    result.uncertainty = uncertainty(result.report);
+    result.uncertainty = uncertainty(result.report, result.detection);
     result.overlap = matches_.overlap(task.known_free);
     return result;
   }
@@ -148,13 +149,14 @@ class Icp {
     }
   }
 
-  [[nodiscard]] Uncertainty uncertainty(const Report& report) const {
+  [[nodiscard]] Uncertainty uncertainty(const Report& report, const Detection& obeyed) const {
     const Correspondences& pairs = now_.pairs;
     GradientClusters clusters(options_.uncertainty);
     for (std::size_t i = 0; i < pairs.size(); ++i) {
       clusters.add(pairs.points[i], pairs.normals[i], pairs.residuals[i], pairs.weights[i]);
     }
-    Uncertainty result = clusters.uncertainty(report);
+    Uncertainty result =
+        clusters.uncertainty(obeyed.free_count > report.count(State::free) ? obeyed : Detection(report));
     // The few patches that hold a weak direction can all err one way, which no spread shows.
     for (const Direction& direction : report.directions) {
       if (direction.state != State::weak) continue;
