@@ -17,6 +17,9 @@ struct Tally {
   double seconds = 0;
   double calls = 0;
 
+  [[nodiscard]] double right() const { return counts[0][0] + counts[1][1]; }
+  [[nodiscard]] double wrong() const { return counts[0][1] + counts[1][0]; }
+
   void add(std::optional<bool> truth, const degen::Detection& detection) {
     if (truth) ++counts[*truth ? 1 : 0][detection.degenerate() ? 1 : 0];
   }
@@ -44,29 +47,35 @@ std::optional<bool> truly_degenerate(const degen::sim::Scan& scan) {
 /// P2d holds each scan against the one before, at their true relative pose.
 class P2dRun {
  public:
-  explicit P2dRun(bool adaptive) : input_(adaptive ? "AVS" : "uniform voxels") { options_.adaptive = adaptive; }
+  explicit P2dRun(bool adaptive) : input_(adaptive ? "AVS" : "uniform voxels"), frames_({}, voxel_options(adaptive)) {}
 
   void add(const Eigen::Matrix3Xd& scan, const Eigen::Isometry3d& motion, std::optional<bool> truth, Tallies& tallies) {
     Tally& causal = tallies[{"p2d, causal", input_}];
     causal.add(truth, causal.timed([&] {
-      run_.push_back(degen::p2d_factors(scan, previous_, motion));
-      previous_ = degen::AdaptiveVoxels(scan, options_);
-      return detector_.update(run_.back());
+      return detector_.update(run_.emplace_back(frames_.add(scan, motion).value_or(degen::P2dFactors())));
     }));
-    run_.back().points.resize(0);
     truths_.push_back(truth);
   }
 
   void finish(Tallies& tallies) const {
-    const std::vector<degen::Detection> detections = degen::detect_p2d(run_);
-    for (std::size_t i = 0; i < detections.size(); ++i)
-      tallies[{"p2d, whole run", input_}].add(truths_[i], detections[i]);
+    for (const degen::P2dScore score : {degen::P2dScore::least_eigenvalue, degen::P2dScore::factor_sum}) {
+      degen::P2dOptions options;
+      options.score = score;
+      const std::vector<degen::Detection> detections = degen::detect_p2d(run_, options);
+      Tally& tally = tallies[{score == degen::P2dScore::factor_sum ? "p2d, printed sum" : "p2d, whole run", input_}];
+      for (std::size_t i = 0; i < detections.size(); ++i) tally.add(truths_[i], detections[i]);
+    }
   }
 
  private:
+  static degen::AdaptiveVoxelOptions voxel_options(bool adaptive) {
+    degen::AdaptiveVoxelOptions options;
+    options.adaptive = adaptive;
+    return options;
+  }
+
   std::string input_;
-  degen::AdaptiveVoxelOptions options_;
-  degen::AdaptiveVoxels previous_;
+  degen::P2dFrames frames_;
   degen::P2dDetector detector_;
   std::vector<degen::P2dFactors> run_;
   std::vector<std::optional<bool>> truths_;
@@ -116,8 +125,10 @@ int main() try {
       {"outdoors", courses::yards({0, 25, 100, 125, 200}).add_cylinder({135, 0, -0.5}, {190, 0, -0.5}, 3),
        courses::walk(195, 2.5, warm_up_frames)}};
   Tallies tallies;
+  Tallies indoors;
   int unscored = 0;
   for (const courses::Course& course : runs) {
+    indoors = tallies;
     for (const sim::Sensor& sensor :
          {sim::spinning16(), sim::spinning(64, 512, -22.5 * degree, 22.5 * degree), sim::rosette()}) {
       unscored += evaluate(course, courses::with_short_reach(sensor), tallies);
@@ -126,12 +137,16 @@ int main() try {
   const auto& all = tallies[{"default", "the scan"}].counts;
   std::printf("%.0f degenerate scans, %.0f held, %d between and not scored\n\n", all[1][0] + all[1][1],
               all[0][0] + all[0][1], unscored);
-  std::printf("| detector | input | precision | recall | false alarms | ms a scan |\n|---|---|---|---|---|---|\n");
+  std::printf(
+      "| detector | input | precision | recall | false alarms | accuracy indoors | outdoors | ms a scan "
+      "|\n|---|---|---|---|---|---|---|---|\n");
   for (const auto& [key, tally] : tallies) {
     std::printf("| %s | %s |", key.first.c_str(), key.second.c_str());
     print_share(tally.counts[1][1], tally.counts[0][1]);
     print_share(tally.counts[1][1], tally.counts[1][0]);
     print_share(tally.counts[0][1], tally.counts[0][0]);
+    print_share(indoors[key].right(), indoors[key].wrong());
+    print_share(tally.right() - indoors[key].right(), tally.wrong() - indoors[key].wrong());
     tally.calls > 0 ? std::printf(" %.3f |\n", 1e3 * tally.seconds / tally.calls) : std::printf(" |\n");
   }
   return 0;

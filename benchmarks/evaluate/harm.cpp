@@ -2,10 +2,8 @@
 // Prints the tables of docs/guard.md.
 
 #include <cstdio>
-#include <degen/io/list_scans.hpp>
-#include <degen/io/scan_times.hpp>
 
-#include "tests/support/courses.hpp"
+#include "benchmarks/real_runs.hpp"
 #include "tests/support/plain_hosts.hpp"
 
 namespace harm {
@@ -20,19 +18,6 @@ struct Run {
   std::vector<double> times = {};
   Poses prior = {};
 };
-
-Eigen::Matrix3Xd positions_of(const Poses& poses) {
-  Eigen::Matrix3Xd positions(3, poses.size());
-  for (Eigen::Index i = 0; i < positions.cols(); ++i) positions.col(i) = poses[i].translation();
-  return positions;
-}
-
-double error_after_alignment(const Poses& poses, const Poses& reference) {
-  const Eigen::Matrix3Xd ours = positions_of(poses);
-  const Eigen::Matrix3Xd theirs = positions_of(reference);
-  const Eigen::Isometry3d alignment(Eigen::umeyama(ours, theirs, false));
-  return (alignment * ours - theirs).norm() / std::sqrt(ours.cols());
-}
 
 void print_row(const Run& run, bool with_prior) {
   std::vector<degen::SweepInfo> infos(run.sweeps.size());
@@ -63,23 +48,14 @@ void print_rows(const Run& run) {
 }
 
 void print_real(const std::filesystem::path& sequences) {
-  const auto against = [&](const std::string& file) {
-    return [reference = degen::read_trajectory(sequences / file).poses](const Poses& poses) {
-      return error_after_alignment(poses, reference);
-    };
-  };
-  const auto of_length = [](double length) {
-    return [length](const Poses& poses) { return std::abs(poses.back().translation().norm() - length); };
-  };
-  for (Run run : {Run{"campus-livox", 0.5, against("campus-livox/reference.kitti")},
-                  Run{"street-hdl64", 0.5, against("street-hdl64/reference.kitti")},
-                  Run{"hall-turn", 1, against("hall-turn/reference.tum")}, Run{"highway-luminar", 1, of_length(9.36)},
-                  Run{"corridor-vlp16", 0.25, of_length(10.6)}}) {
-    const auto files = degen::list_scans(sequences / run.name / "scans");
-    for (const auto& file : files) run.sweeps.push_back(degen::read_cloud(file).points);
-    run.times = degen::read_scan_times(files).times;
-    const std::filesystem::path prior = sequences / run.name / "prior.kitti";
-    if (std::filesystem::exists(prior)) run.prior = degen::read_trajectory(prior).poses;
+  for (Run run : {Run{"campus-livox", 0.5, {}}, Run{"street-hdl64", 0.5, {}}, Run{"hall-turn", 1, {}},
+                  Run{"highway-luminar", 1, real_runs::error_in_length(real_runs::highway_length)},
+                  Run{"corridor-vlp16", 0.25, real_runs::error_in_length(real_runs::corridor_length)}}) {
+    const recordings::Recording recording = real_runs::read(sequences / run.name);
+    for (const degen::sim::Scan& scan : recording.scans) run.sweeps.push_back(scan.points);
+    if (!run.error) run.error = real_runs::error_against(recording.truth);
+    run.times = recording.times;
+    run.prior = recording.prior;
     print_rows(run);
   }
 }

@@ -2,81 +2,80 @@
 // covariance's coverage and the memory of a long run. Prints the tables of docs/odometry.md.
 
 #include <cstdio>
-#include <degen/io/list_scans.hpp>
-#include <degen/io/trajectory.hpp>
+
 #include <map>
 
 #include "benchmarks/heap.hpp"
+#include "benchmarks/real_runs.hpp"
 
-#include "tests/support/courses.hpp"
+#include "tests/support/recordings.hpp"
 
 namespace {
 
 namespace sim = degen::sim;
-using Poses = std::vector<Eigen::Isometry3d>;
-using Scans = std::vector<Eigen::Matrix3Xd>;
+using recordings::Aid;
+using recordings::Poses;
+using recordings::Recording;
 
-Poses track(const Scans& scans, const Poses& prior, const degen::OdometryOptions& options) {
-  degen::Odometry odometry(options);
-  Poses poses;
-  for (std::size_t i = 0; i < scans.size(); ++i) {
-    degen::SweepInfo info;
-    if (!prior.empty()) info.prior = prior[i];
-    poses.push_back(odometry.update(scans[i], info).pose);
-  }
-  return poses;
-}
-
-/// The error at the end, and the root mean square one, with only the first poses aligned.
-std::string errors(const Poses& poses, const Poses& truth) {
-  double squares = 0;
-  double last = 0;
-  for (std::size_t i = 0; i < poses.size(); ++i) {
-    last = ((poses[0].inverse() * poses[i]).translation() - (truth[0].inverse() * truth[i]).translation()).norm();
-    squares += last * last;
-  }
-  return " " + degen::detail::two_decimals(last) + " / " +
-         degen::detail::two_decimals(std::sqrt(squares / static_cast<double>(poses.size()))) + " |";
-}
-
-Scans read_scans(const std::filesystem::path& folder) {
-  Scans scans;
-  for (const auto& file : degen::list_scans(folder / "scans")) scans.push_back(degen::read_cloud(file).points);
-  return scans;
-}
-
-void print_trajectory_errors(const std::filesystem::path& data) {
-  std::vector<std::pair<std::string, degen::OdometryOptions>> methods;
-  for (const degen::NamedMethod& method : degen::odometry_methods())
-    methods.emplace_back("`" + method.name + "`", method.options);
-  methods.emplace_back("`default` without `calibrate_prior`", degen::OdometryOptions()).second.calibrate_prior = false;
-  std::map<std::string, std::string> rows;
-  const auto add_column = [&](const Scans& scans, const Poses& prior, const Poses& truth) {
-    for (const auto& method : methods) rows[method.first] += errors(track(scans, prior, method.second), truth);
-    rows["prior"] += prior.empty() ? " |" : errors(prior, truth);
+struct Column {
+  std::string name;
+  const Recording& run;
+  Aid aid;
+  std::function<double(const Poses&)> figure = [&truth = run.truth](const Poses& poses) {
+    return recordings::worst_error(poses, truth);
   };
-  for (const courses::Course& course : {courses::corridor(), courses::tunnel(), courses::field()}) {
-    Scans scans;
-    const sim::Sensor sensor = courses::with_short_reach(sim::spinning16());
-    for (const Eigen::Isometry3d& pose : course.poses)
-      scans.push_back(sim::simulate(course.scene, sensor, pose, scans.size()).points);
-    add_column(scans, courses::drifting_prior(course.poses), course.poses);
-    if (course.name == "corridor") add_column(scans, {}, course.poses);
+};
+
+void print_table(const std::vector<Column>& columns) {
+  std::string rule = "|---|";
+  std::printf("| method |");
+  for (const Column& column : columns) {
+    std::printf(" %s |", column.name.c_str());
+    rule += "---|";
   }
-  if (!data.empty()) {
-    const auto street = data / "sequences/street-hdl64";
-    add_column(read_scans(street), {}, degen::read_trajectory(street / "reference.kitti").poses);
-    const Scans corridor = read_scans(data / "sequences/corridor-vlp16");
-    for (const auto& method : methods) {
-      rows[method.first] +=
-          " " + degen::detail::two_decimals(track(corridor, {}, method.second).back().translation().norm()) + " |";
-    }
-    rows["prior"] += " |";
+  std::printf("\n%s\n", rule.c_str());
+  for (const degen::NamedMethod& method : degen::odometry_methods()) {
+    std::printf("| `%s` |", method.name.c_str());
+    for (const Column& column : columns)
+      std::printf(" %.2f |", column.figure(recordings::track(column.run, column.aid, method.options)));
+    std::printf("\n");
+    std::fflush(stdout);
   }
-  std::printf("| method | corridor | corridor, no prior | tunnel | field |%s\n|---|---|---|---|---|%s\n",
-              data.empty() ? "" : " real street | real corridor, length |", data.empty() ? "" : "---|---|");
-  for (const auto& method : methods) std::printf("| %s |%s\n", method.first.c_str(), rows[method.first].c_str());
-  std::printf("| the prior alone |%s\n", rows["prior"].c_str());
+  std::printf("| the prior alone |");
+  for (const Column& column : columns)
+    column.aid == Aid::prior ? std::printf(" %.2f |", column.figure(column.run.prior)) : std::printf(" |");
+  std::printf("\n\n");
+}
+
+void print_simulated() {
+  const sim::Sensor sensor = courses::with_short_reach(sim::spinning(16, 900, -0.26, 0.26));
+  const auto along = [&](const courses::Course& course, double seconds) {
+    return recordings::record(course.scene, sensor, recordings::stroll(2.5), seconds);
+  };
+  const Recording corridor = along(courses::corridor(), 32);
+  const Recording tunnel = along(courses::tunnel(), 35);
+  const Recording field = along(courses::field(), 35);
+  const Recording glances = recordings::glances(60);
+  print_table({{"corridor, wheels", corridor, Aid::prior},
+               {"tunnel, wheels", tunnel, Aid::prior},
+               {"field, wheels", field, Aid::prior},
+               {"corridor, IMU", corridor, Aid::imu},
+               {"glances, IMU", glances, Aid::imu},
+               {"corridor, no aid", corridor, Aid::none}});
+}
+
+void print_real(const std::filesystem::path& sequences) {
+  const Recording campus = real_runs::read(sequences / "campus-livox");
+  const Recording street = real_runs::read(sequences / "street-hdl64");
+  const Recording hall = real_runs::read(sequences / "hall-turn");
+  const Recording highway = real_runs::read(sequences / "highway-luminar");
+  const Recording corridor = real_runs::read(sequences / "corridor-vlp16");
+  print_table({{"campus", campus, Aid::none, real_runs::error_against(campus.truth)},
+               {"campus, with its prior", campus, Aid::prior, real_runs::error_against(campus.truth)},
+               {"street", street, Aid::none, real_runs::error_against(street.truth)},
+               {"hall", hall, Aid::none, real_runs::error_against(hall.truth)},
+               {"highway", highway, Aid::none, real_runs::error_in_length(real_runs::highway_length)},
+               {"corridor", corridor, Aid::none, real_runs::error_in_length(real_runs::corridor_length)}});
 }
 
 void print_coverage() {
@@ -110,7 +109,8 @@ void print_memory() {
 }  // namespace
 
 int main(int argc, char** argv) try {
-  print_trajectory_errors(argc > 1 ? argv[1] : "");
+  if (argc > 1) print_real(std::filesystem::path(argv[1]) / "sequences");
+  print_simulated();
   print_coverage();
   print_memory();
   return 0;

@@ -33,7 +33,7 @@ void print_detectors(bool mapping) {
     }
   };
   for (std::uint64_t seed = 0; seed < 5; ++seed) {
-    for (const MakePlan make : {floor_plans::ring_corridor, floor_plans::pillared_hall, floor_plans::bend}) {
+    for (const MakePlan make : {floor_plans::dogleg, floor_plans::warehouse, floor_plans::facade}) {
       floor_plans::for_each_cloud(make, seed, mapping, score);
     }
   }
@@ -43,14 +43,15 @@ void print_detectors(bool mapping) {
   std::printf("\n");
 }
 
-void print_strategy(const char* name, MakePlan make) {
+void print_strategy(const char* name, MakePlan make, double noise) {
   using slam::Level;
-  std::printf("| %s |", name);
+  std::printf("| %s | %.0f %% |", name, 100 * noise);
   double without = 0;
   for (slam::FilterOptions options : {slam::FilterOptions{30, Level::none},
                                       {30, Level::geometry, true},
                                       {30, Level::geometry, false},
                                       {30, Level::model, false}}) {
+    options.noise = noise;
     double error = 0;
     for (options.seed = 0; options.seed < 5; ++options.seed)
       error += floor_plans::trajectory_error(floor_plans::drive(make, options.seed), options) / 5;
@@ -71,12 +72,14 @@ int main(int argc, char** argv) try {
   }
   if (only == "detectors") return 0;
   std::printf(
-      "\n| plan | without | strategy, holding free directions | paper's alone, level from geometry | paper's alone, "
-      "level from the model |\n|---|---|---|---|---|\n");
-  particles::print_strategy("straight corridor", floor_plans::straight_corridor);
-  particles::print_strategy("ring corridor", floor_plans::ring_corridor);
-  particles::print_strategy("open place", floor_plans::open_place);
-  particles::print_strategy("room", floor_plans::room);
+      "\n| plan | noise assumed | without | strategy, holding free directions | paper's alone, level from geometry | "
+      "paper's alone, "
+      "level from the model |\n|---|---|---|---|---|---|\n");
+  for (const double noise : {0.03, 0.1}) {
+    particles::print_strategy("dogleg", floor_plans::dogleg, noise);
+    particles::print_strategy("warehouse", floor_plans::warehouse, noise);
+    particles::print_strategy("facade", floor_plans::facade, noise);
+  }
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -47,13 +47,17 @@ void print_verdicts(const std::string& file, const std::vector<Panel::Verdict>& 
 
 int compare(const ScanArguments& arguments) {
   Panel panel(arguments.normals == "patches");
+  Eigen::Matrix3Xd last;
+  Eigen::Isometry3d motion = Eigen::Isometry3d::Identity();
   return for_each_file(arguments.paths, [&](const std::string& file) {
     degen::Cloud cloud = read_scan(file);
     degen::AnalyzeOptions options = options_for(arguments, cloud);
     const Eigen::Vector3d origin = centre_on_sensor(cloud.points, options);
     degen::Analyzer analyzer(options);
     const degen::Report report = analyzer.analyze(cloud.points);
-    const auto verdicts = panel.judge(cloud.points, report, analyzer.surfaces());
+    if (last.cols() > 0) motion = degen::register_scans(cloud.points, last, motion).pose;
+    const auto verdicts = panel.judge(cloud.points, motion, report, analyzer.surfaces());
+    last = std::move(cloud.points);
     arguments.json ? print({{"file", file}, {"detectors", verdicts_as_json(verdicts, origin)}})
                    : print_verdicts(file, verdicts, origin);
   });

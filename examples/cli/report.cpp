@@ -90,14 +90,14 @@ Analysis analysis_by(const degen::Odometry& odometry, const degen::Cloud& cloud)
           {R * surfaces.points, R * surfaces.normals, surfaces.weights}};
 }
 
-Json scan_entry(const std::string& file, degen::Cloud cloud, const Analysis& analysis, Panel& panel,
-                std::size_t most_points) {
+Json scan_entry(const std::string& file, degen::Cloud cloud, const Eigen::Isometry3d& motion, const Analysis& analysis,
+                Panel& panel, std::size_t most_points) {
   degen::Report report = analysis.report;
   degen::Surfaces surfaces = analysis.surfaces;
   Eigen::Vector3d shift = cloud.viewpoint.translation();
   cloud.points = transformed(shift_by(-shift), std::move(cloud.points));
   Json entry = empty_entry(file, on_one_line(transformed(shift_by(shift), report)));
-  for (const auto& verdict : panel.judge(cloud.points, report, surfaces)) {
+  for (const auto& verdict : panel.judge(cloud.points, motion, report, surfaces)) {
     entry["detectors"][verdict.name] =
         verdict_entry(verdict.detection.status, verdict.detection.free_count, verdict.detection.score);
   }
@@ -120,12 +120,22 @@ degen::OdometryOptions odometry_options_for(const ScanArguments& arguments) {
   return options;
 }
 
+/// P2d as its paper scales it: over the whole run. `places` are those of the factors among the scans.
+void rescale_p2d(const std::vector<degen::P2dFactors>& run, const std::vector<std::size_t>& places, Json& scans) {
+  const std::vector<degen::Detection> verdicts = degen::detect_p2d(run);
+  for (std::size_t i = 0; i < run.size(); ++i)
+    scans[places[i]]["detectors"]["p2d"] = verdict_entry(verdicts[i].status, verdicts[i].free_count, verdicts[i].score);
+}
+
 /// An unreadable scan keeps its place on the timeline. Returns whether all were read.
 bool add_scans(const Files& files, const ReportArguments& arguments, Json& scans) {
   Panel panel(arguments.scans.normals == "patches");
   Tracker tracker(files, arguments.prior, odometry_options_for(arguments.scans));
   Progress progress(files.size() > 1 && !arguments.quiet);
   std::size_t read = 0;
+  std::vector<degen::P2dFactors> p2d_run;
+  std::vector<std::size_t> p2d_places;
+  Eigen::Isometry3d last_axes = Eigen::Isometry3d::Identity();  // The file's axes at the sensor, in the map.
   for (const std::filesystem::path& file : files) {
     degen::Cloud cloud;
     const bool readable = attempt(file.string(), [&] { cloud = read_scan(file.string()); });
@@ -136,13 +146,20 @@ bool add_scans(const Files& files, const ReportArguments& arguments, Json& scans
     Json entry = empty_entry(file.string(), "could not be read");
     const auto describe_scan = [&] {
       const Analysis analysis = is_run ? analysis_by(tracker.odometry(), cloud) : analysis_alone(cloud, options);
-      entry = scan_entry(file.string(), std::move(cloud), analysis, panel, points_for_each(files.size()));
+      const Eigen::Isometry3d axes = pose * cloud.viewpoint.inverse() * shift_by(options.origin);
+      const Eigen::Isometry3d motion = std::exchange(last_axes, axes).inverse() * axes;
+      entry = scan_entry(file.string(), std::move(cloud), motion, analysis, panel, points_for_each(files.size()));
+      if (const std::optional<degen::P2dFactors>& factors = panel.p2d_factors()) {
+        p2d_run.push_back(*factors);
+        p2d_places.push_back(scans.size());
+      }
     };
     if (readable && attempt(file.string(), describe_scan)) ++read;
     entry["position"] = rounded(pose.translation());
     scans.push_back(std::move(entry));
     progress.show(scans.size(), files.size());
   }
+  rescale_p2d(p2d_run, p2d_places, scans);
   if (read == 0) throw degen::WriteError(arguments.out, "not written, since no scan could be read");
   return read == files.size();
 }

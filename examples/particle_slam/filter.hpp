@@ -74,7 +74,7 @@ class Filter {
       const degen::PlanarReport report =
           last_report_.count(degen::State::free) > current.count(degen::State::free) ? last_report_ : current;
       const double level = level_of(report);
-      if (effective_share() < 0.5) resample(options_.level != Level::none && level > 0.5);
+      if (effective_share() < 0.5) resample(level > neutral_level);
       move_and_weigh(between(*last_odometry_, odometry), returns_of(scan, 90), report, level);
     }
     for (Particle& particle : particles_) {
@@ -114,12 +114,14 @@ class Filter {
  private:
   static constexpr double beam_information = 1;  ///< Log-likelihood of a beam that fits, in matching.
   static constexpr double free_noise_share = 0.3;
+  static constexpr double neutral_level = 0.5;     ///< The trust factor is 1 there, and the model's verdict changes.
   static constexpr double weight_tempering = 0.1;  ///< Beams are not independent, so weights count them for less.
 
-  /// Level 0.5 is where the trust factor is 1.
+  /// The strategy is triggered only where the scan is taken to be degenerate. Elsewhere this is the plain filter.
   [[nodiscard]] double level_of(const degen::PlanarReport& report) const {
-    if (options_.level == Level::model) return model_.detect(cloud()).score;
-    return options_.level == Level::geometry ? degen::degeneracy_level(report) : 0.5;
+    if (options_.level == Level::none) return neutral_level;
+    return std::max(neutral_level,
+                    options_.level == Level::model ? model_.detect(cloud()).score : degen::degeneracy_level(report));
   }
 
   void move_and_weigh(const Pose& motion, const Eigen::Matrix2Xd& points, const degen::PlanarReport& report,

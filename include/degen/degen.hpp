@@ -23,6 +23,7 @@
 #include "degen/geometry/adaptive_voxels.hpp"
 #include "degen/geometry/classify.hpp"
 #include "degen/geometry/downsample.hpp"
+
 #include "degen/geometry/neighbour_normals.hpp"
 #include "degen/geometry/range_image.hpp"
 #include "degen/geometry/sensor_model.hpp"
@@ -38,6 +39,7 @@
 #include "degen/mitigate/switching.hpp"
 #include "degen/mitigate/uncertainty.hpp"
 #include "degen/mitigate/weights.hpp"
+#include "degen/mitigate/xicp_step.hpp"
 #include "degen/registration/damm_loam.hpp"
 #include "degen/registration/dbscan_fusion.hpp"
 #include "degen/registration/deskew.hpp"

@@ -6,7 +6,7 @@ from program import InFolder, ask, run
 
 class Methods(InFolder):
     def test_compare_lists_every_detector_and_waits_for_history(self):
-        for seed in range(10):
+        for seed in range(11):
             self.simulate("corridor", f"{seed}.pcd", "--seed", seed)
         lines = [line["detectors"] for line in ask("compare", self.folder)]
         self.assertEqual(set(lines[0]), {"default", "zhang", "condition_number", "chi_squared", "dbscan", "p2d", "drpm",

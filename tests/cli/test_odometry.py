@@ -21,7 +21,7 @@ class Odometry(InFolder):
         scans = self.walk("room", range(4))
         prior = self.prior(f"1 0 0 {0.31 * step} 0 1 0 0 0 0 1 0" for step in range(4))
         for method in ("default", "none", "zhang", "xicp", "drpm", "p2d-do", "switch-slam", "dbscan-fusion",
-                       "damm-loam"):
+                       "damm-loam", "plain"):
             with self.subTest(method):
                 rows = self.track(scans, "--prior", prior, "--method", method)
                 self.assertEqual(rows[0], [0, 0, 0, 0, 0, 0, 0, 1])
@@ -40,6 +40,25 @@ class Odometry(InFolder):
                      "--prior", self.prior(["0 0 0 0 0 0 0 1"]))
         self.assertEqual(result.returncode, 1)
         self.assertIn("prior.txt: has 1 poses for 2 scans", result.stderr)
+
+    def imu(self, start, end, rates="0,0,0"):
+        """Of a LiDAR that goes straight on at an even speed, with the IMU on its side, in g and nanoseconds."""
+        path = self.folder / "imu.csv"
+        path.write_text("".join(f"{tick * 10**7},{rates},0,1,0\n" for tick in range(100 * start, 100 * end)))
+        return path
+
+    def test_an_imu_that_is_of_no_use_is_named(self):
+        scans = self.walk("room", [f"{5 + step / 10:.1f}" for step in range(14)])
+        mount = ("--extrinsic", "0,0,0,-0.7071,0,0,0.7071")
+        self.assertAlmostEqual(self.track(scans, "--imu", self.imu(4, 8), *mount)[-1][1], 3.9, delta=0.02)
+        self.assertNotIn("warning", self.messages)
+        self.assertAlmostEqual(self.track(scans, "--imu", self.imu(4, 6), *mount)[-1][1], 3.9, delta=0.02)
+        self.assertIn("imu.csv: has no samples for 3 of 14 scans, first at 6.100 s", self.messages)
+        self.assertAlmostEqual(self.track(scans, "--imu", self.imu(4, 8, "0,1,0"), *mount)[-1][1], 3.9, delta=0.02)
+        self.assertIn("imu.csv: disagrees with", self.messages)
+        result = run("odometry", scans, "--out", self.folder / "a.tum", "--imu", self.imu(20, 21))
+        self.assertEqual(result.returncode, 1)
+        self.assertIn("its times, 20.000 to 20.990 s, do not meet the scans', 5.000 to 6.300 s", result.stderr)
 
     def test_bad_scans_are_reported_and_bridged(self):
         scans = self.walk("room", range(6))

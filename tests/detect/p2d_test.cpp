@@ -1,5 +1,6 @@
 #include <Eigen/Eigenvalues>
 
+#include "support/courses.hpp"
 #include "support/testing.hpp"
 
 namespace testing {
@@ -12,11 +13,12 @@ TEST_CASE("a P2d factor is the squared error times the largest eigenvalue of the
   Matrix3Xd points = sim::simulate(sim::room(), sensor, pose).points.leftCols(900);
   points(0, 5) = not_a_number;
   const degen::P2dFactors factors = degen::p2d_factors(points, target, pose);
+  double sum = 0;
   Matrix6d total = Matrix6d::Zero();
   for (int i = 0; i < 900; ++i) {
     const Vector3d p = points.col(i);
     const auto* leaf = target.find(pose * p);
-    double expected = 0;
+    double expected = factors.points.maxCoeff();
     if (leaf != nullptr && leaf->count >= 5) {
       const Eigen::SelfAdjointEigenSolver<Matrix3d> shape(leaf->covariance);
       const Matrix3d axes = pose.linear().transpose() * shape.eigenvectors();
@@ -26,17 +28,20 @@ TEST_CASE("a P2d factor is the squared error times the largest eigenvalue of the
       expected =
           (pose * p - leaf->mean).squaredNorm() * Eigen::SelfAdjointEigenSolver<Matrix6d>(hessian).eigenvalues()[5];
       total += hessian;
+      sum += expected;
     }
     REQUIRE(gap(factors.points[i], expected) <= 1e-8 * expected);
   }
-  CHECK((factors.points.array() > 0).count() > 300);
-  CHECK(gap(factors.frame / factors.points.sum(), 1) < 1e-12);
+  CHECK((factors.points.array() < factors.points.maxCoeff()).count() > 300);
+  CHECK(degen::p2d_weights(factors.points)[5] == 0);
+  CHECK(gap(factors.frame / sum, 1) < 1e-8);
   CHECK(gap(factors.hessian, total) < 1e-8 * total.norm());
 }
 
 TEST_CASE("P2d scales over a whole run, or over the scans so far", "[detect]") {
   std::vector<degen::P2dFactors> run;
-  for (const double frame : {10, 20, 110, 95, 85, 30}) run.push_back({{}, frame, Matrix6d::Identity()});
+  for (const double frame : {10, 20, 110, 95, 85, 30})
+    run.push_back({{}, 200 - frame, (200 - frame) * Matrix6d::Identity()});
   degen::P2dOptions options;
   options.warm_up = 2;
   options.window = 3;
@@ -52,6 +57,23 @@ TEST_CASE("P2d scales over a whole run, or over the scans so far", "[detect]") {
   CHECK(so_far == "?DDD--");
   CHECK(gap(degen::detect_p2d(run)[4].score, 0.25) < 1e-12);
   CHECK_FALSE(degen::detect_p2d({run[0], run[0]})[0].degenerate());
+  options.score = degen::P2dScore::factor_sum;
+  CHECK(gap(degen::detect_p2d(run, options)[4].score, 0.75) < 1e-12);
+}
+
+TEST_CASE("P2d flags the corridor, and not the rooms", "[detect]") {
+  const sim::Scene scene = courses::rooms_and_corridors({70});
+  const sim::Sensor sensor = courses::with_short_reach(sim::spinning16());
+  std::vector<degen::P2dFactors> run;
+  for (const double x : {0, 2, 30, 40, 50, 80, 82}) {
+    degen::P2dFrames frames;
+    CHECK_FALSE(frames.add(sim::simulate(scene, sensor, pose_at(x, 0), 1).points, pose_at(0, 0)));
+    run.push_back(frames.add(sim::simulate(scene, sensor, pose_at(x + 0.2, 0)).points, pose_at(0.2, 0))
+                      .value_or(degen::P2dFactors()));
+  }
+  std::string flags;
+  for (const degen::Detection& verdict : degen::detect_p2d(run)) flags += verdict.degenerate() ? 'D' : '-';
+  CHECK(flags == "--DDD--");
 }
 
 }  // namespace testing

@@ -128,6 +128,28 @@ TEST_CASE("X-ICP holds a direction once its cosines reach their sum", "[detect]"
   check_flags_only(with_end_wall(149), 3);
   CHECK(gap(with_end_wall(75).score, 0.5) < 1e-9);
   CHECK_FALSE(with_end_wall(151).degenerate());
+  CHECK(with_end_wall(39).partly_held == 0);
+  CHECK(with_end_wall(41).partly_held == 1);
+}
+
+TEST_CASE("X-ICP finds the turn about a tank that lies away from the origin", "[detect]") {
+  const sim::Scan scan = sim::simulate(sim::field().add_cylinder({0, 0, -3}, {0, 0, 9}, 9));
+  const Isometry3d away = pose_at(20, -10);
+  const degen::Detection verdict = degen::detect_xicp(Matrix3Xd(away * scan.points), scan.normals);
+  REQUIRE(verdict.free_count == 1);
+  CHECK(angle_to_truth(verdict.directions.col(0), {degen::adjoint(away) * Vector6d::Unit(2)}, away * scan.points) <
+        degree);
+}
+
+TEST_CASE("X-ICP steps along a partly held direction by the pairs that hold it", "[mitigate]") {
+  const sim::Scan scan = sim::simulate(sim::corridor());
+  const auto step_with = [&](int count) {
+    degen::Correspondences pairs(scan.points, scan.normals);
+    for (int i = 0; i < count; ++i) pairs.add({9, 0, 0}, {-1, 0, 0}, 0.3);
+    return degen::xicp_step(pairs);
+  };
+  CHECK(step_with(30).norm() < 1e-6);
+  CHECK(gap(step_with(60), 0.3 * Vector6d::Unit(3)) < 1e-6);
 }
 
 TEST_CASE("DRPM's probability matches a Monte Carlo draw of the noise", "[detect]") {

@@ -2,6 +2,7 @@
 
 #include <degen/io/read_carmen.hpp>
 #include <degen/io/read_cloud.hpp>
+#include <degen/io/read_imu.hpp>
 #include <degen/io/trajectory.hpp>
 #include <sstream>
 #include <string>
@@ -18,6 +19,8 @@ inline bool parse_bytes(const std::string& name, const std::string& bytes) {
       for (const Eigen::Isometry3d& pose : degen::detail::parse_trajectory(input).poses) {
         if (!degen::detail::all_finite(pose)) throw std::logic_error("a pose that is not finite");
       }
+    } else if (extension == ".imu") {
+      degen::detail::parse_imu(input);
     } else if (extension == ".clf") {
       degen::detail::parse_carmen(input);
     } else {

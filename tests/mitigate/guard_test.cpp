@@ -141,6 +141,29 @@ TEST_CASE("an odd stamp or a long gap does not throw the prediction", "[mitigate
   }
 }
 
+TEST_CASE("a prediction may be repeated, or its sweep dropped", "[mitigate]") {
+  GuardedWalk walk;
+  walk.wheel_scale = 1;
+  walk.walk_to(12);
+  for (int twice = 0; twice < 2; ++twice) {
+    CHECK(gap(walk.guard.predict({pose_at(walk.x + 0.2, 0), {}, {}})(0, 3), walk.x + 0.2) < 0.05);
+  }
+  walk.step(0.4);
+  CHECK(walk.error() < 0.05);
+}
+
+TEST_CASE("one lost sweep leaves the velocity as it was", "[mitigate]") {
+  degen::Guard guard;
+  for (int i = 0; i < 12; ++i) {
+    const Isometry3d truth = pose_at(0.2 * i, 0);
+    const Isometry3d guess = guard.predict();
+    if (i > 9) CHECK(gap(guess.matrix(), truth.matrix()) < 0.01);
+    const Matrix3Xd sweep = sim::simulate(sim::room(), short_sighted(), truth, i).points;
+    CHECK((guard.correct(sweep, guess, i == 8 ? truth * pose_at(0, 0.6, 0.3) : truth).status == Status::lost) ==
+          (i == 8));
+  }
+}
+
 TEST_CASE("bad sweeps and bad answers give a status, and mistakes throw before any change", "[mitigate]") {
   const Matrix3Xd room = sim::simulate(sim::room(), short_sighted()).points;
   degen::Guard guard;

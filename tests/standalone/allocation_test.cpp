@@ -42,19 +42,23 @@ TEST_CASE("a warm analyzer allocates nothing", "[allocation]") {
 TEST_CASE("a warm guard allocates nothing", "[allocation]") {
   std::vector<sim::Scan> scans;
   scans.reserve(5);
+  sim::Sensor sensor = sim::spinning16();
+  sensor.intensity.emplace();
   for (int i = 0; i < 5; ++i)
     scans.push_back(
-        sim::simulate(sim::corridor().add_plane({12, 0, 0}, {1, 0, 0}), sim::spinning16(), pose_at(0.6 * i, 0), i));
+        sim::simulate(sim::corridor().add_paint({1, -3, -1}, {2, 3, 1}, 0.9), sensor, pose_at(0.6 * i, 0), i));
   degen::Guard guard;
+  double time = 0;
   const auto allocations_of_a_lap = [&] {
     const long before = allocations;
     for (const int i : {0, 1, 2, 3, 4, 3, 2, 1}) {
-      const degen::SweepInfo info{pose_at(0.6 * i, 0), std::nullopt, scans[i].times, 0.01};
+      for (int k = 0; k < 10; ++k) guard.add_imu({time += 0.01, {0, 0, 0}, {0, 0, 9.81}});
+      const degen::SweepInfo info{pose_at(0.6 * i, 0), time - 0.01, scans[i].times, 0.01, scans[i].intensities};
       guard.correct(scans[i].points, guard.predict(info), pose_at(0.6 * i, 0));
     }
     return allocations - before;
   };
-  for (int lap = 0; lap < 10; ++lap) allocations_of_a_lap();
+  for (int lap = 0; lap < 20; ++lap) allocations_of_a_lap();
   Eigen::internal::set_is_malloc_allowed(false);
   const long warm = allocations_of_a_lap();
   Eigen::internal::set_is_malloc_allowed(true);

@@ -92,6 +92,42 @@ inline Plan bend(Random& random) {
   return plan;
 }
 
+// The next three are for measuring alone: nothing is trained or tuned on them.
+
+/// A corridor with two right-angled turns, whose first leg has doorways.
+inline Plan dogleg(Random& random) {
+  const double x = random.uniform(30, 40);
+  const double y = random.uniform(22, 30);
+  const double half = random.uniform(0.8, 1.4);
+  Plan plan{{}, {{0, 0}, {x, 0}, {x, y}, {2 * x, y}}};
+  plan.box(-2, -half, 2 * x + 2, y + half);
+  plan.box(-3, half, x - half, y + 3);
+  plan.box(x + half, -3, 2 * x + 3, y - half);
+  for (const double along : {4.0, 9.0}) plan.box(along, half - 0.25, along + 0.9, half + 1);
+  return plan;
+}
+
+/// Up one aisle between long shelves, and down the next.
+inline Plan warehouse(Random& random) {
+  const double length = random.uniform(35, 45);
+  const double pitch = random.uniform(3.5, 4.5);
+  Plan plan{{}, {{-2, 0}, {length + 2, 0}, {length + 2, pitch}, {-2, pitch}}};
+  plan.box(-5, -2 * pitch, length + 5, 3 * pitch);
+  for (const double row : {-0.5, 0.5, 1.5}) plan.box(0, row * pitch - 0.6, length, row * pitch + 0.6);
+  return plan;
+}
+
+/// Around the outside of a large building with a few buttresses.
+inline Plan facade(Random& random) {
+  const double x = random.uniform(50, 60);
+  const double y = random.uniform(25, 35);
+  const double gap = random.uniform(2, 3.5);
+  Plan plan{{}, {{0, -gap}, {x + gap, -gap}, {x + gap, y}}};
+  plan.box(0, 0, x, y);
+  for (const double along : {1.0, x / 2, x - 2}) plan.crate(along, -0.2, random);
+  return plan;
+}
+
 struct Step {
   degen::PlanarScan scan;
   slam::Pose truth;

@@ -10,13 +10,13 @@
 namespace degen {
 
 /// The rows of a point-to-plane system, in the sensor's frame. A point that is matched to a point gives three rows,
-/// one along each axis.
+/// one along each axis; to a line, two across it.
 struct Correspondences {
   std::vector<Eigen::Vector3d> points;
   std::vector<Eigen::Vector3d> normals;  ///< Unit.
   std::vector<double> residuals;         ///< Metres along the normal.
   std::vector<double> weights;
-  std::vector<bool> planar;  ///< False for the three rows of a point that is matched to a point.
+  std::vector<bool> planar;  ///< False for the rows of a point that is matched to a point, or to a line.
 
   Correspondences() = default;
 

@@ -13,6 +13,7 @@ struct Detection {
   Matrix6d directions = Matrix6d::Identity();  ///< Six independent twists, as columns; the flagged ones come first.
   Vector6d probabilities = Vector6d::Zero();   ///< That each direction is held: 0 or 1, except from DRPM.
   double score = 0;                            ///< The number that the detector compares with its threshold.
+  int partly_held = 0;  ///< How many of the flagged, the last ones, X-ICP finds partly localizable.
 
   Detection() = default;
 

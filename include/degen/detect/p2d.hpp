@@ -2,28 +2,39 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "degen/detect/detail/motion_space.hpp"
 #include "degen/detect/detail/spectrum.hpp"
 #include "degen/geometry/adaptive_voxels.hpp"
+#include "degen/geometry/downsample.hpp"
 
 // Chen et al., "P2d-DO: Degeneracy Optimization for LiDAR SLAM With Point-to-Distribution Detection Factors".
 
 namespace degen {
 
+/// What a frame is scored by.
+enum class P2dScore : std::uint8_t {
+  least_eigenvalue,  ///< Of the summed Hessian, as in the authors' program.
+  factor_sum,        ///< The negated sum of the points' factors, as printed. It does not detect degeneracy.
+};
+
 struct P2dOptions {
   double min_deviation = 0.02;  ///< Metres: the floor under a leaf's standard deviations.
   int min_points = 5;           ///< A leaf with fewer has no distribution.
-  double threshold = 0.2;       ///< On the negated frame factor, scaled to [0, 1].
+  double threshold = 0.2;       ///< On the frame's score, scaled to [0, 1].
   int window = 1000;            ///< Scans that P2dDetector scales over. Ours: the paper scales over a whole run.
   int warm_up = 10;             ///< P2dDetector gives no verdict before this many. Ours.
+  P2dScore score = P2dScore::least_eigenvalue;
+  double spacing = 0.2;  ///< Metres that P2dFrames thins each scan to.
 };
 
 /// One scan's degeneracy factors. Larger means more degenerate.
 struct P2dFactors {
-  Eigen::VectorXd points;               ///< One an input point; 0 for one that met no distribution.
-  double frame = 0;                     ///< Their sum.
+  Eigen::VectorXd points;               ///< One an input point; the largest for one that met no distribution.
+  double frame = 0;                     ///< The sum of those that met one.
   Matrix6d hessian = Matrix6d::Zero();  ///< The sum of J' inv(S) J, whose eigenvectors are the frame's directions.
 };
 
@@ -34,7 +45,7 @@ inline P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& tar
                               const P2dOptions& options = {}) {
   detail::require(detail::is_positive(options.min_deviation), "degen: min_deviation must be positive");
   constexpr Eigen::Index batch_size = 256;  // Eigen-problems that stay in the cache.
-  P2dFactors factors{Eigen::VectorXd::Zero(points.size())};
+  P2dFactors factors{Eigen::VectorXd::Constant(points.size(), -1)};
   EigenBatch<double> batch;
   std::vector<Eigen::Index> batched;
   const auto finish_batch = [&] {
@@ -59,8 +70,33 @@ inline P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& tar
     if (batch.size() == batch_size) finish_batch();
   });
   finish_batch();
+  double largest = 0;
+  for (Eigen::Index i = 0; i < points.size(); ++i) largest = std::max(largest, factors.points[i]);
+  // Above the largest where all the others are equal, so that such a point still weighs nothing.
+  std::replace(factors.points.data(), factors.points.data() + points.size(), -1.0, std::nextafter(largest, 1e300));
   return factors;
 }
+
+/// The factors of a run's scans, each thinned and held against the one before it.
+class P2dFrames {
+ public:
+  explicit P2dFrames(const P2dOptions& options = {}, const AdaptiveVoxelOptions& voxel_options = {})
+      : options_(options), voxel_options_(voxel_options) {}
+
+  /// `motion` is the scan's pose in the frame of the last. The first scan gives nothing. `points` is left empty.
+  std::optional<P2dFactors> add(const PointView& scan, const Eigen::Isometry3d& motion) {
+    const Eigen::Matrix3Xd thinned = select(scan, downsample(scan, options_.spacing));
+    std::optional<P2dFactors> factors;
+    if (last_) factors.emplace(p2d_factors(thinned, *last_, motion, options_)).points.resize(0);
+    last_.emplace(thinned, voxel_options_);
+    return factors;
+  }
+
+ private:
+  P2dOptions options_;
+  AdaptiveVoxelOptions voxel_options_;
+  std::optional<AdaptiveVoxels> last_;
+};
 
 namespace detail {
 
@@ -68,31 +104,37 @@ inline Status status_of(const P2dFactors& factors) {
   return is_finite(factors.frame) ? CheckedHessian(factors.hessian).status : Status::not_finite;
 }
 
-/// The score is 0 at the highest frame factor, and 1 at the lowest or where all are equal.
-inline Detection scale_p2d(const P2dFactors& factors, double lowest, double highest, double threshold) {
-  const double score = highest > lowest ? (highest - factors.frame) / (highest - lowest) : 1;
+/// Lower means more degenerate.
+inline double frame_score(const P2dFactors& factors, const P2dOptions& options) {
+  return options.score == P2dScore::factor_sum ? -factors.frame : SymmetricEigen<6>(factors.hessian).values[0];
+}
+
+/// Scales it from 0 at the lowest to 1 at the highest, or where all are equal.
+inline Detection scale_p2d(const P2dFactors& factors, double lowest, double highest, const P2dOptions& options) {
+  const double score = highest > lowest ? (frame_score(factors, options) - lowest) / (highest - lowest) : 1;
   Vector6d held = Vector6d::Constant(1);
-  held[0] = score < threshold ? 0 : 1;
+  held[0] = score < options.threshold ? 0 : 1;
   return make_detection(SymmetricEigen<6>(factors.hessian).vectors, held, score);
 }
 
 }  // namespace detail
 
-/// The paper's rule, after the fact: scales the frame factors over a whole run. It reads only `frame` and `hessian`.
-/// Some scan of any run has the highest factor, so some scan is always flagged.
+/// The paper's rule, after the fact: scales the frames' scores over a whole run. It reads only `frame` and `hessian`.
+/// Some scan of any run has the lowest score, so some scan is always flagged.
 inline std::vector<Detection> detect_p2d(const std::vector<P2dFactors>& run, const P2dOptions& options = {}) {
   double lowest = 1e300;
   double highest = -1e300;
   for (const P2dFactors& factors : run) {
     if (detail::status_of(factors) != Status::ok) continue;
-    lowest = std::min(lowest, factors.frame);
-    highest = std::max(highest, factors.frame);
+    const double score = detail::frame_score(factors, options);
+    lowest = std::min(lowest, score);
+    highest = std::max(highest, score);
   }
   std::vector<Detection> detections;
   detections.reserve(run.size());
   for (const P2dFactors& factors : run) {
     const Status status = detail::status_of(factors);
-    detections.push_back(status == Status::ok ? detail::scale_p2d(factors, lowest, highest, options.threshold)
+    detections.push_back(status == Status::ok ? detail::scale_p2d(factors, lowest, highest, options)
                                               : detail::failed(status));
   }
   return detections;
@@ -110,9 +152,9 @@ class P2dDetector {
     const Status status = detail::status_of(factors);
     if (status != Status::ok) return detail::failed(status);
     if (static_cast<int>(frames_.size()) == options_.window) frames_.erase(frames_.begin());
-    frames_.push_back(factors.frame);
+    frames_.push_back(detail::frame_score(factors, options_));
     const auto range = std::minmax_element(frames_.begin(), frames_.end());
-    const Detection detection = detail::scale_p2d(factors, *range.first, *range.second, options_.threshold);
+    const Detection detection = detail::scale_p2d(factors, *range.first, *range.second, options_);
     const bool ready = static_cast<int>(frames_.size()) >= options_.warm_up;
     return ready ? detection : detail::still_warming_up(detection.directions, detection.score);
   }

@@ -56,9 +56,11 @@ class ImuFilter {
     if (!time_) return relocate(found);
     const Eigen::Isometry3d measured = found * options_.lidar_in_imu.inverse();
     const Matrix6d to_imu = adjoint(options_.lidar_in_imu);
-    const Matrix6d R = to_imu * uncertainty.covariance * to_imu.transpose() + variances(pose_turn, pose_shift);
+    const Matrix6d R =
+        to_imu * uncertainty.covariance * to_imu.transpose() + detail::variances_of(pose_turn, pose_shift);
     const Matrix6d information = R.inverse();
-    const Matrix6d free = Matrix6d(Matrix6d::Identity() + variances(free_turn, free_shift) * information).inverse();
+    const Matrix6d free =
+        Matrix6d(Matrix6d::Identity() + detail::variances_of(free_turn, free_shift) * information).inverse();
     errors_.bound(Errors::velocity, free.bottomRightCorner<3, 3>(), blind_velocity);
     errors_.bound(Errors::gravity, free.bottomRightCorner<3, 3>(), blind_gravity);
     const Vector6d surprise = se3_log(state_.pose.inverse() * measured);
@@ -126,11 +128,6 @@ class ImuFilter {
   static constexpr double jump_chi_squared = 50;  ///< Of six degrees of freedom: chance gives it once in 10^8.
   static constexpr double jump_rate = 3;          ///< The velocity may be off by a jump times this, each second.
 
-  static Matrix6d variances(double turn, double shift) {
-    return detail::make_twist(Eigen::Vector3d::Constant(turn * turn), Eigen::Vector3d::Constant(shift * shift))
-        .asDiagonal();
-  }
-
   [[nodiscard]] Eigen::Vector3d in_body(const Eigen::Vector3d& vector) const {
     return state_.pose.linear().transpose() * vector;
   }
@@ -197,8 +194,8 @@ class ImuFilter {
                             gyro / dt, accel / dt);
           errors_.widen(Errors::gyro_bias, square(options_.gyro_walk) * dt);
           errors_.widen(Errors::accel_bias, square(options_.accel_walk) * dt);
-          errors_.widen(Errors::turn, square(map_turn) * state_.velocity.norm() * dt);
-          errors_.widen(Errors::shift, square(map_shift) * state_.velocity.norm() * dt);
+          errors_.widen(Errors::attitude, square(map_turn) * state_.velocity.norm() * dt);
+          errors_.widen(Errors::position, square(map_shift) * state_.velocity.norm() * dt);
         });
     time_ = time;
     return is_covered;
@@ -207,8 +204,8 @@ class ImuFilter {
   /// A wrong match, a knock, or a closed loop: the pose follows at once, and the velocity is learnt again.
   void allow_for_jump(const Vector6d& surprise, const Matrix6d& R) {
     if (surprise.dot(Matrix6d(errors_.of_pose() + R).inverse() * surprise) < jump_chi_squared) return;
-    errors_.widen(Errors::turn, surprise.head<3>().squaredNorm());
-    errors_.widen(Errors::shift, surprise.tail<3>().squaredNorm());
+    errors_.widen(Errors::attitude, surprise.head<3>().squaredNorm());
+    errors_.widen(Errors::position, surprise.tail<3>().squaredNorm());
     errors_.widen(Errors::velocity, detail::square(jump_rate) * surprise.tail<3>().squaredNorm());
   }
 
@@ -218,7 +215,7 @@ class ImuFilter {
     state_.gravity += state_.pose.linear() * part(Errors::gravity);
     gyro_bias_ += part(Errors::gyro_bias);
     accel_bias_ += part(Errors::accel_bias);
-    move_body_to(state_.pose * se3_exp(detail::make_twist(part(Errors::turn), part(Errors::shift))));
+    move_body_to(state_.pose * se3_exp(detail::make_twist(part(Errors::attitude), part(Errors::position))));
   }
 
   ImuOptions options_;

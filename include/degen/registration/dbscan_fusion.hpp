@@ -16,7 +16,9 @@ class DbscanFusion {
   Registration operator()(const Prediction& prediction, const Matcher& match) {
     Registration result = match(prediction.pose(), {});
     if (result.status != Status::ok) return result;
-    result.detection = detector_.update(result.system.H);
+    result.detection = prediction.time && detail::is_finite(*prediction.time)
+                           ? detector_.update(result.system.H, *prediction.time)
+                           : detector_.update(result.system.H);
     const Eigen::Isometry3d matched = prediction.last_pose.inverse() * result.pose;
     result.pose = prediction.last_pose * fuse_by_condition(matched, prediction.motion, Eigen::Isometry3d::Identity(),
                                                            condition_numbers(result.system.H), result.detection);

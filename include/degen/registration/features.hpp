@@ -7,6 +7,7 @@
 #include "degen/detect/detail/host_judge.hpp"
 #include "degen/detect/detail/sweep_marks.hpp"
 #include "degen/geometry/classify.hpp"
+#include "degen/geometry/detail/edge_points.hpp"
 
 namespace degen {
 
@@ -15,6 +16,7 @@ enum class FeatureKind : std::uint8_t {
   patches,     ///< The default detector's planes, which have no phantom normals, and samples of all else that is solid.
   neighbours,  ///< Voxels with normals from 20 neighbours, as in most hosts.
   classes,     ///< DAMM-LOAM's classes, each downsampled alone. Edges and unknown points are not planar.
+  edges,       ///< `neighbours`, and LOAM's edges, which are matched to lines.
 };
 
 namespace detail {
@@ -26,7 +28,7 @@ struct FeatureOptions {
   double min_range = 0;                 ///< Metres. Nearer points, such as the robot's own, are left out,
   double max_range = detail::no_limit;  ///< and so are farther ones.
   Eigen::Vector3d up = Eigen::Vector3d::UnitZ();  ///< Against gravity, in the sensor's frame: tells ground from wall.
-  SensorModel sensor = {};                        ///< For `classes`. Inferred from each scan unless given.
+  SensorModel sensor = {};                        ///< For `classes` and `edges`. Inferred from each scan unless given.
   Viewpoint viewpoint = Viewpoint::automatic;     ///< For `patches`, as in AnalyzeOptions.
   SimdPath simd = best_simd_path();
 };
@@ -35,9 +37,10 @@ namespace detail {
 
 struct Feature : Patch {
   PointClass label = PointClass::unknown;
-  bool two_sided = false;  ///< Its normal does not say which side it was seen from.
-  bool rough = false;      ///< A loose return, whose normal is good to some 15 degrees.
-  bool resists = false;    ///< It lies where a motion that the planes leave free is resisted.
+  bool two_sided = false;                           ///< Its normal does not say which side it was seen from.
+  bool rough = false;                               ///< A loose return, whose normal is good to some 15 degrees.
+  bool resists = false;                             ///< It lies where a motion that the planes leave free is resisted.
+  Eigen::Vector3d along = Eigen::Vector3d::Zero();  ///< An edge's line; else zero.
 };
 
 inline AnalyzeOptions analysis_for(const FeatureOptions& options) {
@@ -72,7 +75,9 @@ class Features {
     }
     items_.clear();
     usable_points_ = count_usable(scan);
-    kind_ == FeatureKind::neighbours ? add_neighbour_normals(scan) : add_classes(scan);
+    if (kind_ == FeatureKind::classes) return add_classes(scan);
+    add_neighbour_normals(scan);
+    if (kind_ == FeatureKind::edges) add_edges(scan);
   }
 
   /// For `patches`, from a sweep that has been looked at already.
@@ -123,6 +128,13 @@ class Features {
     const Correspondences own = neighbour_correspondences(scan, options_.spacing);
     for (std::size_t i = 0; i < own.size(); ++i) {
       items_.push_back({{own.points[i], own.normals[i], 1, host_normal_variance}, class_of(own.normals[i])});
+    }
+  }
+
+  void add_edges(const PointView& scan) {
+    for (const EdgePoint& edge : edge_points(scan, options_.sensor)) {
+      items_.push_back({{edge.point, Eigen::Vector3d::Zero(), 1, 0, 1, false}, PointClass::edge});
+      items_.back().along = edge.along;
     }
   }
 

@@ -11,7 +11,7 @@
 
 namespace degen {
 
-/// Presets of the Fusion: how the prediction, from the prior or else from constant velocity, enters the pose.
+/// Presets of the Fusion: how the prediction, from the prior, the IMU or constant velocity, enters the pose.
 enum class FusionKind : std::uint8_t {
   guess,             ///< It is where matching starts, and where the pose stays along free directions.
   kalman,            ///< P2dDoFusion.
@@ -59,7 +59,8 @@ inline OdometryOptions pipeline(FeatureKind features, DetectorKind detector, Wei
 
 }  // namespace detail
 
-/// Ours, the same without any handling, and one pipeline for each paper; by the names that `degen odometry` takes.
+/// Ours, the same without any handling, one pipeline for each paper, and `plain`, their control; by the names
+/// that `degen odometry` takes.
 inline std::vector<NamedMethod> odometry_methods() {
   using detail::pipeline;
   using D = DetectorKind;
@@ -70,16 +71,28 @@ inline std::vector<NamedMethod> odometry_methods() {
   return {{"default", {}},
           {"none", pipeline(F::patches, D::none, W::none, S::constrained, U::guess)},
           {"zhang", pipeline(F::neighbours, D::zhang, W::none, S::remapped, U::guess)},
-          {"xicp", pipeline(F::neighbours, D::xicp, W::none, S::constrained, U::guess)},
+          {"xicp", pipeline(F::neighbours, D::xicp, W::none, S::xicp, U::guess)},
           {"drpm", pipeline(F::neighbours, D::drpm, W::none, S::probability_scaled, U::guess)},
           {"p2d-do", pipeline(F::neighbours, D::none, W::p2d, S::constrained, U::kalman)},
-          {"switch-slam", pipeline(F::neighbours, D::chi_squared, W::none, S::constrained, U::switching)},
+          {"switch-slam", pipeline(F::edges, D::chi_squared, W::none, S::constrained, U::switching)},
           {"dbscan-fusion", pipeline(F::neighbours, D::none, W::none, S::constrained, U::condition_number)},
-          {"damm-loam", pipeline(F::classes, D::none, W::damm, S::constrained, U::guess)}};
+          {"damm-loam", pipeline(F::classes, D::none, W::damm, S::constrained, U::guess)},
+          {"plain", pipeline(F::neighbours, D::none, W::none, S::constrained, U::guess)}};
 }
 
 /// The rows of odometry_methods(), in order.
-enum class Method : std::uint8_t { standard, none, zhang, xicp, drpm, p2d_do, switch_slam, dbscan_fusion, damm_loam };
+enum class Method : std::uint8_t {
+  standard,
+  none,
+  zhang,
+  xicp,
+  drpm,
+  p2d_do,
+  switch_slam,
+  dbscan_fusion,
+  damm_loam,
+  plain
+};
 
 inline OdometryOptions odometry_options(Method method) {
   return odometry_methods().at(static_cast<std::size_t>(method)).options;

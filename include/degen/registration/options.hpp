@@ -13,7 +13,7 @@ namespace degen {
 /// Presets of the Parts. `standard` is the detector of analyze(); the others run with their own defaults.
 enum class DetectorKind : std::uint8_t { none, standard, zhang, condition_number, chi_squared, schur, xicp, drpm };
 enum class WeightKind : std::uint8_t { none, p2d, damm };
-enum class StepKind : std::uint8_t { constrained, remapped, truncated, regularized, probability_scaled };
+enum class StepKind : std::uint8_t { constrained, remapped, truncated, regularized, probability_scaled, xicp };
 
 struct RegistrationOptions {
   FeatureKind features = FeatureKind::patches;

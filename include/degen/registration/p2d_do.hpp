@@ -1,6 +1,7 @@
 #pragma once
 
-#include <algorithm>
+#include <cmath>
+#include <vector>
 
 #include "degen/detect/p2d.hpp"
 #include "degen/mitigate/kalman.hpp"
@@ -29,7 +30,7 @@ class P2dDoWeighting {
   AdaptiveVoxels target_;
 };
 
-/// A Fusion: the iterated Kalman update, against a prediction that is as unsure as the recent ones were.
+/// A Fusion: the iterated Kalman update. The pose's covariance is the IMU's, or else carried on from the last sweep.
 class P2dDoFusion {
  public:
   /// The noise of one point, in metres.
@@ -37,23 +38,51 @@ class P2dDoFusion {
     detail::require(detail::is_positive(noise), "degen: the noise must be positive");
   }
 
-  Registration operator()(const Prediction& prediction, const Matcher& match) const {
-    const double shift2 = detail::square(std::max(prediction.doubt, least_doubt));
-    const Matrix6d P =
-        detail::make_twist(Eigen::Vector3d::Constant(shift2 / detail::square(lever)), Eigen::Vector3d::Constant(shift2))
-            .asDiagonal();
-    return match(prediction.pose(), [&](const Iteration& iteration, const Detection& /*verdict*/) -> Vector6d {
-      const Matrix6d A = iteration.system.H / detail::square(noise_);
-      const Vector6d pull = -iteration.system.b / detail::square(noise_) - A * iteration.to_guess;
-      return iteration.to_guess + detail::kalman_update(P, A, pull).first;
+  Registration operator()(const Prediction& prediction, const Matcher& match) {
+    const Matrix6d F = adjoint(prediction.motion.inverse());
+    const Matrix6d P = prediction.covariance && !prediction.by_prior
+                           ? *prediction.covariance
+                           : Matrix6d(F * covariance_ * F.transpose() + process_noise(prediction));
+    covariance_ = P;
+    return match(prediction.pose(), [&](const Iteration& iteration, const Detection& /*verdict*/) {
+      const KalmanUpdate update = update_at(iteration, P);
+      covariance_ = Matrix6d(update.covariance.data());
+      return Vector6d(iteration.to_guess + Vector6d(update.correction.data()));
     });
   }
 
  private:
-  static constexpr double least_doubt = 0.03;  ///< Metres: no prediction is surer.
-  static constexpr double lever = 10;          ///< Metres at which a doubt in the attitude equals that in the position.
+  static constexpr double prior_share = 0.01;   ///< Of a step, by which wheels or a camera err,
+  static constexpr double least_shift = 0.001;  ///< and at least these metres.
+  static constexpr double acceleration = 2;     ///< Metres a second squared, that constant velocity does not know of.
+  static constexpr double first_speed = 10;     ///< Metres a second, before any is known.
+  static constexpr double lever = 2;  ///< Metres at which an error in the attitude equals that in the position.
+
+  Matrix6d process_noise(const Prediction& prediction) {
+    const double by_velocity = prediction.duration * (++sweeps_ > 2 ? acceleration * prediction.duration : first_speed);
+    const double shift =
+        prediction.by_prior ? least_shift + prior_share * detail::movement_of(se3_log(prediction.motion)) : by_velocity;
+    return detail::variances_of(shift / lever, shift);
+  }
+
+  /// The errors count from the prediction, while the residuals are those at the iteration's pose.
+  [[nodiscard]] KalmanUpdate update_at(const Iteration& iteration, const Matrix6d& P) const {
+    const Correspondences& pairs = iteration.pairs;
+    Eigen::Matrix<double, Eigen::Dynamic, 6> jacobian(pairs.size(), 6);
+    std::vector<double> innovations(pairs.size());
+    std::vector<double> weights(pairs.size());
+    for (Eigen::Index i = 0; i < jacobian.rows(); ++i) {
+      const Vector6d row = detail::plane_row(pairs.points[i], pairs.normals[i]);
+      jacobian.row(i) = row;
+      innovations[i] = -pairs.residuals[i] - row.dot(iteration.to_guess);
+      weights[i] = std::sqrt(pairs.weights[i]);
+    }
+    return weighted_kalman_update(P, jacobian, innovations, weights, noise_);
+  }
 
   double noise_;
+  Matrix6d covariance_ = Matrix6d::Zero();
+  std::size_t sweeps_ = 0;
 };
 
 }  // namespace degen

@@ -7,7 +7,8 @@
 
 namespace degen {
 
-/// A Fusion: the switching node chooses between constant velocity and the prior, which is its second odometry.
+/// A Fusion: the switching node chooses between the LiDAR's own prediction, by the IMU or else at constant velocity,
+/// and the prior, which is its second odometry.
 class SwitchSlamFusion {
  public:
   explicit SwitchSlamFusion(const SwitchingOptions& options = {}) : node_(options) {}
@@ -15,7 +16,8 @@ class SwitchSlamFusion {
   Registration operator()(const Prediction& prediction, const Matcher& match) {
     std::optional<SecondOdometry> second;
     if (prediction.by_prior) second.emplace().motion = *prediction.by_prior;
-    const Eigen::Isometry3d motion = node_.initial_guess(last_hessian_, prediction.by_velocity, second);
+    const Eigen::Isometry3d motion =
+        node_.initial_guess(last_hessian_, prediction.by_imu.value_or(prediction.by_velocity), second);
     const Eigen::Isometry3d by_second = prediction.last_pose * prediction.by_prior.value_or(motion);
     Registration result = match(prediction.last_pose * motion, [&](const Iteration& now, const Detection& /*verdict*/) {
       return node_.step(now.system.H, now.system.b, se3_log(now.pose.inverse() * by_second));

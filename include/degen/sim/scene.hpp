@@ -15,6 +15,7 @@ namespace degen::sim {
 struct Hit {
   double range = 0;
   Eigen::Vector3d normal = Eigen::Vector3d::Zero();  ///< Unit, towards the side that the ray came from; zero in dust.
+  double reflectivity = 0.5;                         ///< From 0 to 1.
 };
 
 /// Surfaces to cast rays at. Every shape is a shell, seen from inside as well as outside: a room is a box.
@@ -57,6 +58,14 @@ class Scene {
     return *this;
   }
 
+  /// Gives whatever lies between two corners a reflectivity, from 0 to 1: a poster, a door, a road marking. All else
+  /// has 0.5. It leaves the free motions as they are, since those are the shapes'.
+  Scene& add_paint(const Eigen::Vector3d& low, const Eigen::Vector3d& high, double reflectivity) {
+    detail::require(reflectivity >= 0 && reflectivity <= 1, "degen: a reflectivity must be from 0 to 1");
+    paints_.push_back({low.cwiseMin(high), low.cwiseMax(high), reflectivity});
+    return *this;
+  }
+
   /// The first thing along a unit direction. The seed decides only whether, and where, dust stops the ray.
   [[nodiscard]] std::optional<Hit> cast(const Eigen::Vector3d& origin, const Eigen::Vector3d& direction,
                                         double max_range, std::uint64_t seed = 0) const {
@@ -66,6 +75,9 @@ class Scene {
     };
     for (const detail::Ball& ball : foliage_) offer_inside(ball.first_leaf(origin, direction), -direction);
     for (const detail::Ball& ball : dust_) offer_inside(ball.first_grain(origin, direction, seed++), {0, 0, 0});
+    for (const Paint& paint : paints_) {
+      if (hit && paint.covers(origin + hit->range * direction)) hit->reflectivity = paint.reflectivity;
+    }
     return hit;
   }
 
@@ -93,6 +105,16 @@ class Scene {
   static constexpr double endless = 1e9;
 
   enum class Kind : std::uint8_t { plane, box, cylinder, sphere };
+
+  struct Paint {
+    Eigen::Vector3d low;
+    Eigen::Vector3d high;
+    double reflectivity;
+
+    [[nodiscard]] bool covers(const Eigen::Vector3d& point) const {
+      return point.cwiseMax(low).cwiseMin(high) == point;
+    }
+  };
 
   struct Shape {
     Kind kind;
@@ -160,6 +182,7 @@ class Scene {
   }
 
   std::vector<Shape> shapes_;
+  std::vector<Paint> paints_;
   std::vector<detail::Ball> foliage_;
   std::vector<detail::Ball> dust_;
 };

@@ -3,10 +3,19 @@
 #include <Eigen/Core>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 
 #include "degen/core/random.hpp"
 
 namespace degen::sim {
+
+/// intensity = gain * reflectivity * cos(incidence)^incidence_power / range^range_power + noise.
+struct IntensityModel {
+  Eigen::VectorXd gains = Eigen::VectorXd::Constant(1, 100);  ///< Ray by ray and over again: one for each beam.
+  double incidence_power = 0.5;
+  double range_power = 0;  ///< 0 for a calibrated sensor, up to 2 for raw power.
+  double noise = 3;        ///< A standard deviation.
+};
 
 struct Sensor {
   Eigen::Matrix3Xd rays;   ///< Unit directions, in firing order.
@@ -16,6 +25,7 @@ struct Sensor {
   double stray_share = 0;  ///< Share of the returns that stop in mid-air, as in dust or rain.
   /// Metres added to the ranges, ray by ray and over again: one for each beam, or for each pixel.
   Eigen::VectorXd range_offsets = Eigen::VectorXd();
+  std::optional<IntensityModel> intensity = std::nullopt;  ///< When set, scans have intensities.
 };
 
 /// A spinning sensor with evenly spaced beams between two elevations, in radians.

@@ -12,7 +12,7 @@ namespace degen::detail {
 class ImuErrors {
  public:
   /// Where each part starts. The pose's is a twist on the right.
-  enum Part : std::uint8_t { turn = 0, shift = 3, velocity = 6, gyro_bias = 9, accel_bias = 12, gravity = 15 };
+  enum Part : std::uint8_t { attitude = 0, position = 3, velocity = 6, gyro_bias = 9, accel_bias = 12, gravity = 15 };
   using Vector = Eigen::Matrix<double, 18, 1>;
   using Matrix = Eigen::Matrix<double, 18, 18>;
 
@@ -32,8 +32,8 @@ class ImuErrors {
     Matrix F = Matrix::Identity();
     F.topLeftCorner<6, 6>() = adjoint(back);
     const auto set = [&](Part row, Part column, const Eigen::Matrix3d& block) { F.block<3, 3>(row, column) = block; };
-    set(turn, gyro_bias, -dt * I);
-    set(shift, velocity, dt * back.linear());
+    set(attitude, gyro_bias, -dt * I);
+    set(position, velocity, dt * back.linear());
     set(velocity, velocity, back.linear());
     set(velocity, gravity, dt * back.linear());
     set(velocity, accel_bias, -dt * I);

@@ -28,6 +28,7 @@ class LocalMap {
       if (feature.point.norm() > radius()) continue;
       feature.point = pose * feature.point;
       feature.normal = pose.linear() * feature.normal;
+      feature.along = pose.linear() * feature.along;
       add(feature, spacing * unit_);
     }
   }

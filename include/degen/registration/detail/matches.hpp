@@ -64,8 +64,13 @@ class Matches {
     for (Partners& partners : partners_) {
       partners.is_inlier = false;
       if (partners.other == nullptr) continue;
-      add(partners, Rt * partners.other->normal, partners.own->point - to_scan * partners.other->point, scale * unit_,
-          pairs);
+      const Feature& other = *partners.other;
+      const Eigen::Vector3d error = partners.own->point - to_scan * other.point;
+      if (!other.planar && is_usable(other.along)) {
+        add_edge(partners, Rt * other.along, error, scale * unit_, pairs);
+      } else {
+        add(partners, Rt * other.normal, error, scale * unit_, pairs);
+      }
       inliers += partners.is_inlier ? 1 : 0;
       if (!partners.is_inlier || partners.own->rough || partners.other->rough) continue;
       planes += 1;
@@ -135,6 +140,17 @@ class Matches {
     if (!own.rough && !other.rough) return by_range;
     return by_range * std::max(square(square(misfit_)), own.resists ? resisting_worth : 0) *
            std::abs(own.normal.dot(own.point)) / (range + 1e-9);
+  }
+
+  /// The distance from a line, as two rows across it.
+  static void add_edge(Partners& partners, const Eigen::Vector3d& along, const Eigen::Vector3d& error, double scale,
+                       Correspondences& pairs) {
+    partners.error2 = error.squaredNorm() - square(along.dot(error));
+    partners.is_inlier = partners.error2 < 2 * square(scale);
+    const double weight = square(square(scale) / (square(scale) + partners.error2));
+    const Eigen::Vector3d across = along.unitOrthogonal();
+    for (const Eigen::Vector3d& normal : {across, along.cross(across)})
+      pairs.add(partners.own->point, normal, normal.dot(error), weight, false);
   }
 
   void add(Partners& partners, const Eigen::Vector3d& other_normal, const Eigen::Vector3d& error, double scale,

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "degen/mitigate/steps.hpp"
+#include "degen/mitigate/xicp_step.hpp"
 #include "degen/registration/damm_loam.hpp"
 #include "degen/registration/options.hpp"
 #include "degen/registration/p2d_do.hpp"
@@ -34,6 +34,7 @@ inline StepRule preset(StepKind kind) {
     if (kind == StepKind::truncated) return truncated_step(system.H, system.b, verdict);
     if (kind == StepKind::regularized) return regularized_step(system.H, system.b, verdict, now.to_guess);
     if (kind == StepKind::probability_scaled) return probability_scaled_step(system.H, system.b, verdict);
+    if (kind == StepKind::xicp) return xicp_step(now.pairs);
     return constrained_step(system.H, system.b, verdict, now.to_guess);
   };
 }

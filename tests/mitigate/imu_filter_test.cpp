@@ -1,0 +1,177 @@
+#include "support/recordings.hpp"
+#include "support/testing.hpp"
+
+namespace testing {
+namespace {
+
+/// Already under way at time 0, tilted, and turning about all axes.
+Isometry3d tumbling(double t) {
+  const Vector3d turn(0.4 + 0.3 * std::sin(0.9 * t), 0.3 * std::sin(1.3 * t), 0.8 * std::sin(0.7 * t));
+  return degen::detail::make_pose(degen::detail::so3_exp(turn),
+                                  {8 * t + std::sin(t), std::cos(0.8 * t), 0.3 * std::sin(t)});
+}
+
+sim::Imu askew_imu() {
+  sim::Imu imu;
+  imu.lidar_in_imu = degen::detail::make_pose(degen::detail::so3_exp({2.5, 0.3, -1}), {0.3, -0.2, 0.4});
+  return imu;
+}
+
+/// A filter that is told the true pose, with a little noise, ten times a second.
+struct Followed {
+  degen::ImuFilter filter{{askew_imu().lidar_in_imu}};
+  Random random{5};
+  int sweeps = 0;
+
+  explicit Followed(const std::vector<degen::ImuSample>& samples) {
+    for (const degen::ImuSample& sample : samples) filter.add(sample);
+    filter.relocate(tumbling(0));
+  }
+
+  /// Along the map's x, a `slide` says that the direction is free, and puts the pose that far from the prediction.
+  int follow_until(double end, std::optional<double> slide = std::nullopt) {
+    int predicted = 0;
+    for (; 0.1 * sweeps < end + 0.01; ++sweeps) {
+      predicted += filter.advance(0.1 * sweeps) ? 1 : 0;
+      Isometry3d pose = tumbling(0.1 * sweeps) * random_pose(random, 3e-4, 0.003);
+      degen::Uncertainty uncertainty{degen::detail::variances_of(3e-4, 0.003)};
+      if (slide) {
+        const Vector6d free = degen::detail::make_twist({0, 0, 0}, pose.linear().row(0));
+        uncertainty.covariance += 100 * free * free.transpose();
+        pose(0, 3) = filter.pose()(0, 3) + *slide;
+      }
+      filter.correct(pose, uncertainty);
+    }
+    return predicted;
+  }
+
+  [[nodiscard]] double error_at(double time) const {
+    return (filter.pose().translation() - tumbling(time).translation()).norm();
+  }
+};
+
+}  // namespace
+
+TEST_CASE("the simulated IMU reads a circle's closed form", "[sim]") {
+  const sim::Path circle = [](double t) { return pose_at(0, 0, 2 * t) * pose_at(3, 0); };
+  const degen::ImuSample sample = sim::simulate_imu(circle, 1, 2, {100, 0, 0, {0, 0, 0}, {0, 0, 0}}).at(100);
+  CHECK(gap(sample.time, 2) < 1e-12);
+  CHECK(gap(sample.angular_velocity, Vector3d(0, 0, 2)) < 1e-6);
+  CHECK(gap(sample.acceleration, Vector3d(-12, 0, 9.81)) < 1e-4);
+}
+
+TEST_CASE("the inertial errors grow as finite differences of the motion do", "[mitigate]") {
+  using Errors = degen::detail::ImuErrors;
+  Random random(3);
+  const degen::ImuState start{Isometry3d::Identity(), {2, -1, 0.5}, {1, 2, -9.5}};
+  const degen::ImuSample reading{0, {0.5, -1, 0.8}, {0.3, -1, 9}};
+  const double dt = 1e-3;
+  Errors errors;
+  const Errors::Vector error = random.normals<18>(1e-5);
+  errors.widen(error);
+  degen::ImuState nominal = start;
+  degen::ImuState truth{degen::se3_exp(error.head<6>())};
+  truth.velocity = truth.pose.linear() * (start.velocity + error.segment<3>(Errors::velocity));
+  truth.gravity = truth.pose.linear() * (start.gravity + error.segment<3>(Errors::gravity));
+  for (int step = 0; step < 1000; ++step) {
+    const Isometry3d before = nominal.pose;
+    degen::detail::advance(nominal, reading, dt);
+    degen::detail::advance(truth,
+                           {0, reading.angular_velocity - error.segment<3>(Errors::gyro_bias),
+                            reading.acceleration - error.segment<3>(Errors::accel_bias)},
+                           dt);
+    const Matrix3d to_body = nominal.pose.linear().transpose();
+    errors.propagate(before.inverse() * nominal.pose, to_body * nominal.velocity, to_body * nominal.gravity, dt, 0, 0);
+  }
+  const Vector6d grown = degen::se3_log(nominal.pose.inverse() * truth.pose);
+  CHECK(gap(errors.of_pose(), grown * grown.transpose()) < 0.01 * grown.squaredNorm());
+}
+
+TEST_CASE("the IMU filter starts while moving, and learns both biases and gravity", "[mitigate]") {
+  for (const double unit : {1.0, 9.80665}) {
+    std::vector<degen::ImuSample> samples = sim::simulate_imu(tumbling, 0, 25, askew_imu());
+    for (degen::ImuSample& sample : samples) sample.acceleration /= unit;
+    samples[700].acceleration.x() = not_a_number;
+    std::swap(samples[900], samples[950]);
+    Followed run(samples);
+    CHECK(run.follow_until(20) == 200);
+    CHECK(gap(run.filter.gyro_bias(), askew_imu().gyro_bias) < 5e-4);
+    CHECK(gap(run.filter.accel_bias(), askew_imu().accel_bias) < 0.02);
+    CHECK(gap(run.filter.state().gravity, Vector3d(0, 0, -9.81)) < 0.03);
+    const Isometry3d earlier = run.filter.motion_over(-0.05).value_or(Isometry3d::Identity());
+    CHECK(gap(earlier.matrix(), (tumbling(20).inverse() * tumbling(19.95)).matrix()) < 0.002);
+    run.follow_until(24, 0);
+    CHECK(run.error_at(24) < 0.2);
+  }
+}
+
+TEST_CASE("a free direction teaches the IMU filter nothing", "[mitigate]") {
+  Followed honest(sim::simulate_imu(tumbling, 0, 15, askew_imu()));
+  honest.follow_until(10);
+  Followed sliding = honest;
+  honest.follow_until(13, 0);
+  sliding.follow_until(13, -0.5);
+  CHECK(gap(sliding.filter.state().velocity, honest.filter.state().velocity) < 0.01);
+  CHECK(gap(sliding.error_at(13), 15) < 0.3);
+}
+
+TEST_CASE("the IMU filter says nothing in a gap, and outlives it, a jump and a wild time", "[mitigate]") {
+  std::vector<degen::ImuSample> samples = sim::simulate_imu(tumbling, 0, 15, askew_imu());
+  samples.erase(samples.begin() + 1001, samples.begin() + 1200);
+  Followed run(samples);
+  CHECK(run.follow_until(5) == 50);
+  CHECK(run.follow_until(6) == 0);
+  CHECK(run.follow_until(8) == 20);
+  run.filter.correct(run.filter.pose() * pose_at(0.5, 0), {1e-6 * Matrix6d::Identity()});
+  CHECK_FALSE(run.filter.advance(not_a_number));
+  run.follow_until(10);
+  CHECK_FALSE(run.filter.advance(1e9));
+  run.follow_until(13);
+  run.follow_until(14, 0);
+  CHECK(run.error_at(14) < 0.1);
+  CHECK_THROWS_AS(degen::ImuFilter({Isometry3d::Identity(), -1}), std::invalid_argument);
+}
+
+TEST_CASE("an IMU carries the odometry through a bare corridor", "[registration]") {
+  sim::Sensor sensor = sim::spinning(16, 600, -0.26, 0.26);
+  sensor.max_range = 10;
+  const sim::Scene scene = sim::corridor().add_plane({-1.5, 0, 0}, {1, 0, 0});
+  const recordings::Recording run = recordings::record(scene, sensor, recordings::stroll(1.3), 12, askew_imu());
+  degen::OdometryOptions options;
+  options.imu.lidar_in_imu = askew_imu().lidar_in_imu;
+  CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::imu, options), run.truth) < 0.3);
+  CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::none), run.truth) > 0.6);
+}
+
+TEST_CASE("Guard predicts and deskews a shaken sensor by its IMU, and drops one that is wrongly mounted",
+          "[mitigate]") {
+  const sim::Path shaken = [](double t) { return pose_at(0.5 * t, 0, 0.8 * std::sin(4 * t)); };
+  sim::Sensor sensor = sim::spinning(16, 400, -0.3, 0.3);
+  sensor.noise = 0;
+  const recordings::Recording run = recordings::record(sim::room(), sensor, shaken, 2.1);
+  const auto last_guess = [&](degen::Guard& guard) {
+    for (const degen::ImuSample& sample : run.imu) guard.add_imu(sample);
+    for (std::size_t i = 0; i < 20; ++i) {
+      const Isometry3d guess = guard.predict({{}, run.times[i], run.scans[i].times});
+      guard.correct(run.scans[i].points, guess, run.truth[i]);
+    }
+    return guard.predict({{}, run.times[20], run.scans[20].times});
+  };
+  degen::Guard guard;
+  const Isometry3d guess = last_guess(guard);
+  CHECK(gap(guess.matrix(), run.truth[20].matrix()) < 0.01);
+  CHECK(gap(guard.prediction().by_velocity.matrix(), guard.prediction().motion.matrix()) > 0.05);
+  const sim::Scan& scan = run.scans[20];
+  Matrix3Xd still = scan.points;
+  for (Eigen::Index i = 0; i < still.cols(); ++i)
+    still.col(i) = shaken(2).inverse() * shaken(1.95 + 0.1 * scan.times[i]) * Vector3d(still.col(i));
+  CHECK(gap(guard.deskew(scan.points, guess), still) < 0.01);
+
+  degen::GuardOptions upside_down;
+  upside_down.imu.lidar_in_imu.linear() = Vector3d(1, -1, -1).asDiagonal();
+  degen::Guard misled(upside_down);
+  last_guess(misled);
+  CHECK_FALSE(misled.prediction().by_imu);
+}
+
+}  // namespace testing
