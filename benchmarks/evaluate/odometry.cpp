@@ -55,7 +55,7 @@ void print_simulated() {
   const Recording corridor = along(courses::corridor(), 32);
   const Recording tunnel = along(courses::tunnel(), 35);
   const Recording field = along(courses::field(), 35);
-  const Recording glances = recordings::glances(60);
+  const Recording glances = recordings::glances(42, 60);
   print_table({{"corridor, wheels", corridor, Aid::prior},
                {"tunnel, wheels", tunnel, Aid::prior},
                {"field, wheels", field, Aid::prior},

@@ -73,7 +73,7 @@ class Filter {
       // What has only just come into view is not in the map yet, and holds nothing.
       const degen::PlanarReport report =
           last_report_.count(degen::State::free) > current.count(degen::State::free) ? last_report_ : current;
-      const double level = level_of(report);
+      const double level = holds(report) ? neutral_level : level_of(report);
       if (effective_share() < 0.5) resample(level > neutral_level);
       move_and_weigh(between(*last_odometry_, odometry), returns_of(scan, 90), report, level);
     }
@@ -117,6 +117,11 @@ class Filter {
   static constexpr double neutral_level = 0.5;     ///< The trust factor is 1 there, and the model's verdict changes.
   static constexpr double weight_tempering = 0.1;  ///< Beams are not independent, so weights count them for less.
 
+  /// Holding takes the place of the strategy, which would also weaken the directions that the scan does hold.
+  [[nodiscard]] bool holds(const degen::PlanarReport& report) const {
+    return options_.level != Level::none && options_.hold_free && report.degenerate();
+  }
+
   /// The strategy is triggered only where the scan is taken to be degenerate. Elsewhere this is the plain filter.
   [[nodiscard]] double level_of(const degen::PlanarReport& report) const {
     if (options_.level == Level::none) return neutral_level;
@@ -133,15 +138,16 @@ class Filter {
     match.rounds = 2;
     // Along a free direction no match corrects the noise, and the weights would pick the particles that lag. So a scan
     // that is held there gets less of the one, and none of the other.
-    const bool holds = options_.level != Level::none && options_.hold_free && report.degenerate();
+    const bool is_held = holds(report);
     for (Particle& particle : particles_) {
       const Pose noise = random_.normals<3>().cwiseProduct(
           Pose(match.position_deviation, match.position_deviation, match.heading_deviation));
-      const Pose prediction = compose(particle.path.back(), motion + (holds ? free_noise_share : 1) * noise);
+      const Pose prediction = compose(particle.path.back(), motion + (is_held ? free_noise_share : 1) * noise);
       const auto score = [&](const Pose& pose) { return beam_information * particle.map.fit(pose, points); };
       const Pose matched = maps_ ? degen::match_coarse_to_fine(prediction, score, level, match) : prediction;
-      if (!holds) particle.log_weight += (maps_ ? weight_tempering : 0.15) * degen::lidar_trust(level) * score(matched);
-      particle.path.push_back(holds ? degen::hold_free_directions(prediction, matched, report) : matched);
+      if (!is_held)
+        particle.log_weight += (maps_ ? weight_tempering : 0.15) * degen::lidar_trust(level) * score(matched);
+      particle.path.push_back(is_held ? degen::hold_free_directions(prediction, matched, report) : matched);
     }
   }
 

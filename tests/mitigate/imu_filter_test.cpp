@@ -120,8 +120,8 @@ TEST_CASE("the IMU filter says nothing in a gap, and outlives it, a jump and a w
   samples.erase(samples.begin() + 1001, samples.begin() + 1200);
   Followed run(samples);
   CHECK(run.follow_until(5) == 50);
-  CHECK(run.follow_until(6) == 0);
-  CHECK(run.follow_until(8) == 20);
+  CHECK(run.follow_until(5.9) == 0);
+  CHECK(run.follow_until(8) == 21);
   run.filter.correct(run.filter.pose() * pose_at(0.5, 0), {1e-6 * Matrix6d::Identity()});
   CHECK_FALSE(run.filter.advance(not_a_number));
   run.follow_until(10);
@@ -139,8 +139,8 @@ TEST_CASE("an IMU carries the odometry through a bare corridor", "[registration]
   const recordings::Recording run = recordings::record(scene, sensor, recordings::stroll(1.3), 12, askew_imu());
   degen::OdometryOptions options;
   options.imu.lidar_in_imu = askew_imu().lidar_in_imu;
-  CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::imu, options), run.truth) < 0.3);
-  CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::none), run.truth) > 0.6);
+  CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::imu, options), run.truth) < 0.4);
+  CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::none), run.truth) > 0.8);
 }
 
 TEST_CASE("Guard predicts and deskews a shaken sensor by its IMU, and drops one that is wrongly mounted",

@@ -47,19 +47,19 @@ inline sim::Path stroll(double speed) {
   };
 }
 
-/// A narrow sensor, carried to and fro along a bare wall, looks into a furnished room. From second 42 on, when DBSCAN
-/// has warmed up, it turns to that wall for a moment every six seconds.
-inline Recording glances(double seconds, int rays = 8000) {
+/// A narrow sensor, carried to and fro along a bare wall, looks into a furnished room. After `calm` seconds,
+/// in which DBSCAN warms up, it turns to that wall for a moment every six seconds.
+inline Recording glances(double calm, double seconds) {
   sim::Scene scene;
   scene.add_box({-6, -1.2, -1.2}, {6, 5, 1.6})
       .add_box({4, 1, -1.2}, {5, 3, 0.6}, 0.5)
       .add_box({2, 3, -1.2}, {3, 4, 0}, 0.2);
-  const sim::Path path = [](double t) {
-    const double glance = t > 42 ? std::pow(std::sin((t - 42) * degen::detail::pi / 6), 4) : 0;
+  const sim::Path path = [calm](double t) {
+    const double glance = t > calm ? std::pow(std::sin((t - calm) * degen::detail::pi / 6), 4) : 0;
     const Eigen::Vector3d turn(0.03 * std::sin(1.3 * t), 0.03 * std::sin(1.7 * t), 0.3 - 1.9 * glance);
     return degen::detail::make_pose(degen::detail::so3_exp(turn), {-std::cos(0.8 * t), 0.2 * std::cos(0.5 * t), 0});
   };
-  return record(scene, sim::rosette(rays), path, seconds);
+  return record(scene, sim::rosette(8000), path, seconds);
 }
 
 inline Poses track(const Recording& run, Aid aid, const degen::OdometryOptions& options = {}) {

@@ -20,18 +20,21 @@ struct EdgePoint {
 };
 
 /// Appends the roughest points of one scan line, kept apart. The far side of an occlusion is no edge: it moves with
-/// the viewpoint. Nor is a surface that the beam grazes.
-inline void add_rough_points(const std::vector<Eigen::Vector3d>& line, std::vector<Eigen::Vector3d>& rough) {
+/// the viewpoint. Nor is a surface that the beam grazes, or the end of the sensor's reach.
+inline void add_rough_points(const std::vector<Eigen::Vector3d>& line, const std::vector<int>& columns,
+                             std::vector<Eigen::Vector3d>& rough) {
   constexpr int side = 5;                // Neighbours to each side.
   constexpr double least_roughness = 1;  // Metres: their summed differences in range. As in LIO-SAM, like the rest.
   constexpr double occlusion = 0.3;      // Metres of range between two neighbours.
   constexpr double grazing = 0.02;       // Of the range, to both neighbours.
+  constexpr int most_missing = 10;       // Columns among the neighbours.
   constexpr int sectors = 6;
   constexpr int most_in_a_sector = 20;
   const int count = static_cast<int>(line.size());
   const auto range = [&](int i) { return line[i].norm(); };
   std::vector<std::pair<double, int>> candidates;
   for (int i = side; i + side < count; ++i) {
+    if (columns[i + side] - columns[i - side] > 2 * side + most_missing) continue;
     double roughness = 0;
     bool is_hidden = false;
     for (int k = -side; k <= side; ++k) {
@@ -61,12 +64,16 @@ inline std::vector<EdgePoint> edge_points(const PointView& scan, const SensorMod
   const RangeImage image(scan, model);
   std::vector<Eigen::Vector3d> rough;
   std::vector<Eigen::Vector3d> line;
+  std::vector<int> columns;
   for (int row = 0; row < image.rows(); ++row) {
     line.clear();
+    columns.clear();
     for (int pixel = row * image.columns(); pixel < (row + 1) * image.columns(); ++pixel) {
-      if (image.index_at(pixel) >= 0) line.push_back(scan[image.index_at(pixel)]);
+      if (image.index_at(pixel) < 0) continue;
+      line.push_back(scan[image.index_at(pixel)]);
+      columns.push_back(pixel);
     }
-    add_rough_points(line, rough);
+    add_rough_points(line, columns, rough);
   }
   std::vector<EdgePoint> edges;
   if (rough.size() < neighbours) return edges;

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "degen/mitigate/detail/host_record.hpp"
+#include "degen/mitigate/detail/leaps.hpp"
 #include "degen/mitigate/detail/shift_poll.hpp"
 #include "degen/mitigate/detail/stretch_memory.hpp"
 #include "degen/mitigate/hold.hpp"
@@ -71,8 +72,10 @@ class Referee {
     for (int i = 0; i < doubtful; ++i)
       shifts[i] = guess.trusted || directions[i].state == State::free ? to_guess[i] : 0;
     record_.fade();
+    Vector6d unconfirmed = Vector6d::Zero();  // From the host to the guess, where the host has had its way unasked.
     bool overrules_sweep = false;
     bool is_firm = true;
+
     for (int i = doubtful - 1; i >= 0; --i) {
       const double start = shifts[i];
       const Question question{directions[i].twist, to_coordinates.row(i), directions[i].state == State::free, -start,
@@ -80,21 +83,27 @@ class Referee {
       const double margin = guess.margin();
       poll_.take(sweep, ShiftPoll::shapes_of(sweep), recent, found * se3_exp(basis * shifts), question.twist,
                  std::min(question.host, question.guess) - margin, std::max(question.host, question.guess) + margin);
-      const std::optional<double> answer = answer_of_poll(question, guess);
+      const bool was_free = memory.was_free(question.twist, found);
+      const std::optional<double> answer = answer_of_poll(question, guess, was_free);
       // With no answer, whatever seems to hold the direction has shown itself to move, or is given the benefit of
       // doubt.
-      const bool was_free = memory.was_free(question.twist, found);
       const bool is_travelled = std::abs(to_guess[i] - to_last[i]) > along_travel * (to_guess - to_last).norm();
       const bool stops = std::abs(question.host - question.last) < std::abs(question.host - question.guess);
       const bool blind = !answer && directions[i].strength < Judge::surely_held &&
-                         (question.is_free || (was_free && guess.measured) || contradicts(question, guess) ||
+                         (question.is_free || (was_free && guess.measured) ||
+                          (contradicts(question, guess) && (question.moves_sensor())) ||
                           (is_travelled && (was_free || stops) && poll_.riding_share(recent) > much_riding));
       const bool keeps_guess = blind ? guess.measured || memory.believes_free() : was_free && memory.doubts_held();
+      if (!answer && !keeps_guess) unconfirmed[i] = to_guess[i];
       shifts[i] = start + answer.value_or(keeps_guess ? question.guess : question.host);
+
       directions[i].state = blind ? State::free : std::max(directions[i].state, State::weak);
 
       is_firm = is_firm && !blind && (!is_travelled || (answer && poll_.evidence_at(*answer) > firm));
       overrules_sweep = overrules_sweep || blind != question.is_free;
+    }
+    if (leaps_.is_first(Vector6d(basis * to_guess).tail<3>(), Vector6d(basis * unconfirmed).tail<3>())) {
+      shifts += unconfirmed;
     }
     put_free_first(report);
     return {shifts.isZero(0) ? found : orthonormalized(found * se3_exp(basis * shifts)),
@@ -109,10 +118,11 @@ class Referee {
   static constexpr double much_riding = 0.35;  ///< Of what faces a motion. The pattern of the rings gives less.
   static constexpr double along_travel = 0.3;  ///< Of the step: a direction with less of it is not the way of travel.
 
-  static constexpr double sliding = 3;       ///< Times the host's scatter: a difference that matters if it persists,
-  static constexpr double failing = 5;       ///< and one that does by itself,
-  static constexpr double outvoted = 3;      ///< where the poll has this many times the host's evidence.
-  static constexpr double untouched = 1e-4;  ///< Metres. A host this close to the guess has held it there.
+  static constexpr double sliding = 3;        ///< Times the host's scatter: a difference that matters if it persists,
+  static constexpr double failing = 5;        ///< and one that does by itself,
+  static constexpr double outvoted = 3;       ///< where the poll has this many times the host's evidence.
+  static constexpr double untouched = 1e-4;   ///< Metres. A host this close to the guess has held it there.
+  static constexpr double near_motion = 0.5;  ///< Of the surfaces' mean motion.
   static constexpr double most_kept_back = 1.2;  ///< Of the step: a host that sticks goes back no farther.
 
   /// One direction, and three places along it as shifts of the poll.
@@ -123,6 +133,9 @@ class Referee {
     double host;
     double guess;
     double last;
+
+    /// Movers are near, and so cannot hold a turn about the sensor.
+    [[nodiscard]] bool moves_sensor() const { return twist.tail<3>().norm() > near_motion; }
   };
 
   /// Those that little holds; and the weakest, however firm, where the host contradicts a trusted guess.
@@ -138,7 +151,7 @@ class Referee {
   }
 
   /// The shift that the recent sweeps show, if any. That is the host's wherever they do not clearly speak against it.
-  std::optional<double> answer_of_poll(const Question& question, const Guess& guess) {
+  std::optional<double> answer_of_poll(const Question& question, const Guess& guess, bool was_free) {
     ShiftPoll::Peak peak = poll_.peak();
     // What contradicts a trusted guess is a slow mover, unless there is plenty of it, or the host has found it too.
     const bool backs_host =
@@ -150,8 +163,8 @@ class Referee {
       if (std::abs(peak.shift - question.guess) > near) return std::nullopt;
     }
     if (peak.evidence < poll_.least_evidence()) return std::nullopt;
-    const bool host_abstains =
-        question.is_free || (!guess_stands && std::abs(question.host - question.guess) < untouched);
+    const bool was_held_still = !guess_stands && std::abs(question.host - question.guess) < untouched;
+    const bool host_abstains = question.is_free || (was_held_still && (was_free || !backs_host));
     const bool differs = std::abs(peak.shift - question.host) > peak.deviation;
     const bool overrules = host_abstains || host_errs(question, guess, peak, guess_stands);
     return differs && overrules ? peak.shift : question.host;
@@ -172,6 +185,7 @@ class Referee {
 
   ShiftPoll poll_;
   HostRecord record_;
+  Leaps leaps_;
 };
 
 }  // namespace degen::detail

@@ -28,7 +28,9 @@ class Recovery {
       const Trial best = best_of(other_starts, source, map, task.known_free);
       if (best.overlap > result.overlap + clear_gain) {
         Registration second = icp.align(source, map, best.pose, task);
-        if (second.overlap > result.overlap + clear_gain && !usual_.is_lost(second.overlap / luck)) result = second;
+        if (second.overlap > result.overlap + clear_gain && !usual_.is_lost(second.overlap / luck) &&
+            !strays(second, task))
+          result = second;
       }
     }
     const double overlap = result.overlap;
@@ -44,7 +46,8 @@ class Recovery {
   static constexpr double clear_gain = 0.1;  ///< Of overlap. Less may be chance, and then the guess has the say.
   static constexpr double luck = 1.5;        ///< The best of many wrong poses overlaps this much more than one.
   static constexpr double sure_guess =
-      0.15;  ///< Metres of doubt. After such guesses, a poor fit is more likely movers.
+      0.15;                           ///< Metres of doubt. After such guesses, a poor fit is more likely movers.
+  static constexpr double stray = 2;  ///< Times the guess's doubt.
   static constexpr double turn_step = 20 * degree;  ///< A trial turns by half of this on its own.
   static constexpr std::size_t trial_features = 400;
   static constexpr int trial_iterations = 12;
@@ -54,6 +57,17 @@ class Recovery {
     Eigen::Isometry3d pose;
     double overlap;
   };
+
+  /// Whether a pose lies far from the guess along a direction that little holds. A person can make the overlap there.
+  static bool strays(const Registration& found, const Task& task) {
+    const Matrix6d to_coordinates = Detection(found.report).directions.inverse();
+    const Vector6d apart = to_coordinates * se3_log(found.pose.inverse() * task.guess);
+    for (int i = 0; i < 6; ++i) {
+      if (found.report.directions[i].state != State::constrained && std::abs(apart[i]) > stray * task.doubt)
+        return true;
+    }
+    return false;
+  }
 
   /// Turns about the up vector, and level shifts: that is how vehicles and people surprise.
   void add_starts_around(const Eigen::Isometry3d& guess, double unit, std::vector<Eigen::Isometry3d>& starts) const {
