@@ -164,6 +164,23 @@ TEST_CASE("one lost sweep leaves the velocity as it was", "[mitigate]") {
   }
 }
 
+TEST_CASE("a leap that nothing bears out is believed only when it is repeated", "[mitigate]") {
+  GuardedWalk walk;
+  walk.has_wheels = false;
+  walk.sticks_from = 99;
+
+  walk.walk_to(5, 0.1);
+  // The end wall is gone, and a box that no earlier sweep saw is all that holds the pose.
+  const auto leap = [&](double box) {
+    const sim::Scene scene = sim::corridor().add_box({box, 0.9, -2}, {box + 0.5, 1.2, 0.3});
+    const Isometry3d guess = walk.guard.predict();
+    const Matrix3Xd sweep = sim::simulate(scene, short_sighted()).points;
+    return walk.guard.correct(sweep, guess, guess * pose_at(-0.9, 0)).pose(0, 3) - guess(0, 3);
+  };
+  CHECK(gap(leap(3), 0) < 0.05);
+  CHECK(gap(leap(-3), -0.9) < 0.05);
+}
+
 TEST_CASE("bad sweeps and bad answers give a status, and mistakes throw before any change", "[mitigate]") {
   const Matrix3Xd room = sim::simulate(sim::room(), short_sighted()).points;
   degen::Guard guard;

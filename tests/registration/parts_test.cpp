@@ -46,23 +46,28 @@ TEST_CASE("a user's fusion decides the pose, and a copy or a reset of the odomet
   CHECK(odometry.update(room).pose(0, 3) == 0);
 }
 
-TEST_CASE("P2d-DO's step minimises the pairs' and the prediction's errors together", "[registration]") {
+TEST_CASE("P2d-DO's step minimises the pairs' and the prediction's errors together, and it carries the covariance on",
+          "[registration]") {
   Random random(3);
   degen::Iteration now;
-  now.system.H = 1e-2 * random_hessian(random);
-  now.system.b = random.normals<6>(1e-2);
+  for (int i = 0; i < 9; ++i)
+    now.pairs.add(random.normals<3>(), random.normals<3>().normalized(), random.normal(0.1), random.uniform());
   now.to_guess = random.normals<6>(0.1);
-  degen::Prediction prediction;
-  prediction.doubt = 0.5;
-  Vector6d step = Vector6d::Zero();
-  degen::P2dDoFusion(0.1)(prediction, [&](const Isometry3d& /*guess*/, const degen::StepRule& rule) {
-    step = rule(now, {});
-    return degen::Registration();
-  });
-  const Vector6d prior_information = (Vector6d() << 400, 400, 400, 4, 4, 4).finished();
-  const Vector6d gradient =
-      (now.system.H * step + now.system.b) / 0.01 + prior_information.cwiseProduct(step - now.to_guess);
-  CHECK(gradient.norm() < 1e-9);
+  const degen::System system = now.pairs.system();
+  degen::P2dDoFusion fusion(0.1);
+  const auto gradient_after = [&](const degen::Prediction& prediction, const Matrix6d& prior_information) {
+    Vector6d step = Vector6d::Zero();
+    fusion(prediction, [&](const Isometry3d& /*guess*/, const degen::StepRule& rule) {
+      step = rule(now, {});
+      return degen::Registration();
+    });
+    return ((system.H * step + system.b) / 0.01 + prior_information * (step - now.to_guess)).norm();
+  };
+  degen::Prediction by_imu;
+  by_imu.covariance = 0.25 * Matrix6d::Identity();
+  CHECK(gradient_after(by_imu, 4 * Matrix6d::Identity()) < 1e-9);
+  const degen::Prediction in_no_time;
+  CHECK(gradient_after(in_no_time, 4 * Matrix6d::Identity() + system.H / 0.01) < 1e-8);
 }
 
 TEST_CASE("the features' range limits hide what lies outside them", "[registration]") {

@@ -53,7 +53,9 @@ class GuardCore {
     const PointView still = deskewed(sweep, guess);
     sweep_.look(still);
     if (!intensities_.empty() && sweep_.report().status == Status::ok)
-      sweep_.look_at_shades(still, intensities_, std::max(sweep_.report().count(State::free), memory_.is_on() ? 1 : 0));
+      sweep_.look_at_shades(
+          still, intensities_,
+          std::max(sweep_.report().count(State::free), sweep_.report().count(State::weak) > 0 ? 1 : 0));
     return verdict_ = steadied(sweep_.report(), guess);
   }
 

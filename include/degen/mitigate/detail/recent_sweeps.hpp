@@ -11,15 +11,22 @@
 
 namespace degen::detail {
 
+/// Marks in their sweep's frame, and that sweep's pose.
+struct PlacedMarks {
+  std::vector<Patch> marks;
+  Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
+};
+
 /// One earlier sweep's marks, in its own frame.
 class KeySweep {
  public:
   Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
+  PlacedMarks shades;  ///< Of this sweep, or of a later one near it.
 
   void take(const SweepMarks& sweep, const Eigen::Isometry3d& its_pose) {
     pose = its_pose;
     marks_ = sweep.marks();
-    shade_edges_ = sweep.shade_edges();
+    take_shades(sweep, its_pose);
     inverse_size_ = 1 / std::max(voxel_share * sweep.scale(), least_voxel);
     voxels_.clear();
     latest_.clear();
@@ -31,8 +38,12 @@ class KeySweep {
     }
   }
 
+  void take_shades(const SweepMarks& sweep, const Eigen::Isometry3d& its_pose) {
+    shades.marks = sweep.shade_edges();
+    shades.pose = its_pose;
+  }
+
   [[nodiscard]] const std::vector<Patch>& marks() const { return marks_; }
-  [[nodiscard]] const std::vector<Patch>& shade_edges() const { return shade_edges_; }
 
   /// The nearest mark in a point's own voxel that faces as it does; or null.
   [[nodiscard]] const Patch* nearest(const Eigen::Vector3d& point, const Eigen::Vector3d& normal,
@@ -57,7 +68,7 @@ class KeySweep {
   static constexpr double alike_cosine = 0.7;  ///< Rough normals of one surface lie within 45 degrees.
 
   std::vector<Patch> marks_;
-  std::vector<Patch> shade_edges_;
+
   double inverse_size_ = 1;
   VoxelTable voxels_;
   std::vector<int> latest_;   ///< Each voxel's last mark,
@@ -84,8 +95,14 @@ class RecentSweeps {
     return true;
   }
 
+  /// A sensor that is not known to move takes no new sweep, so paint that no longer matches must be renewed.
+  void renew_shades(const SweepMarks& sweep, const Eigen::Isometry3d& pose) { keys_[newest_].take_shades(sweep, pose); }
+
   void transform(const Eigen::Isometry3d& change) {
-    for (KeySweep& key : keys_) key.pose = change * key.pose;
+    for (KeySweep& key : keys_) {
+      key.pose = change * key.pose;
+      key.shades.pose = change * key.shades.pose;
+    }
   }
 
  private:

@@ -162,7 +162,7 @@ class Referee {
       peak = poll_.peak(question.guess - near, question.guess + near);
       if (std::abs(peak.shift - question.guess) > near) return std::nullopt;
     }
-    if (peak.evidence < poll_.least_evidence()) return std::nullopt;
+    if (!poll_.convinces(peak, guess.measured)) return std::nullopt;
     const bool was_held_still = !guess_stands && std::abs(question.host - question.guess) < untouched;
     const bool host_abstains = question.is_free || (was_held_still && (was_free || !backs_host));
     const bool differs = std::abs(peak.shift - question.host) > peak.deviation;

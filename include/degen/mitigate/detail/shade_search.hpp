@@ -13,7 +13,7 @@ namespace degen::detail {
 class ShadeSearch {
  public:
   /// Moves the pose along each free direction that the edges hold, and makes that direction weak.
-  void refine(const SweepMarks& sweep, const RecentSweeps& recent, const Guess& guess, Correction& fixed) {
+  void refine(const SweepMarks& sweep, RecentSweeps& recent, const Guess& guess, Correction& fixed) {
     const int free = fixed.report.count(State::free);
     if (free == 0) return;
     keep_still_edges(sweep, recent);
@@ -27,12 +27,12 @@ class ShadeSearch {
       direction.twist = twists.col(i);
       const Vector6d coordinate = to_coordinates.row(i);
       const double to_guess = coordinate.dot(se3_log(fixed.pose.inverse() * guess.pose));
-      poll_.take(sweep, {edges_, few, &KeySweep::shade_edges}, recent, fixed.pose, direction.twist,
-                 to_guess - guess.margin(), to_guess + guess.margin());
+      poll_.take(sweep, {edges_, few, true}, recent, fixed.pose, direction.twist, to_guess - guess.margin(),
+                 to_guess + guess.margin());
       const ShiftPoll::Peak peak = poll_.peak();
       const double off_guess = std::abs(peak.shift - to_guess);
       const bool contradicts = guess.trusted && off_guess > guess.gate() + peak.deviation;
-      if (peak.evidence < poll_.least_evidence() || (contradicts && poll_.sure_evidence_at(peak.shift) < convincing))
+      if (!poll_.convinces(peak, guess.measured) || (contradicts && poll_.sure_evidence_at(peak.shift) < convincing))
         continue;
       const double shift = guess.trusted && off_guess < peak.deviation ? to_guess : peak.shift;
       fixed.pose = orthonormalized(fixed.pose * se3_exp(shift * direction.twist));
@@ -42,6 +42,8 @@ class ShadeSearch {
     }
     if (fixed.held_by_intensity > 0) fixed.report = report;
     put_free_first(fixed.report);
+    if (fixed.held_by_intensity == 0 && static_cast<double>(edges_.size()) > few)
+      recent.renew_shades(sweep, fixed.pose);
   }
 
  private:
@@ -54,7 +56,8 @@ class ShadeSearch {
   /// Leaves out the edges that an earlier sweep had at the same place in its own frame. Those are the sensor's: where
   /// two beams differ in gain, or where it changes its gain with the range.
   void keep_still_edges(const SweepMarks& sweep, const RecentSweeps& recent) {
-    const std::vector<Patch>& earlier = recent[std::min(recent.size() - 1, 1)].shade_edges();
+    const std::vector<Patch>& earlier =
+        recent[recent.size() > 1 && !recent[1].shades.marks.empty() ? 1 : 0].shades.marks;
     edges_.clear();
     for (const Patch& edge : sweep.shade_edges()) {
       const auto is_same = [&](const Patch& other) {

@@ -27,12 +27,17 @@ class ShiftPoll {
   struct Electorate {
     const std::vector<Patch>& marks;
     double few;  ///< The evidence that chance gives.
-    const std::vector<Patch>& (KeySweep::*theirs)() const;
+    bool on_shades;
+
+    [[nodiscard]] const std::vector<Patch>& marks_of(const KeySweep& key) const {
+      return on_shades ? key.shades.marks : key.marks();
+    }
+    [[nodiscard]] const Eigen::Isometry3d& pose_of(const KeySweep& key) const {
+      return on_shades ? key.shades.pose : key.pose;
+    }
   };
 
-  static Electorate shapes_of(const SweepMarks& sweep) {
-    return {sweep.marks(), sweep.judge().few(), &KeySweep::marks};
-  }
+  static Electorate shapes_of(const SweepMarks& sweep) { return {sweep.marks(), sweep.judge().few(), false}; }
 
   /// Tries the shifts s from `low` to `high` in pose * exp(s * twist). The twist moves the surfaces by 1 m.
   void take(const SweepMarks& sweep, const Electorate& electorate, const RecentSweeps& recent,
@@ -41,22 +46,33 @@ class ShiftPoll {
     bin_ = (high - low) / bins;
     tolerance_ = std::max(2 * sweep.judge().view().roughness() + least_tolerance, bin_);
     few_ = electorate.few;
-    asked_one_ = recent.size() == 1;
+    int asked = 0;
+    for (int age = recent.size() - 1; age >= 0; --age) {
+      if (electorate.marks_of(recent[age]).empty()) continue;
+      ++asked;
+      at_newest_ = twist.dot(se3_log(pose.inverse() * electorate.pose_of(recent[age]))) / twist.squaredNorm();
+    }
+    asked_one_ = asked == 1;
     choose_voters(sweep, electorate.marks, twist);
     votes_.clear();
     for (int age = 0; age < recent.size(); ++age) {
-      ask((recent[age].*electorate.theirs)(), recent[age].pose.inverse() * pose, twist, std::max(-low, high));
+      ask(electorate.marks_of(recent[age]), electorate.pose_of(recent[age]).inverse() * pose, twist,
+          std::max(-low, high));
       for (Voter& voter : voters_) {
         voter.thrice |= voter.steady & voter.now;
-        voter.steady |= (recent.size() == 1 ? voter.now : voter.once) & voter.now;
+        voter.steady |= (asked_one_ ? voter.now : voter.once) & voter.now;
         voter.once |= std::exchange(voter.now, {});
       }
     }
     tally();
   }
 
-  /// What a peak needs. One earlier sweep cannot expose the pattern of the rings, which gives up to half of this.
-  [[nodiscard]] double least_evidence() const { return asked_one_ ? 3 : 1; }
+  /// One earlier sweep cannot expose the pattern of the rings, which votes for no motion, nor a mover. The risk of a
+  /// mover is taken only where no other sensor has made the guess.
+  [[nodiscard]] bool convinces(const Peak& peak, bool has_other_sensor) const {
+    const bool may_lie = asked_one_ && (has_other_sensor || std::abs(peak.shift - at_newest_) < tolerance_);
+    return peak.evidence >= (may_lie ? 3 : 1);
+  }
 
   [[nodiscard]] double evidence_at(double shift) const { return evidence_[bin_of(shift)]; }
 
@@ -220,6 +236,7 @@ class ShiftPoll {
   using Sorted = std::pair<double, const Patch*>;
 
   bool asked_one_ = false;
+  double at_newest_ = 0;  ///< The shift that leads back to the newest earlier sweep.
   double few_ = 1;
   double low_ = 0;
   double bin_ = 1;
