@@ -16,7 +16,7 @@ class Analyzer {
  public:
   explicit Analyzer(const AnalyzeOptions& options = {}) : scan_(options), matched_(options) {}
 
-  /// Which motions a sweep or a map leaves free.
+  /// Which motions a sweep or a map leaves free. Its planes nominate them, and all solid points get to refute them.
   Report analyze(const PointView& scan) { return scan_.judge(scan); }
 
   /// Which motions the host's own correspondences leave free. The normals' length does not matter.
