@@ -17,13 +17,14 @@ endforeach()
 
 find_package(CLI11 QUIET)
 find_package(nlohmann_json QUIET)
-if(NOT CLI11_FOUND OR NOT nlohmann_json_FOUND)
-  message(WARNING "The degen program is left out: it needs CLI11 and nlohmann-json (libcli11-dev, nlohmann-json3-dev)")
+if(NOT CLI11_FOUND OR NOT nlohmann_json_FOUND OR NOT TARGET degen_recording)
+  message(WARNING "The degen program is left out: it needs CLI11, nlohmann-json, lz4, zstd, bzip2 and SQLite "
+                  "(libcli11-dev nlohmann-json3-dev liblz4-dev libzstd-dev libbz2-dev libsqlite3-dev)")
   return()
 endif()
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 degen_add_program(degen ${sources})
-target_link_libraries(degen PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(degen PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json degen_recording)
 target_compile_definitions(degen PRIVATE DEGEN_VERSION_TEXT="${PROJECT_VERSION}")
 
 # The report's page is built into the program.

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the degen program and analyses scans: the given files or folders, or else three simulated samples.
+# Builds the degen program and analyses scans: the given files, folders or recordings, or else three simulated samples.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../scripts/common.sh"

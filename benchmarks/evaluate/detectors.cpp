@@ -75,7 +75,7 @@ class P2dRun {
   }
 
   std::string input_;
-  degen::P2dFrames frames_;
+  degen::P2dSequence frames_;
   degen::P2dDetector detector_;
   std::vector<degen::P2dFactors> run_;
   std::vector<std::optional<bool>> truths_;

@@ -1,13 +1,14 @@
-#include <degen/io/read_carmen.hpp>
+
 #include <degen/particle/analyze.hpp>
 
-#include "scans.hpp"
+#include "progress.hpp"
+#include "stretches.hpp"
 
 namespace cli {
 namespace {
 
 template <class Report>
-Json report_as_json(const std::string& file, const Report& report) {
+Json report_as_json(Json line, const Report& report) {
   Json directions = Json::array();
   for (const degen::Direction& direction : report.directions) {
     directions.push_back({{"twist", to_json(direction.twist)},
@@ -15,12 +16,12 @@ Json report_as_json(const std::string& file, const Report& report) {
                           {"state", to_string(direction.state)},
                           {"description", degen::describe(direction, report.centroid)}});
   }
-  return {{"file", file},
-          {"status", to_string(report.status)},
-          {"degenerate", report.degenerate()},
-          {"directions", directions},
-          {"usable_points", report.points},
-          {"patches", report.patches}};
+  line.update({{"status", to_string(report.status)},
+               {"degenerate", report.degenerate()},
+               {"directions", directions},
+               {"usable_points", report.points},
+               {"patches", report.patches}});
+  return line;
 }
 
 /// Names the kind of place that leaves these motions free.
@@ -73,38 +74,73 @@ void print_report(const std::string& file, const degen::Report& report) {
   std::cout << "  strengths, weakest first:" << strengths << '\n';
 }
 
-/// As text, only the scans that have a free direction are listed.
-void analyze_log(const std::string& file, bool json) {
-  const std::vector<degen::LaserRecord> records = degen::read_carmen(file);
-  std::size_t degenerate = 0;
-  for (std::size_t i = 0; i < records.size(); ++i) {
-    const degen::PlanarReport report = degen::analyze(records[i].scan);
-    degenerate += report.degenerate() ? 1 : 0;
-    if (json) {
-      Json line = report_as_json(file, report);
-      line.update({{"scan", i}, {"time", records[i].time}, {"pose", to_json(records[i].pose)}});
-      print(line);
-    } else if (report.degenerate()) {
-      std::cout << "  scan " << i << ": " << on_one_line(report) << '\n';
-    }
+bool is_flat(const Eigen::Matrix3Xd& points) {
+  constexpr double thickness = 1e-3;  // Metres.
+  Eigen::AlignedBox3d bounds;
+  for (Eigen::Index i = 0; i < points.cols(); ++i) {
+    if (degen::is_usable(points.col(i))) bounds.extend(Eigen::Vector3d(points.col(i)));
   }
-  if (!json)
-    std::cout << printable(file) << ": " << degenerate << " of " << records.size() << " 2D scans are degenerate\n";
+  return !bounds.isEmpty() && bounds.sizes().z() < thickness && bounds.sizes().norm() > thickness;
 }
 
-}  // namespace
+/// As text, a file gets its own verdict, and a log or a recording only its stretches.
+class RunAnalysis {
+ public:
+  RunAnalysis(const ScanArguments& arguments, const Source& source) : arguments_(arguments), source_(source) {}
 
-int analyze(const ScanArguments& arguments) {
-  return for_each_file(arguments.paths, [&](const std::string& file) {
-    if (is_carmen_log(file)) return analyze_log(file, arguments.json);
-    const degen::Cloud cloud = read_scan(file);
-    const degen::Report report = degen::analyze(cloud.points, options_for(arguments, cloud));
-    if (!arguments.json) return print_report(file, report);
-    Json line = report_as_json(file, report);
+  void add(Scan& scan) {
+    if (scan.planar) return add_planar(scan, degen::analyze(*scan.planar));
+    if (arguments_.origin.empty()) drop_world_pose(scan.file, scan.cloud);
+    const degen::AnalyzeOptions options = options_for(arguments_, scan.cloud);
+    if (arguments_.planar) {
+      const Eigen::Matrix2Xd points = transformed(shift_by(-options.origin), scan.cloud.points).topRows(2);
+      return add_planar(scan, degen::analyze(points));
+    }
+    if (!has_hinted_ && (has_hinted_ = is_flat(scan.cloud.points)))
+      complain("warning: " + scan.file + ": the cloud is flat; --planar judges it as a 2D scan");
+    const degen::Report report = degen::analyze(scan.cloud.points, options);
+    stretches_.add(scan, report);
+    if (!arguments_.json) return tells_each() ? print_report(scan.name, report) : void();
+    Json line = report_as_json(identify(source_, scan), report);
     line.update({{"viewpoint", report.viewpoint == degen::Viewpoint::single ? "single" : "none"},
                  {"sensor_position", report.sensor_position ? to_json(*report.sensor_position) : Json()},
                  {"simd", to_string(report.simd)}});
     print(line);
+  }
+
+  [[nodiscard]] bool tells_each() const { return !source_.files().empty() || source_.size() == 1; }
+
+  void finish() const {
+    if (!arguments_.json && source_.size() > 1)
+      stretches_.print(source_.path(), source_.is_planar() || arguments_.planar ? "2D scans" : "scans");
+  }
+
+ private:
+  void add_planar(const Scan& scan, const degen::PlanarReport& report) {
+    stretches_.add(scan, report);
+    if (arguments_.json) return print(report_as_json(identify(source_, scan), report));
+    if (tells_each()) std::cout << printable(scan.name) << ": " << on_one_line(report) << '\n';
+  }
+
+  const ScanArguments& arguments_;
+  const Source& source_;
+  Stretches stretches_;
+  bool has_hinted_ = false;
+};
+
+}  // namespace
+
+int analyze(const ScanArguments& arguments) {
+  return for_each_source(arguments.paths, arguments.source, false, [&](Source& source) {
+    RunAnalysis run(arguments, source);
+    Progress progress(source.recording() != nullptr && source.size() > 1);
+    const bool sound = source.for_each([&](Scan& scan) {
+      scan.is_read = scan.is_read && attempt(scan.name, [&] { run.add(scan); });
+      progress.show(scan.index + 1, source.size());
+      return true;
+    });
+    run.finish();
+    return sound;
   });
 }
 

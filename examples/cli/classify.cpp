@@ -1,13 +1,19 @@
 #include <degen/io/write_pcd.hpp>
 
-#include "scans.hpp"
+#include "source.hpp"
 
 namespace cli {
 
 std::vector<std::string> sensor_model_names() { return keys_of(sensor_models()); }
 
 int classify(const ClassifyArguments& arguments) {
-  const degen::Cloud cloud = read_scan(arguments.file);
+  degen::Cloud cloud;
+  const auto take_first = [&](Scan& scan) {
+    cloud = std::move(scan.cloud);
+    return false;
+  };
+  if (!Source(arguments.file, arguments.source, true).for_each(take_first)) return 1;
+  drop_world_pose(arguments.file, cloud);
   degen::ClassifyOptions options;
   options.sensor = sensor_models().at(arguments.sensor);
   options.reach = arguments.reach;

@@ -10,7 +10,23 @@
 
 namespace cli {
 
+/// Which scans of a recording, or of a run.
+struct SourceArguments {
+  std::string topic;
+  std::optional<double> from;  ///< Seconds.
+  std::optional<double> to;
+};
+
+/// Each is a file or a topic.
+struct AidArguments {
+  std::string prior;
+  std::string imu;
+  std::vector<double> extrinsic;  ///< x y z qx qy qz qw, or empty.
+};
+
 struct ScanArguments {
+  SourceArguments source;
+  bool planar = false;
   std::vector<std::string> paths;
   bool json = false;
   std::vector<double> origin;  ///< Empty: the file's viewpoint.
@@ -33,6 +49,7 @@ struct SimulateArguments {
 };
 
 struct ClassifyArguments {
+  SourceArguments source;
   std::string file;
   std::string out;
   bool json = false;
@@ -43,10 +60,9 @@ struct ClassifyArguments {
 
 struct OdometryArguments {
   std::string folder;
-  std::string prior;
+  SourceArguments source;
+  AidArguments aids;
   std::string out;
-  std::string imu;
-  std::vector<double> extrinsic;  ///< x y z qx qy qz qw, or empty.
   bool no_intensity = false;
   std::string format = "auto";
   std::string method = "default";
@@ -61,8 +77,8 @@ struct OdometryArguments {
 
 struct ReportArguments {
   ScanArguments scans;
-  std::string prior;
-  std::string out;
+  AidArguments aids;
+  std::string out = "report.html";
   bool quiet = false;
 };
 

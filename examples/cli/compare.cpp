@@ -1,5 +1,5 @@
 #include "panel.hpp"
-#include "scans.hpp"
+#include "source.hpp"
 
 namespace cli {
 namespace {
@@ -49,8 +49,9 @@ int compare(const ScanArguments& arguments) {
   Panel panel(arguments.normals == "patches");
   Eigen::Matrix3Xd last;
   Eigen::Isometry3d motion = Eigen::Isometry3d::Identity();
-  return for_each_file(arguments.paths, [&](const std::string& file) {
-    degen::Cloud cloud = read_scan(file);
+  const auto compare_scan = [&](const Source& source, Scan& scan) {
+    degen::Cloud& cloud = scan.cloud;
+    if (arguments.origin.empty()) drop_world_pose(scan.file, cloud);
     degen::AnalyzeOptions options = options_for(arguments, cloud);
     const Eigen::Vector3d origin = centre_on_sensor(cloud.points, options);
     degen::Analyzer analyzer(options);
@@ -58,8 +59,16 @@ int compare(const ScanArguments& arguments) {
     if (last.cols() > 0) motion = degen::register_scans(cloud.points, last, motion).pose;
     const auto verdicts = panel.judge(cloud.points, motion, report, analyzer.surfaces());
     last = std::move(cloud.points);
-    arguments.json ? print({{"file", file}, {"detectors", verdicts_as_json(verdicts, origin)}})
-                   : print_verdicts(file, verdicts, origin);
+    if (!arguments.json) return print_verdicts(scan.name, verdicts, origin);
+    Json line = identify(source, scan);
+    line["detectors"] = verdicts_as_json(verdicts, origin);
+    print(line);
+  };
+  return for_each_source(arguments.paths, arguments.source, true, [&](Source& source) {
+    return source.for_each([&](Scan& scan) {
+      scan.is_read = scan.is_read && attempt(scan.name, [&] { compare_scan(source, scan); });
+      return true;
+    });
   });
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <degen/io/read_imu.hpp>
 #include <degen/registration/odometry.hpp>
 #include <optional>
 #include <string>
@@ -11,17 +10,15 @@
 
 namespace cli {
 
-/// Hands an IMU's file to the odometry scan by scan, and says when it is of no use.
+/// Hands an IMU's samples to the odometry scan by scan, and says when it is of no use.
 class ImuFeed {
  public:
-  /// No file means no IMU. The scans' times may be unknown yet.
-  ImuFeed(std::string file, const std::vector<double>& scan_times) : file_(std::move(file)) {
-    if (file_.empty()) return;
-    samples_ = degen::read_imu(file_);
-    if (!scan_times.empty()) require_overlap(scan_times.front(), scan_times.back());
-  }
+  /// The name is a file's or a topic's. `duration` is the scans', in seconds, where that is known.
+  ImuFeed(std::string name, std::vector<degen::ImuSample> samples, std::optional<double> duration)
+      : file_(std::move(name)), samples_(std::move(samples)), duration_(duration) {}
 
   void feed(degen::Odometry& odometry, std::optional<double> time) {
+    if (time && !span_ && duration_ && !samples_.empty()) require_overlap(*time, *time + *duration_);
     for (; time && next_ < samples_.size() && samples_[next_].time < *time + lead; ++next_)
       odometry.add_imu(samples_[next_]);
     if (time) span_ = {span_ ? span_->first : *time, *time};
@@ -70,6 +67,7 @@ class ImuFeed {
 
   std::string file_;
   std::vector<degen::ImuSample> samples_;
+  std::optional<double> duration_;
   std::size_t next_ = 0;
   std::size_t scans_ = 0;
   std::optional<std::pair<double, double>> span_;  ///< The first and the latest scan's time.

@@ -1,4 +1,4 @@
-#include "scans.hpp"
+#include "source.hpp"
 
 namespace cli {
 namespace {
@@ -23,34 +23,75 @@ Summary summarize(const Eigen::Matrix3Xd& points) {
 
 std::string three(const Eigen::Vector3d& v) { return fixed(v.x(), 3) + " " + fixed(v.y(), 3) + " " + fixed(v.z(), 3); }
 
+/// A beam without a return is not finite.
+Eigen::Matrix3Xd points_of(const degen::PlanarScan& scan) {
+  Eigen::Matrix3Xd points(3, scan.ranges.size());
+  for (Eigen::Index i = 0; i < points.cols(); ++i) {
+    const double angle = scan.first_angle + static_cast<double>(i) * scan.angle_step;
+    points.col(i) = scan.ranges[i] * Eigen::Vector3d(std::cos(angle), std::sin(angle), 0);
+  }
+  return points;
+}
+
+void print_scan(const Source& source, Scan& scan, bool json) {
+  degen::Cloud& cloud = scan.cloud;
+  if (scan.planar) cloud.points = points_of(*scan.planar);
+  const Summary summary = summarize(cloud.points);
+  const Eigen::Vector3d origin = cloud.viewpoint.translation();
+  if (json) {
+    const auto if_any = [&](const Eigen::Vector3d& v) {
+      return summary.finite > 0 ? to_json(v) : Json::array({nullptr, nullptr, nullptr});
+    };
+    Json line = identify(source, scan);
+    line.update({{"points", cloud.points.cols()},
+                 {"finite_points", summary.finite},
+                 {"mean", if_any(summary.mean)},
+                 {"min", if_any(summary.bounds.min())},
+                 {"max", if_any(summary.bounds.max())},
+                 {"origin", to_json(origin)},
+                 {"has_times", cloud.times.size() > 0},
+                 {"has_intensities", cloud.intensities.size() > 0},
+                 {"warnings", cloud.warnings}});
+    if (source.files().empty()) line["frame"] = scan.frame;
+    return print(line);
+  }
+  std::cout << printable(scan.name) << (source.files().empty() ? " at " + fixed(scan.stamp.value_or(0), 3) + " s" : "")
+            << ": " << cloud.points.cols() << " points, " << summary.finite << " finite"
+            << (cloud.times.size() > 0 ? ", with times\n" : "\n");
+  if (summary.finite == 0 || source.files().empty()) return;
+  std::cout << "  mean    " << three(summary.mean) << "\n  min     " << three(summary.bounds.min()) << "\n  max     "
+            << three(summary.bounds.max()) << "\n  sensor  " << three(origin) << '\n';
+}
+
+void list_topics(const std::string& path, bool json) {
+  const degen::Recording recording(path);
+  for (const std::string& warning : recording.warnings()) complain("warning: " + warning);
+  if (!json)
+    std::cout << printable(path) << ": " << fixed(recording.end() - recording.start(), 1) << " s from "
+              << fixed(recording.start(), 3) << '\n';
+  for (const degen::Topic& topic : recording.topics()) {
+    if (json) print({{"file", path}, {"topic", topic.name}, {"type", topic.type}, {"messages", topic.messages}});
+    if (!json) std::cout << std::setw(9) << topic.messages << "  " << printable(topic.name + "  " + topic.type) << '\n';
+  }
+}
+
 }  // namespace
 
 int info(const ScanArguments& arguments) {
-  return for_each_file(arguments.paths, [&](const std::string& file) {
-    const degen::Cloud cloud = read_scan(file);
-    const Summary summary = summarize(cloud.points);
-    const Eigen::Vector3d origin = cloud.viewpoint.translation();
-    if (arguments.json) {
-      const auto if_any = [&](const Eigen::Vector3d& v) {
-        return summary.finite > 0 ? to_json(v) : Json::array({nullptr, nullptr, nullptr});
-      };
-      print({{"file", file},
-             {"points", cloud.points.cols()},
-             {"finite_points", summary.finite},
-             {"mean", if_any(summary.mean)},
-             {"min", if_any(summary.bounds.min())},
-             {"max", if_any(summary.bounds.max())},
-             {"origin", to_json(origin)},
-             {"has_times", cloud.times.size() > 0},
-             {"warnings", cloud.warnings}});
-      return;
+  bool sound = true;
+  for (const std::string& path : arguments.paths) {
+    if (degen::is_recording(path) && arguments.source.topic.empty()) {
+      sound &= attempt(path, [&] { list_topics(path, arguments.json); });
+      continue;
     }
-    std::cout << printable(file) << ": " << cloud.points.cols() << " points, " << summary.finite << " finite"
-              << (cloud.times.size() > 0 ? ", with times\n" : "\n");
-    if (summary.finite == 0) return;
-    std::cout << "  mean    " << three(summary.mean) << "\n  min     " << three(summary.bounds.min()) << "\n  max     "
-              << three(summary.bounds.max()) << "\n  sensor  " << three(origin) << '\n';
-  });
+    sound &= for_each_source({path}, arguments.source, false, [&](Source& source) {
+               return source.for_each([&](Scan& scan) {
+                 if (scan.is_read) print_scan(source, scan, arguments.json);
+                 return true;
+               });
+             }) == 0;
+  }
+  return sound ? 0 : 1;
 }
 
 }  // namespace cli

@@ -19,11 +19,19 @@ CLI::App* add_command(CLI::App& app, const char* name, const char* help, int (*r
   });
 }
 
+void add_source_options(CLI::App* command, cli::SourceArguments& arguments) {
+  command->add_option("--topic", arguments.topic, "A recording's LiDAR topic, where it has several");
+  command->add_option("--from", arguments.from, "Leave out the scans before these seconds from the start");
+  command->add_option("--to", arguments.to, "Leave out the scans after these seconds from the start");
+}
+
 void add_paths(CLI::App* command, cli::ScanArguments& arguments) {
   command
-      ->add_option("PATH", arguments.paths,
-                   "Scans (PCD, PLY, .bin, XYZ, CSV, PTS) or folders of them; for analyze and report, also CARMEN logs")
+      ->add_option(
+          "PATH", arguments.paths,
+          "Scans (PCD, PLY, .bin, XYZ, CSV, PTS) or folders of them; ROS bags, .db3 or MCAP recordings; CARMEN logs")
       ->required();
+  add_source_options(command, arguments.source);
 }
 
 void add_json(CLI::App* command, bool& json) { command->add_flag("--json", json, "Print one JSON object a line"); }
@@ -52,7 +60,8 @@ void add_sensor_options(CLI::App* command, std::string& sensor, std::array<doubl
 }
 
 void add_classify_options(CLI::App* command, cli::ClassifyArguments& arguments) {
-  command->add_option("FILE", arguments.file, "One sweep")->required();
+  command->add_option("FILE", arguments.file, "One sweep, or a recording for its first")->required();
+  add_source_options(command, arguments.source);
   command->add_option("--out,-o", arguments.out,
                       "Write a PCD with labels: 0 unknown, 1 ground, 2 wall, 3 roof, 4 edge");
   add_sensor_options(command, arguments.sensor, arguments.up);
@@ -60,20 +69,24 @@ void add_classify_options(CLI::App* command, cli::ClassifyArguments& arguments) 
   add_json(command, arguments.json);
 }
 
-void add_prior_option(CLI::App* command, std::string& prior) {
-  command->add_option("--prior", prior, "The LiDAR's poses by another odometry, in TUM or KITTI form");
-}
-
-void add_odometry_options(CLI::App* command, cli::OdometryArguments& arguments) {
-  command->add_option("FOLDER", arguments.folder, "The scans, taken in natural order")->required();
-  command->add_option("--out,-o", arguments.out, "The trajectory to write, a line a scan")->required();
-  add_prior_option(command, arguments.prior);
-  command->add_option("--imu", arguments.imu,
-                      "An IMU's samples in EuRoC's columns: time, rates of turn, accelerations");
-  command->add_option("--extrinsic", arguments.extrinsic, "The LiDAR's pose in the IMU's frame: X Y Z QX QY QZ QW")
+void add_aid_options(CLI::App* command, cli::AidArguments& arguments) {
+  command->add_option("--prior", arguments.prior,
+                      "Another odometry: a TUM, KITTI or EuRoC file, or an Odometry or tf topic");
+  command->add_option("--imu", arguments.imu, "An IMU: a file in EuRoC's columns, or a topic");
+  command
+      ->add_option("--extrinsic", arguments.extrinsic,
+                   "The LiDAR's pose in the IMU's frame, or without one in the prior's: X Y Z QX QY QZ QW")
       ->expected(7)
       ->allow_extra_args(false)
       ->delimiter(',');
+}
+
+void add_odometry_options(CLI::App* command, cli::OdometryArguments& arguments) {
+  command->add_option("PATH", arguments.folder, "A folder of scans, taken in natural order, or a recording")
+      ->required();
+  command->add_option("--out,-o", arguments.out, "The trajectory to write, a line a scan")->required();
+  add_source_options(command, arguments.source);
+  add_aid_options(command, arguments.aids);
   command->add_flag("--no-intensity", arguments.no_intensity, "Go by the shapes alone");
   command->add_option("--format", arguments.format, "auto is KITTI for a .kitti file, else TUM")
       ->check(CLI::IsMember({"auto", "tum", "kitti"}));
@@ -112,6 +125,7 @@ int run(int argc, char** argv) {
   add_paths(analyze, scans);
   add_json(analyze, scans.json);
   add_analysis_options(analyze, scans);
+  analyze->add_flag("--planar", scans.planar, "Judge a flat cloud as a 2D scan");
 
   CLI::App* compare = add_command(app, "compare", "Run every detector side by side", cli::compare, scans, chosen);
   add_paths(compare, scans);
@@ -125,17 +139,18 @@ int run(int argc, char** argv) {
                        classes);
 
   cli::OdometryArguments run;
-  add_odometry_options(
-      add_command(app, "odometry", "Track the sensor through a folder of scans", cli::odometry, run, chosen), run);
+  add_odometry_options(add_command(app, "odometry", "Track the sensor through a folder of scans or a recording",
+                                   cli::odometry, run, chosen),
+                       run);
 
   cli::ReportArguments page;
   CLI::App* report =
       add_command(app, "report", "Write an HTML page that shows a scan or a run", cli::report, page, chosen);
   add_paths(report, page.scans);
-  report->add_option("--out,-o", page.out, "The page to write")->required();
+  report->add_option("--out,-o", page.out, "The page to write");
   add_analysis_options(report, page.scans);
   add_normals_option(report, page.scans);
-  add_prior_option(report, page.prior);
+  add_aid_options(report, page.aids);
   report->add_flag("--quiet,-q", page.quiet, "Show no progress");
 
   CLI::App* info = add_command(app, "info", "Show what a file holds", cli::info, scans, chosen);

@@ -14,11 +14,8 @@ struct RunSummary {
   std::size_t degenerate = 0;
 };
 
-void track_scan(const std::string& file, bool with_intensity, Tracker& tracker, RunSummary& summary) {
-  degen::Cloud cloud;
-  const bool read = attempt(file, [&] { cloud = read_scan(file); });
-  if (!with_intensity) cloud.intensities.resize(0);
-  const degen::Registration result = tracker.add(cloud);
+void track_scan(Scan& scan, Tracker& tracker, RunSummary& summary) {
+  const degen::Registration result = tracker.add(scan);
   if (result.status == degen::Status::ok) {
     summary.degenerate += result.report.degenerate() ? 1 : 0;
     return;
@@ -27,21 +24,12 @@ void track_scan(const std::string& file, bool with_intensity, Tracker& tracker, 
   const bool lost = result.status == degen::Status::lost;
   summary.lost += lost ? 1 : 0;
   const Eigen::Vector3d place = result.pose.translation();
-  const std::string cause = !read  ? "unreadable"
+  const std::string cause = !scan.is_read ? "unreadable"
                             : lost ? "tracking lost near (" + fixed(place.x(), 1) + ", " + fixed(place.y(), 1) + ", " +
                                          fixed(place.z(), 1) + "), where " + fixed(100 * result.overlap, 0) +
                                          " % of the scan fits the map"
                                    : to_string(result.status);
-  complain("warning: " + file + ": " + cause + "; bridged by the predicted motion");
-}
-
-Eigen::Isometry3d pose_of(const std::vector<double>& values) {
-  const Eigen::Quaterniond rotation(values.data() + 3);
-  if (!(std::abs(rotation.norm() - 1) < 0.05))
-    throw std::invalid_argument("degen: the quaternion QX QY QZ QW of --extrinsic is not of unit length");
-  Eigen::Isometry3d pose = shift_by(Eigen::Vector3d(values.data()));
-  pose.linear() = rotation.normalized().toRotationMatrix();
-  return pose;
+  complain("warning: " + scan.name + ": " + cause + "; bridged by the predicted motion");
 }
 
 degen::OdometryOptions options_for(const OdometryArguments& arguments) {
@@ -56,7 +44,7 @@ degen::OdometryOptions options_for(const OdometryArguments& arguments) {
   features.up = Eigen::Vector3d(arguments.up.data());
   features.sensor = sensor_models().at(arguments.sensor);
   options.map_radius = arguments.map_radius.value_or(options.map_radius);
-  if (!arguments.extrinsic.empty()) options.imu.lidar_in_imu = pose_of(arguments.extrinsic);
+
   return options;
 }
 
@@ -69,11 +57,12 @@ std::vector<std::string> method_names() {
 }
 
 int odometry(const OdometryArguments& arguments) {
-  if (std::filesystem::is_regular_file(arguments.folder))
-    throw degen::ReadError(arguments.folder, "is a file, not a folder of scans");
-  if (!std::filesystem::exists(arguments.folder)) throw degen::ReadError(arguments.folder, "no such folder");
-  const Files files = degen::list_scans(arguments.folder);
-  Tracker tracker(files, arguments.prior, options_for(arguments), arguments.imu);
+  if (std::filesystem::is_regular_file(arguments.folder) && !degen::is_recording(arguments.folder))
+    throw degen::ReadError(arguments.folder, "is a file, not a folder of scans or a recording");
+  if (!std::filesystem::exists(arguments.folder))
+    throw degen::ReadError(arguments.folder, "no such folder or recording");
+  Source source(arguments.folder, arguments.source, true);
+  Tracker tracker(source, arguments.aids, options_for(arguments));
   const bool kitti =
       arguments.format == "kitti" || (arguments.format == "auto" && lower_case_extension(arguments.out) == ".kitti");
   const auto save = [&] {
@@ -88,12 +77,14 @@ int odometry(const OdometryArguments& arguments) {
   Progress progress(!arguments.quiet);
   RunSummary summary;
   std::size_t done = 0;
-  while (done < files.size() && stop_signal == 0) {
-    track_scan(files[done++].string(), !arguments.no_intensity, tracker, summary);
-    if (replaceable && summary.bridged < done && checkpoint.due()) save();
-    progress.show(done, files.size());
-  }
-  if (summary.bridged == files.size()) throw degen::ReadError(arguments.folder, "none of its scans could be used");
+  source.for_each([&](Scan& scan) {
+    if (arguments.no_intensity) scan.cloud.intensities.resize(0);
+    track_scan(scan, tracker, summary);
+    if (summary.bridged < ++done && replaceable && checkpoint.due()) save();
+    progress.show(scan.index + 1, source.size());
+    return stop_signal == 0;
+  });
+  if (summary.bridged == done) throw degen::ReadError(arguments.folder, "none of its scans could be used");
   save();
   tracker.finish();
   if (stop_signal != 0)

@@ -38,7 +38,7 @@ class Panel {
  private:
   bool on_patches_;
   std::vector<degen::NamedDetector> published_ = degen::published_detectors();
-  degen::P2dFrames frames_;
+  degen::P2dSequence frames_;
   std::optional<degen::P2dFactors> p2d_factors_;
   degen::P2dDetector p2d_;
 };

@@ -1,4 +1,4 @@
-#include <degen/io/read_carmen.hpp>
+
 #include <degen/io/write_file.hpp>
 #include <degen/particle/analyze.hpp>
 
@@ -6,6 +6,7 @@
 #include "progress.hpp"
 #include "report/packed_points.hpp"
 #include "report_page.hpp"
+#include "stretches.hpp"
 #include "tracker.hpp"
 
 namespace cli {
@@ -127,60 +128,91 @@ void rescale_p2d(const std::vector<degen::P2dFactors>& run, const std::vector<st
     scans[places[i]]["detectors"]["p2d"] = verdict_entry(verdicts[i].status, verdicts[i].free_count, verdicts[i].score);
 }
 
+/// What the page shows.
+struct Page {
+  Json scans = Json::array();
+  Stretches stretches;
+};
+
 /// An unreadable scan keeps its place on the timeline. Returns whether all were read.
-bool add_scans(const Files& files, const ReportArguments& arguments, Json& scans) {
+bool add_clouds(Source& source, const ReportArguments& arguments, Page& page) {
   Panel panel(arguments.scans.normals == "patches");
-  Tracker tracker(files, arguments.prior, odometry_options_for(arguments.scans));
-  Progress progress(files.size() > 1 && !arguments.quiet);
+  Tracker tracker(source, arguments.aids, odometry_options_for(arguments.scans));
+  const bool is_run = source.size() > 1;
+  Progress progress(is_run && !arguments.quiet);
   std::size_t read = 0;
   std::vector<degen::P2dFactors> p2d_run;
   std::vector<std::size_t> p2d_places;
   Eigen::Isometry3d last_axes = Eigen::Isometry3d::Identity();  // The file's axes at the sensor, in the map.
-  for (const std::filesystem::path& file : files) {
-    degen::Cloud cloud;
-    const bool readable = attempt(file.string(), [&] { cloud = read_scan(file.string()); });
+  const bool sound = source.for_each([&](Scan& scan) {
+    degen::Cloud& cloud = scan.cloud;
+    if (!is_run && arguments.scans.origin.empty()) drop_world_pose(scan.file, cloud);
     const degen::AnalyzeOptions options = options_for(arguments.scans, cloud);
     cloud.viewpoint.translation() = options.origin;
-    const bool is_run = files.size() > 1;
-    const Eigen::Isometry3d pose = is_run ? tracker.add(cloud).pose : Eigen::Isometry3d::Identity();
-    Json entry = empty_entry(file.string(), "could not be read");
-    const auto describe_scan = [&] {
-      const Analysis analysis = is_run ? analysis_by(tracker.odometry(), cloud) : analysis_alone(cloud, options);
-      const Eigen::Isometry3d axes = pose * cloud.viewpoint.inverse() * shift_by(options.origin);
-      const Eigen::Isometry3d motion = std::exchange(last_axes, axes).inverse() * axes;
-      entry = scan_entry(file.string(), std::move(cloud), motion, analysis, panel, points_for_each(files.size()));
-      if (const std::optional<degen::P2dFactors>& factors = panel.p2d_factors()) {
-        p2d_run.push_back(*factors);
-        p2d_places.push_back(scans.size());
-      }
-    };
-    if (readable && attempt(file.string(), describe_scan)) ++read;
+    const Eigen::Isometry3d pose = is_run ? tracker.add(scan).pose : Eigen::Isometry3d::Identity();
+    Json entry = empty_entry(scan.name, "could not be read");
+    Analysis analysis;
+    scan.is_read =
+        scan.is_read && attempt(scan.name, [&] {
+          analysis = is_run ? analysis_by(tracker.odometry(), cloud) : analysis_alone(cloud, options);
+          const Eigen::Isometry3d axes = pose * cloud.viewpoint.inverse() * shift_by(cloud.viewpoint.translation());
+          const Eigen::Isometry3d motion = std::exchange(last_axes, axes).inverse() * axes;
+          entry = scan_entry(scan.name, std::move(cloud), motion, analysis, panel, points_for_each(source.size()));
+          if (const std::optional<degen::P2dFactors>& factors = panel.p2d_factors()) {
+            p2d_run.push_back(*factors);
+            p2d_places.push_back(page.scans.size());
+          }
+          ++read;
+        });
     entry["position"] = rounded(pose.translation());
-    scans.push_back(std::move(entry));
-    progress.show(scans.size(), files.size());
-  }
-  rescale_p2d(p2d_run, p2d_places, scans);
+    page.scans.push_back(std::move(entry));
+    page.stretches.add(scan, analysis.report);
+    progress.show(scan.index + 1, source.size());
+    return true;
+  });
+  rescale_p2d(p2d_run, p2d_places, page.scans);
   if (read == 0) throw degen::WriteError(arguments.out, "not written, since no scan could be read");
-  return read == files.size();
+  tracker.finish();
+  return sound;
 }
 
-/// The trajectory is the log's own.
-void add_log(const std::string& file, Json& scans) {
-  const std::vector<degen::LaserRecord> records = degen::read_carmen(file);
-  for (const degen::LaserRecord& record : records) {
-    const degen::PlanarReport report = degen::analyze(record.scan);
-    Json entry = empty_entry(file + ", scan " + std::to_string(&record - records.data()), on_one_line(report));
-    entry["position"] = rounded({record.pose.x(), record.pose.y(), 0});
+/// The trajectory is the prior, or a log's own.
+bool add_planar_scans(Source& source, const ReportArguments& arguments, Page& page) {
+  const degen::Trajectory prior = Aids(source, arguments.aids).prior;
+  Eigen::Vector3d place = Eigen::Vector3d::Zero();
+  return source.for_each([&](Scan& scan) {
+    const degen::PlanarScan ranges = scan.planar.value_or(degen::PlanarScan());
+    const degen::PlanarReport report = degen::analyze(ranges);
+    Json entry = empty_entry(scan.name, on_one_line(report));
+    place = scan.logged_pose.value_or(place);
+    if (const auto pose = prior.at(scan.stamp.value_or(0))) place = pose->translation();
+    entry["position"] = rounded({place.x(), place.y(), 0});
     entry["detectors"]["default"] =
         verdict_entry(report.status, report.count(degen::State::free), report.directions[0].strength);
-    Eigen::Matrix3Xd points = Eigen::Matrix3Xd::Zero(3, static_cast<Eigen::Index>(record.scan.ranges.size()));
-    points.topRows(2) = record.scan.points();
-    const degen::Surfaces lines = degen::planar_surfaces(record.scan);
-    ShownPoints shown =
-        with_normals(degen::select(points, even_sample(points, points_for_each(records.size()))), lines);
+    Eigen::Matrix3Xd points = Eigen::Matrix3Xd::Zero(3, static_cast<Eigen::Index>(ranges.ranges.size()));
+    points.topRows(2) = ranges.points();
+    const degen::Surfaces lines = degen::planar_surfaces(ranges);
+    ShownPoints shown = with_normals(degen::select(points, even_sample(points, points_for_each(source.size()))), lines);
     add_directions_and_points(report, shown, {0, 0, 0}, entry);
-    scans.push_back(std::move(entry));
+    page.scans.push_back(std::move(entry));
+    page.stretches.add(scan, report);
+    return true;
+  });
+}
+
+/// Files and folders make up one run; each log or recording is a run of its own.
+std::vector<Source> sources_of(const ScanArguments& arguments) {
+  std::vector<Source> sources;
+  Files files;
+  for (const std::string& path : arguments.paths) {
+    if (degen::is_recording(path) || is_carmen_log(path) || arguments.paths.size() == 1) {
+      sources.emplace_back(path, arguments.source, false);
+      continue;
+    }
+    for (const std::filesystem::path& file : degen::list_scans(path)) files.push_back(file);
   }
+  if (!files.empty()) sources.emplace_back(files, arguments.source);
+  return sources;
 }
 
 void write_page(const std::string& path, const Json& data) {
@@ -197,16 +229,14 @@ void write_page(const std::string& path, const Json& data) {
 }  // namespace
 
 int report(const ReportArguments& arguments) {
-  Files files;
-  for (const std::string& path : arguments.scans.paths) {
-    for (const std::filesystem::path& file : degen::list_scans(path)) files.push_back(file);
-  }
+  std::vector<Source> sources = sources_of(arguments.scans);
   check_writable(arguments.out);
-  const bool planar = std::all_of(files.begin(), files.end(), is_carmen_log);
-  Json data{{"planar", planar}, {"scans", Json::array()}};
-  for (std::size_t i = 0; planar && i < files.size(); ++i) add_log(files[i].string(), data["scans"]);
-  const bool sound = planar || add_scans(files, arguments, data["scans"]);
-  write_page(arguments.out, data);
+  Page page;
+  bool sound = true;
+  for (Source& source : sources) sound &= (source.is_planar() ? add_planar_scans : add_clouds)(source, arguments, page);
+  write_page(
+      arguments.out,
+      {{"planar", sources[0].is_planar()}, {"scans", std::move(page.scans)}, {"stretches", page.stretches.as_json()}});
   if (!arguments.quiet) std::cerr << "wrote " << printable(arguments.out) << '\n';
   return sound ? 0 : 1;
 }

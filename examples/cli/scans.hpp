@@ -45,15 +45,23 @@ inline bool attempt(const std::string& file, const std::function<void()>& step) 
   return false;
 }
 
-/// Calls visit(file) for each file named, and each scan in each folder. Returns the exit code.
-inline int for_each_file(const std::vector<std::string>& paths, const std::function<void(const std::string&)>& visit) {
-  bool sound = true;
-  for (const std::string& path : paths) {
-    std::vector<std::filesystem::path> files;
-    sound &= attempt(path, [&] { files = degen::list_scans(path); });
-    for (const auto& file : files) sound &= attempt(file.string(), [&] { visit(file.string()); });
-  }
-  return sound ? 0 : 1;
+/// Some writers put the sensor's pose in the world into VIEWPOINT, and leave the points in the sensor's frame. The
+/// order of the points then shows the sensor at the origin.
+inline bool viewpoint_is_world_pose(const degen::Cloud& cloud) {
+  constexpr double apart = 0.5;  // Metres, by which the two places can be told.
+  if (cloud.viewpoint.translation().norm() < apart) return false;
+  const std::optional<Eigen::Vector3d> sensor = degen::analyze(cloud.points).sensor_position;
+  return sensor && sensor->norm() < apart / 2;
+}
+
+inline void warn_of_world_pose(const std::string& path) {
+  complain("warning: " + path + ": VIEWPOINT is ignored, since the points lie in the sensor's own frame");
+}
+
+inline void drop_world_pose(const std::string& file, degen::Cloud& cloud) {
+  if (!viewpoint_is_world_pose(cloud)) return;
+  warn_of_world_pose(file);
+  cloud.viewpoint.setIdentity();
 }
 
 inline std::map<std::string, degen::SensorModel> sensor_models() {

@@ -1,43 +1,41 @@
 #pragma once
 
-#include <degen/io/scan_times.hpp>
-#include <degen/io/trajectory.hpp>
 #include <optional>
 #include <string>
 #include <utility>
 
+#include "aids.hpp"
 #include "imu_feed.hpp"
-#include "scans.hpp"
+#include "prior_check.hpp"
 
 namespace cli {
 
-/// Runs the odometry over a folder's scans, with their times, their prior and their IMU.
+/// Runs the odometry over a source's scans, with their times, their prior and their IMU.
 class Tracker {
  public:
-  Tracker(const Files& files, std::string prior_file, const degen::OdometryOptions& options,
-          const std::string& imu_file = "")
-      : count_(files.size()),
-        times_(times_of(files)),
-        prior_file_(std::move(prior_file)),
-        imu_(imu_file, times_),
-        odometry_(options) {
-    if (!prior_file_.empty()) prior_ = degen::read_trajectory(prior_file_);
-  }
+  Tracker(Source& source, const AidArguments& arguments, const degen::OdometryOptions& options)
+      : Tracker(source, arguments, Aids(source, arguments), options) {}
 
   [[nodiscard]] const degen::Trajectory& trajectory() const { return trajectory_; }
 
   [[nodiscard]] const degen::Odometry& odometry() const { return odometry_; }
 
   /// Says what there is to say of the whole run.
-  void finish() const { imu_.finish(); }
+  void finish() const {
+    const std::string fault = prior_check_.fault();
+    if (!fault.empty()) complain("warning: " + prior_file_ + ": disagrees with the scans: " + fault);
+    imu_.finish();
+  }
 
   /// Takes the next scan; an unreadable one comes as an empty cloud.
-  degen::Registration add(const degen::Cloud& cloud) {
-    const std::size_t index = trajectory_.poses.size();
+  degen::Registration add(Scan& scan) {
+    degen::Cloud& cloud = scan.cloud;
+    if (ignores_viewpoints_) cloud.viewpoint.setIdentity();
+    if (ignores_point_times_) cloud.times.resize(0);
     const degen::SweepTiming timing = degen::sweep_timing(cloud);
     degen::SweepInfo info;
-    info.time = times_.empty() ? timing.middle : times_[index];
-    info.prior = prior_at(index, info.time);
+    info.time = scan.stamp ? time_of(cloud, *scan.stamp) : timing.middle;
+    info.prior = prior_at(scan.index, info.time);
     if (timing.duration) info.point_times = cloud.times;
     if (timing.duration && info.time && last_time_ && *info.time > *last_time_) {
       info.sweep_share = std::min(1.0, *timing.duration / (*info.time - *last_time_));
@@ -47,7 +45,8 @@ class Tracker {
     imu_.feed(odometry_, info.time);
     degen::Registration result = odometry_.update(in_sensor_frame(cloud), info);
     imu_.note(odometry_);
-    trajectory_.times.push_back(time_to_write(index, info.time));
+    prior_check_.add(odometry_.prediction(), result);
+    trajectory_.times.push_back(time_to_write(scan.index, info.time));
     trajectory_.poses.push_back(result.pose);
     return result;
   }
@@ -55,15 +54,52 @@ class Tracker {
  private:
   static constexpr double prior_slack = 0.11;  ///< Seconds that a scan may lie outside the prior: about one sweep.
 
-  static std::vector<double> times_of(const Files& files) {
-    degen::ScanTimes found = degen::read_scan_times(files);
-    for (const std::string& warning : found.warnings) complain("warning: " + warning);
-    return std::move(found.times);
+  Tracker(Source& source, const AidArguments& arguments, Aids aids, const degen::OdometryOptions& options)
+      : count_(source.size()),
+        period_(source.period()),
+        prior_file_(arguments.prior),
+        prior_(std::move(aids.prior)),
+        imu_(arguments.imu, std::move(aids.imu), duration()),
+        odometry_(mounted(options, aids.lidar_in_imu)) {
+    source.say_warnings();
+    if (source.files().size() > 1) look_over(source.path(), source.files());
+  }
+
+  static degen::OdometryOptions mounted(degen::OdometryOptions options, const Eigen::Isometry3d& lidar_in_imu) {
+    options.imu.lidar_in_imu = lidar_in_imu;
+    return options;
+  }
+
+  [[nodiscard]] std::optional<double> duration() const {
+    return period_ ? std::optional(*period_ * static_cast<double>(count_)) : std::nullopt;
+  }
+
+  /// What only two scans together can show. One that is unreadable is named when its turn comes.
+  void look_over(const std::string& path, const Files& files) try {
+    const degen::Cloud middle = degen::read_cloud(files[(files.size() - 1) / 2]);
+    const degen::Cloud last = degen::read_cloud(files.back());
+    ignores_viewpoints_ = viewpoint_is_world_pose(last) || viewpoint_is_world_pose(middle);
+    if (ignores_viewpoints_) warn_of_world_pose(path);
+    const std::optional<double> time = degen::sweep_timing(last).middle;
+    ignores_point_times_ = time && !degen::sweep_timing(last).duration && time == degen::sweep_timing(middle).middle;
+    if (ignores_point_times_)
+      complain("warning: " + path +
+               ": all its points have one time, as after rounding to text; their times are ignored");
+  } catch (const degen::ReadError&) {
+    return;
+  }
+
+  /// A stamp that repeats the last is a period later; a sweep without point times is stamped as the last one was.
+  std::optional<double> time_of(const degen::Cloud& cloud, double stamp) {
+    const bool repeats = std::exchange(last_stamp_, stamp) == stamp;
+    if (repeats && last_time_) return *last_time_ + period_.value_or(0);
+    if (degen::sweep_timing(cloud).duration) to_middle_ = degen::middle_of_sweep(cloud, stamp, period_) - stamp;
+    return stamp + to_middle_;
   }
 
   std::optional<Eigen::Isometry3d> prior_at(std::size_t index, std::optional<double> time) {
     if (prior_.poses.empty()) return std::nullopt;
-    if (index == 0) choose_pairing(time);
+    if (trajectory_.poses.empty()) choose_pairing(time);
     if (!by_time_) return prior_.poses[index];
     std::optional<Eigen::Isometry3d> pose = time ? prior_.at(*time, prior_slack) : std::nullopt;
     if (time && !pose && !std::exchange(warned_, true)) {
@@ -75,7 +111,7 @@ class Tracker {
 
   void choose_pairing(std::optional<double> first_time) {
     if (first_time && !prior_.times.empty()) {
-      const double last_time = times_.empty() ? *first_time + static_cast<double>(count_) : times_.back();
+      const double last_time = *first_time + duration().value_or(static_cast<double>(count_));
       by_time_ = *first_time <= prior_.times.back() + prior_slack && last_time >= prior_.times.front() - prior_slack;
       if (by_time_) return;
       const std::string apart = "its times, from " + fixed(prior_.times.front(), 3) +
@@ -94,20 +130,23 @@ class Tracker {
     if (time) return *time;
     if (!by_time_ && !prior_.times.empty()) return prior_.times[index];
     const std::vector<double>& before = trajectory_.times;
-    return index == 0 ? 0
-                      : before[index - 1] + (index > 1       ? before[index - 1] - before[index - 2]
-                                             : before[0] > 0 ? 0.001
-                                                             : 1);
+    const std::size_t n = before.size();
+    return n == 0 ? 0 : before[n - 1] + (n > 1 ? before[n - 1] - before[n - 2] : before[0] > 0 ? 0.001 : 1);
   }
 
   std::size_t count_;
-  std::vector<double> times_;
+  std::optional<double> period_;
   std::string prior_file_;
   degen::Trajectory prior_;
   ImuFeed imu_;
   degen::Odometry odometry_;
   degen::Trajectory trajectory_;
   std::optional<double> last_time_;
+  std::optional<double> last_stamp_;
+  double to_middle_ = 0;  ///< Seconds from a stamp.
+  PriorCheck prior_check_;
+  bool ignores_viewpoints_ = false;
+  bool ignores_point_times_ = false;
   bool by_time_ = false;
   bool warned_ = false;
 };

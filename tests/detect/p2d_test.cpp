@@ -66,7 +66,7 @@ TEST_CASE("P2d flags the corridor, and not the rooms", "[detect]") {
   const sim::Sensor sensor = courses::with_short_reach(sim::spinning16());
   std::vector<degen::P2dFactors> run;
   for (const double x : {0, 2, 30, 40, 50, 80, 82}) {
-    degen::P2dFrames frames;
+    degen::P2dSequence frames;
     CHECK_FALSE(frames.add(sim::simulate(scene, sensor, pose_at(x, 0), 1).points, pose_at(0, 0)));
     run.push_back(frames.add(sim::simulate(scene, sensor, pose_at(x + 0.2, 0)).points, pose_at(0.2, 0))
                       .value_or(degen::P2dFactors()));

@@ -11,8 +11,8 @@ Isometry3d tumbling(double t) {
                                   {8 * t + std::sin(t), std::cos(0.8 * t), 0.3 * std::sin(t)});
 }
 
-sim::Imu askew_imu() {
-  sim::Imu imu;
+sim::ImuModel askew_imu() {
+  sim::ImuModel imu;
   imu.lidar_in_imu = degen::detail::make_pose(degen::detail::so3_exp({2.5, 0.3, -1}), {0.3, -0.2, 0.4});
   return imu;
 }
@@ -141,6 +141,16 @@ TEST_CASE("an IMU carries the odometry through a bare corridor", "[registration]
   options.imu.lidar_in_imu = askew_imu().lidar_in_imu;
   CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::imu, options), run.truth) < 0.4);
   CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::none), run.truth) > 0.8);
+}
+
+TEST_CASE("in a run that starts blind, the IMU gives distance only after it has lain still", "[registration]") {
+  const auto error_along = [](const sim::Path& path) {
+    const sim::Sensor sensor = courses::with_short_reach(sim::spinning(16, 400, -0.26, 0.26));
+    const recordings::Recording run = recordings::record(sim::corridor(), sensor, path, 6);
+    return recordings::worst_error(recordings::track(run, recordings::Aid::imu), run.truth);
+  };
+  CHECK(error_along([](double t) { return pose_at(0.2 * (1 - std::cos(2 * t)), 0, 0.2 * t); }) < 0.5);
+  CHECK(error_along([](double t) { return pose_at(0.1 * std::pow(std::max(t - 2, 0.0), 3), 0); }) < 0.5);
 }
 
 TEST_CASE("Guard predicts and deskews a shaken sensor by its IMU, and drops one that is wrongly mounted",

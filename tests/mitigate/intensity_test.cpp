@@ -9,7 +9,7 @@ sim::Scene with_posters(sim::Scene scene) {
   double x = -10;
   while (x < 30) {
     const double length = random.uniform(0.5, 1.5);
-    scene.add_paint({x, random.uniform() < 0.5 ? -3 : 3, -0.5}, {x + length, 0, 0.5},
+    scene.add_paint({x, random.uniform() < 0.5 ? -3.0 : 3.0, -0.5}, {x + length, 0, 0.5},
                     random.uniform() < 0.5 ? 0.15 : 0.9);
     x += length + random.uniform(0.3, 1);
   }
@@ -63,6 +63,13 @@ TEST_CASE("posters hold a bare corridor from its start, in any scale", "[mitigat
     CHECK_FALSE(walk.last.report.degenerate());
     CHECK(walk.last.uncertainty.covariance(3, 3) < 1e-3);
   }
+}
+
+TEST_CASE("posters that repeat are not taken for their neighbours", "[mitigate]") {
+  sim::Scene scene = sim::corridor();
+  for (int x = -12; x < 25; ++x) scene.add_paint({1.0 * x, -3, -0.5}, {x + 0.4, 3, 0.5}, 0.9);
+  const Painted walk(scene, with_intensity(), [](double t) { return pose_at(3 * t, 0); });
+  CHECK(gap(walk.last.pose(0, 3), 9) < 0.4);
 }
 
 TEST_CASE("shading that moves with the sensor holds nothing", "[mitigate]") {

@@ -23,7 +23,7 @@ struct Recording {
 
 /// At 10 Hz, with skewed sweeps.
 inline Recording record(const sim::Scene& scene, const sim::Sensor& sensor, const sim::Path& path, double seconds,
-                        const sim::Imu& imu = {}) {
+                        const sim::ImuModel& imu = {}) {
   Recording run;
   for (int i = 0; i < 10 * seconds; ++i) {
     const double time = run.times.emplace_back(0.1 * i);

@@ -1,7 +1,7 @@
 // The page's state and controls. Text from files only ever goes into textContent.
 
 const byId = (/** @type {string} */ id) => document.getElementById(id);
-const { scans, planar } = JSON.parse(byId("data").textContent);
+const { scans, planar, stretches } = JSON.parse(byId("data").textContent);
 const CAMERAS = { turn: { yaw: 0.5, pitch: 0.5 }, top: { yaw: 0, pitch: Math.PI / 2 }, side: { yaw: 0, pitch: 0 } };
 const state = { scan: 0, view: planar ? "top" : "turn", colour: "class", direction: 0, camera: { zoom: 1 } };
 const scanAt = {};
@@ -109,5 +109,7 @@ byId("run").hidden = scans.length < 2;
 byId("slider").max = scans.length - 1;
 byId("summary").textContent =
   `${scans.filter((scan) => stateOf(scan) === "free").length} of ${scans.length} scans have a free direction; click to open one`;
+byId("stretches").replaceChildren(...stretches.map(({ first, text }) =>
+  Object.assign(element("button", "", text), { onclick: () => update({ scan: first }) })));
 connectControls();
 update(stateFromAddress());

@@ -2,7 +2,7 @@
 
 #include <pcl/point_cloud.h>
 
-#include "degen/core/point_view.hpp"
+#include "degen/core/scalar_view.hpp"
 
 // Views of PCL's clouds, which copy nothing. The cloud must outlive its view.
 
@@ -34,6 +34,17 @@ PointView pcl_normals(const pcl::PointCloud<PointT>& cloud) {
   return cloud.empty() ? PointView()
                        : detail::view_of_members(cloud.points, cloud.points[0].normal_x, cloud.points[0].normal_y,
                                                  cloud.points[0].normal_z);
+}
+
+/// One member of each point, of any number type: pcl_values(cloud, &PointT::intensity), or its time.
+template <class PointT, class Value, class Owner>
+ScalarView pcl_values(const pcl::PointCloud<PointT>& cloud, Value Owner::*member) {
+  static_assert(std::is_arithmetic_v<Value> && sizeof(Value) <= 8, "degen: the member must be a number");
+  if (cloud.empty()) return {};
+  return ScalarView(detail::ScalarMemory{reinterpret_cast<const char*>(&(cloud.points[0].*member)),
+                                         static_cast<Eigen::Index>(cloud.size()),
+                                         sizeof(PointT),
+                                         {0, detail::scalar_type_of<Value>}});
 }
 
 }  // namespace degen

@@ -11,7 +11,14 @@ namespace degen::detail {
 enum class ScalarType : std::uint8_t { i8, u8, i16, u16, i32, u32, i64, u64, f32, f64 };
 
 template <class T>
-inline constexpr ScalarType scalar_type_of = std::is_same_v<T, float> ? ScalarType::f32 : ScalarType::f64;
+inline constexpr ScalarType scalar_type_of = std::is_same_v<T, float> ? ScalarType::f32
+                                             : std::is_same_v<T, double>
+                                                 ? ScalarType::f64
+                                                 : static_cast<ScalarType>((sizeof(T) == 1   ? 0
+                                                                            : sizeof(T) == 2 ? 2
+                                                                            : sizeof(T) == 4 ? 4
+                                                                                             : 6) +
+                                                                           (std::is_signed_v<T> ? 0 : 1));
 
 template <class T>
 inline constexpr bool is_real = std::is_same_v<T, float> || std::is_same_v<T, double>;

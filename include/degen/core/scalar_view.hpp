@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "degen/core/point_view.hpp"
+#include "degen/core/scalar_memory.hpp"
 
 namespace degen {
 
@@ -12,10 +13,19 @@ namespace detail {
 struct ScalarAccess;
 }  // namespace detail
 
-/// One float or double a point (residuals, weights, times), seen without a copy: an Eigen vector or a std::vector.
+/// One value a point (residuals, weights, times), seen without a copy: an Eigen vector of float or double, a
+/// std::vector of those or of integers, or a field that an adapter has found.
 class ScalarView {
  public:
   ScalarView() = default;
+  explicit ScalarView(const detail::ScalarMemory& memory) : size_(memory.count), other_(memory) {}
+
+  template <class T, class Allocator, std::enable_if_t<std::is_integral_v<T> && !std::is_same_v<T, bool>, int> = 0>
+  ScalarView(const std::vector<T, Allocator>& values)
+      : ScalarView(detail::ScalarMemory{reinterpret_cast<const char*>(values.data()),
+                                        static_cast<Eigen::Index>(values.size()),
+                                        sizeof(T),
+                                        {0, detail::scalar_type_of<T>}}) {}
 
   template <class Derived, std::enable_if_t<detail::is_real<typename Derived::Scalar>, int> = 0>
   ScalarView(const Eigen::DenseBase<Derived>& values) {
@@ -31,7 +41,9 @@ class ScalarView {
 
   [[nodiscard]] Eigen::Index size() const { return size_; }
   [[nodiscard]] bool empty() const { return size_ == 0; }
-  double operator[](Eigen::Index i) const { return floats_ != nullptr ? floats_[i * stride_] : doubles_[i * stride_]; }
+  double operator[](Eigen::Index i) const {
+    return floats_ != nullptr ? floats_[i * stride_] : doubles_ != nullptr ? doubles_[i * stride_] : other_.at(i);
+  }
 
  private:
   friend struct detail::ScalarAccess;
@@ -51,6 +63,7 @@ class ScalarView {
   const double* doubles_ = nullptr;
   Eigen::Index size_ = 0;
   Eigen::Index stride_ = 1;
+  detail::ScalarMemory other_;
   std::shared_ptr<const void> storage_;
 };
 

@@ -28,7 +28,7 @@ struct P2dOptions {
   int window = 1000;            ///< Scans that P2dDetector scales over. Ours: the paper scales over a whole run.
   int warm_up = 10;             ///< P2dDetector gives no verdict before this many. Ours.
   P2dScore score = P2dScore::least_eigenvalue;
-  double spacing = 0.2;  ///< Metres that P2dFrames thins each scan to.
+  double spacing = 0.2;  ///< Metres that P2dSequence thins each scan to.
 };
 
 /// One scan's degeneracy factors. Larger means more degenerate.
@@ -78,9 +78,9 @@ inline P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& tar
 }
 
 /// The factors of a run's scans, each thinned and held against the one before it.
-class P2dFrames {
+class P2dSequence {
  public:
-  explicit P2dFrames(const P2dOptions& options = {}, const AdaptiveVoxelOptions& voxel_options = {})
+  explicit P2dSequence(const P2dOptions& options = {}, const AdaptiveVoxelOptions& voxel_options = {})
       : options_(options), voxel_options_(voxel_options) {}
 
   /// `motion` is the scan's pose in the frame of the last. The first scan gives nothing. `points` is left empty.

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "degen/core/scalar_view.hpp"
 #include "degen/core/se3.hpp"
+#include "degen/core/time_span.hpp"
 
 namespace degen {
 namespace detail {
@@ -29,17 +29,10 @@ struct SweepPath {
 template <class TwistAt, class Visit>
 void for_each_deskewed(const PointView& scan, const ScalarView& times, const TwistAt& twist_at, const Visit& visit) {
   require(times.size() == scan.size(), "degen: there must be one time for each point");
-  double first = 1e300;
-  double last = -1e300;
-  for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& /*point*/) {
-    if (!is_finite(times[i])) return;
-    first = std::min(first, times[i]);
-    last = std::max(last, times[i]);
-  });
-
-  const double rate = last > first ? 1 / (last - first) : 0;
+  const TimeSpan span = time_span(scan, times);
+  const double rate = span.last > span.first ? 1 / (span.last - span.first) : 0;
   for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-    const double s = is_finite(times[i]) ? (times[i] - (first + last) / 2) * rate : 0;
+    const double s = span.holds(times[i]) ? (times[i] - (span.first + span.last) / 2) * rate : 0;
     // The exponential's series to third order: half a sweep turns by a fraction of a radian.
     const Vector6d twist = twist_at(s);
     visit(i, point + rodrigues(twist.head<3>(), 1.0 / 2, 1.0 / 6, motion_at(twist, point)));
@@ -51,7 +44,7 @@ void for_each_deskewed(const PointView& scan, const ScalarView& times, const Twi
 /// Moves each point to where the sensor would have seen it at the middle of the sweep.
 ///
 /// `motion` is the sensor's from the earliest time to the latest, in its own frame; the times may be in any unit.
-/// Unusable points come out as zeros, and a point without a finite time stays as it is.
+/// Unusable points come out as zeros, and a point whose time is wild or not finite stays as it is.
 inline Eigen::Matrix3Xd deskew(const PointView& scan, const ScalarView& times, const Eigen::Isometry3d& motion) {
   Eigen::Matrix3Xd still = Eigen::Matrix3Xd::Zero(3, scan.size());
   const Vector6d twist = se3_log(motion);

@@ -50,10 +50,13 @@ inline std::vector<std::filesystem::path> list_scans(const std::filesystem::path
   std::error_code error;
   if (!std::filesystem::is_directory(path, error)) return {path};
   std::map<int, std::map<std::pair<std::string, std::string>, std::filesystem::path>> by_rank;
+  std::string advice;
   for (std::filesystem::directory_iterator entry(path, error), end; !error && entry != end; entry.increment(error)) {
     const std::string name = entry->path().filename().string();
     const std::string extension = detail::extension_of(name);
     std::error_code ignored;
+    if (advice.empty() && !detail::advice_on({}, extension).empty())
+      advice = "; " + name + " " + detail::advice_on({}, extension);
     if (name[0] == '.' || name[0] == '~' || entry->is_directory(ignored)) continue;
     const bool binary = extension == ".pcd" || extension == ".ply" || extension == ".bin";
     if (!binary && (!detail::is_text_cloud_extension(extension) || detail::is_named_as_side_file(name))) continue;
@@ -61,7 +64,7 @@ inline std::vector<std::filesystem::path> list_scans(const std::filesystem::path
     by_rank[rank][{detail::natural_key(entry->path().stem().string()), name}] = entry->path();
   }
   if (error) throw ReadError(path, "cannot list the folder: " + error.message());
-  if (by_rank.empty()) throw ReadError(path, "the folder holds no scans (.pcd, .ply, .bin or text clouds)");
+  if (by_rank.empty()) throw ReadError(path, "the folder holds no scans (.pcd, .ply, .bin or text clouds)" + advice);
   std::vector<std::filesystem::path> scans;
   for (const auto& entry : by_rank.begin()->second) scans.push_back(entry.second);
   return scans;

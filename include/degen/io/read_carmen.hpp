@@ -58,10 +58,30 @@ class CarmenLine {
   std::size_t at_ = 1;
 };
 
-/// FLASER gives no angles: its beams span half a turn, the last one left out when their number is even.
-inline LaserRecord read_flaser(CarmenLine line, double max_range) {
-  LaserRecord record{{line.list(), -pi / 2, 0, max_range}};
-  record.scan.angle_step = pi / static_cast<double>(std::max<std::size_t>(record.scan.ranges.size() / 2 * 2, 1));
+/// What a log's PARAM lines say of the front scanner; 0 where they say nothing.
+struct FrontLaser {
+  double max_range = PlanarScan().max_range;
+  double field_of_view = 0;  ///< Radians.
+  double resolution = 0;     ///< Radians.
+
+  void take(std::string_view name, double value) {
+    if (name == "robot_front_laser_max") max_range = std::min(max_range, value);
+    if (name == "laser_front_laser_fov" && value <= 360) field_of_view = value > 2 * pi ? value * degree : value;
+    if (name == "laser_front_laser_resolution" && value <= 10) resolution = value * degree;
+  }
+};
+
+/// FLASER gives no angles. Unless the log states them, 400 beams span 100 degrees, and any others half a turn. The last
+/// one is left out when their number is even.
+inline LaserRecord read_flaser(CarmenLine line, const FrontLaser& laser) {
+  LaserRecord record{{line.list(), 0, 0, laser.max_range}};
+  const auto steps = static_cast<double>(std::max<std::size_t>(record.scan.ranges.size() / 2 * 2, 1));
+  const double span = laser.field_of_view > 0 ? laser.field_of_view
+                      : laser.resolution > 0  ? steps * laser.resolution
+                      : steps == 400          ? 100 * degree
+                                              : pi;
+  record.scan.first_angle = -span / 2;
+  record.scan.angle_step = span / steps;
   line.read_poses(record);
   record.time = line.finite();
   return record;
@@ -87,15 +107,13 @@ inline std::vector<LaserRecord> parse_carmen(Input& input) {
   input.detect_encoding();
   std::vector<LaserRecord> front;
   std::vector<LaserRecord> robot;
-  double max_range = PlanarScan().max_range;
+  FrontLaser laser;
   for (std::vector<std::string_view> words; input.next_words(words);) {
-    if (words[0] == "FLASER") front.push_back(read_flaser({input, words}, max_range));
+    if (words[0] == "FLASER") front.push_back(read_flaser({input, words}, laser));
     if (words[0] == "ROBOTLASER1") robot.push_back(read_robotlaser({input, words}));
     double stated = 0;
-    if (words.size() > 2 && words[1] == "robot_front_laser_max" && parse_number(words[2], stated) &&
-        is_positive(stated)) {
-      max_range = std::min(max_range, stated);
-    }
+    if (words.size() > 2 && words[0] == "PARAM" && parse_number(words[2], stated) && is_positive(stated))
+      laser.take(words[1], stated);
   }
   if (front.empty() && robot.empty()) input.fail("not a CARMEN log: it has no FLASER or ROBOTLASER1 line");
   // Newer logs give each scan in both forms.

@@ -39,10 +39,27 @@ inline void warn_of_millimetres(Cloud& cloud) {
   }
 }
 
+/// What to do with a file of a kind that we know and do not read; else nothing.
+inline std::string advice_on(std::string_view head, const std::string& extension) {
+  if (starts_with(head, "LASF") || extension == ".las" || extension == ".laz")
+    return "is a LAS or LAZ file; convert it with PDAL, as in `pdal translate in.laz out.ply`, or with CloudCompare";
+  if (starts_with(head, "ASTM-E57") || extension == ".e57")
+    return "is an E57 file; convert it with CloudCompare, or with PDAL, as in `pdal translate in.e57 out.ply`";
+  if (is_one_of(head.substr(0, 4), {"\xD4\xC3\xB2\xA1", "\xA1\xB2\xC3\xD4"}) || extension == ".pcap" ||
+      extension == ".pcapng")
+    return "is a packet capture, which only the sensor's driver can decode; replay it through that driver into a ROS "
+           "bag, "
+           "or export PCD files with the maker's viewer";
+  if (starts_with(head, "#ROSBAG") || starts_with(head, "\x89MCAP") || starts_with(head, "SQLite f"))
+    return "is a recording, not one cloud; open it as a Recording";
+  return {};
+}
+
 /// A header decides the format; without one, the extension does.
 inline Cloud parse_any_format(Input& input) {
   const std::string name = lower_case(input.path().filename().string());
   const std::string extension = extension_of(name);
+  if (const std::string advice = advice_on(input.peek(8), extension); !advice.empty()) input.fail(advice);
   if (extension != ".bin") input.detect_encoding();
   const std::string_view head = input.peek(8);
   if (starts_with(head, "ply") && head.size() > 3 && is_blank(head[3])) return read_ply(input);
@@ -50,7 +67,7 @@ inline Cloud parse_any_format(Input& input) {
   if (extension == ".ply") return read_ply(input);
   if (extension == ".bin") return read_raw_floats(input, ends_with(name, ".pcd.bin"));
   if (is_text_cloud_extension(extension)) return read_text_cloud(input);
-  input.fail("unknown format; degen reads .pcd, .ply, .bin, .xyz, .csv, .tsv, .txt, .pts and .asc");
+  input.fail("unknown format; degen reads .pcd, .ply, .bin, .xyz, .csv, .tsv, .txt, .pts and .asc, and ROS recordings");
 }
 
 inline Cloud parse_cloud(Input& input) {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "degen/core/imu_sample.hpp"
-#include "degen/core/quantile.hpp"
-#include "degen/io/trajectory.hpp"
+#include "degen/io/detail/clock.hpp"
+#include "degen/io/detail/table.hpp"
 
 namespace degen {
 namespace detail {
@@ -28,11 +28,9 @@ inline int imu_column_role(std::string_view name) {
 /// Whatever the clock counts from, only one unit puts an IMU between 5 Hz and 5 kHz.
 inline void convert_to_seconds(std::vector<ImuSample>& samples) {
   constexpr double longest_period = 0.2;  // Seconds.
-  std::vector<double> gaps;
-  for (std::size_t i = 1; i < samples.size(); ++i) {
-    if (samples[i].time != samples[i - 1].time) gaps.push_back(std::abs(samples[i].time - samples[i - 1].time));
-  }
-  const double gap = gaps.empty() ? 0 : quantile(gaps, 0.5);
+  std::vector<double> stamps(samples.size());
+  std::transform(samples.begin(), samples.end(), stamps.begin(), [](const ImuSample& sample) { return sample.time; });
+  const double gap = usual_gap(stamps);
   double ticks = 1;
   while (gap / ticks > longest_period && ticks < 1e9) ticks *= 1000;
   for (ImuSample& sample : samples) sample.time /= ticks;

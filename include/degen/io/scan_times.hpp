@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "degen/core/time_span.hpp"
 #include "degen/io/read_cloud.hpp"
 #include "degen/io/trajectory.hpp"
 
@@ -23,23 +24,38 @@ struct SweepTiming {
 
 namespace detail {
 
-inline constexpr double earliest_date = 1e9;  ///< Seconds since 1970. A smaller number is a count, or another clock's.
-
-/// "1317384506.40" and "scan_1673400472138016708" are times; "12" and "0000000012" are only counts.
-inline std::optional<double> time_in_name(const std::filesystem::path& file) {
+/// The number that ends a file's name, and whether it has decimals.
+inline std::optional<std::pair<double, bool>> number_in_name(const std::filesystem::path& file) {
   std::string stem = file.stem().string();
   if (ends_with(lower_case(stem), ".pcd")) stem.resize(stem.size() - 4);
   const std::string tail = stem.substr(stem.find_last_not_of("0123456789.") + 1);
   double value = 0;
-  if (!parse_number(tail, value) || (value < earliest_date && tail.find('.') == std::string::npos)) return std::nullopt;
-  return in_seconds(value);
+  if (!parse_number(tail, value)) return std::nullopt;
+  return std::pair(value, tail.find('.') != std::string::npos);
+}
+
+/// "1317384506.40" and "scan_1673400472138016708" are times, and so are numbers that lie thousands apart; "12" and
+/// "0000000012" are only counts.
+inline std::vector<double> stamps_in_names(const std::vector<std::filesystem::path>& files) {
+  constexpr double least_ticks = 5000;
+  std::vector<double> stamps;
+  bool are_times = true;
+  for (const std::filesystem::path& file : files) {
+    const auto number = number_in_name(file);
+    if (!number) return {};
+    stamps.push_back(number->first);
+    are_times = are_times && (number->second || number->first >= earliest_date);
+  }
+  return are_times || usual_gap(stamps) >= least_ticks ? stamps : std::vector<double>();
 }
 
 inline std::vector<double> parse_times(Input& input) {
   input.detect_encoding();
   std::vector<double> times;
   for (std::vector<std::string_view> words; input.next_words(words);) {
-    if (words[0][0] != '#') times.push_back(in_seconds(input.number(plain_number(words.back()))));
+    if (words[0][0] == '#') continue;
+    const double stamp = input.number(plain_number(words.back()));
+    times.push_back(is_finite(stamp) ? stamp : 0);
   }
   return times;
 }
@@ -69,33 +85,45 @@ inline ScanTimes read_scan_times(const std::vector<std::filesystem::path>& files
   if (files.empty()) return {};
   ScanTimes found = detail::times_from_list(files);
   std::vector<double>& times = found.times;
-  while (times.size() < files.size()) {
-    const std::optional<double> time = detail::time_in_name(files[times.size()]);
-    if (!time) break;
-    times.push_back(*time);
-  }
-  const auto falls = [](double a, double b) { return !(a < b); };
-  if (times.size() < files.size() || std::adjacent_find(times.begin(), times.end(), falls) != times.end())
-    times.clear();
+  if (times.empty()) times = detail::stamps_in_names(files);
+  detail::convert_to_seconds(times);
+  const std::size_t mended = detail::mend_order(times);
+  if (mended == 0) return found;
+  const bool are_few = 4 * mended <= times.size();
+  found.warnings.push_back(files[0].parent_path().string() + ": " + std::to_string(mended) +
+                           " of the scans' times are repeated or out of order" +
+                           (are_few ? ", and were put between their neighbours" : "; all are ignored"));
+  if (!are_few) times.clear();
   return found;
 }
 
 inline SweepTiming sweep_timing(const Cloud& cloud) {
   constexpr double shortest = 0.002;  // Seconds. The range spans one step between units, so only one unit fits.
   constexpr double longest = 2;
-  double first = 1e300;
-  double last = -1e300;
-  for (Eigen::Index i = 0; i < std::min(cloud.times.size(), cloud.points.cols()); ++i) {
-    if (!detail::is_finite(cloud.times[i]) || !is_usable(cloud.points.col(i))) continue;
-    first = std::min(first, cloud.times[i]);
-    last = std::max(last, cloud.times[i]);
-  }
+  const auto [first, last] = detail::time_span(cloud.points, cloud.times);
   SweepTiming timing;
   if (first > detail::earliest_date && first <= last) timing.middle = detail::in_seconds((first + last) / 2);
   for (const double unit : {1.0, 1e-3, 1e-6, 1e-9}) {
     if ((last - first) * unit >= shortest && (last - first) * unit < longest) timing.duration = (last - first) * unit;
   }
   return timing;
+}
+
+/// The time of a sweep's middle, at which its deskewed pose is true, from the driver's stamp in seconds. The points'
+/// times show whether that is the sweep's start or its end. `period` is the usual time between sweeps, where it is
+/// known.
+inline double middle_of_sweep(const Cloud& cloud, double stamp, std::optional<double> period = std::nullopt) {
+  const std::optional<double> duration = sweep_timing(cloud).duration;
+  if (!duration) return stamp;
+  const auto [first, last] = detail::time_span(cloud.points, cloud.times);
+  // Times that span more than a period are shares of one.
+  const double seconds = period && *duration > 1.5 * *period ? *period : *duration;
+  const double middle = (first + last) / 2 * seconds / (last - first);
+  // They count from the stamp, or on the stamp's clock, or from the hour; else the stamp is taken for the start.
+  for (const double offset : {middle, middle - stamp, std::remainder(middle - stamp, detail::hour)}) {
+    if (std::abs(offset) < 1.5 * seconds) return stamp + offset;
+  }
+  return stamp + seconds / 2;
 }
 
 }  // namespace degen

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "degen/core/se3.hpp"
+#include "degen/io/detail/clock.hpp"
 #include "degen/io/detail/table.hpp"
 #include "degen/io/write_file.hpp"
 
@@ -40,15 +41,14 @@ inline int tum_column_role(std::string_view name) {
                                            {"y", "ty", "py", "pos_y"},          {"z", "tz", "pz", "pos_z"},
                                            {"qx", "q_x", "quat_x", "rot_x"},    {"qy", "q_y", "quat_y", "rot_y"},
                                            {"qz", "q_z", "quat_z", "rot_z"},    {"qw", "q_w", "quat_w", "rot_w"}};
+  // EuRoC's are p_RS_R_x and q_RS_w.
+  const std::size_t axis = name.size() > 4 && name[1] == '_' ? std::string_view("xyzw").find(name.back()) : name.npos;
+  if (axis < 3 && name[0] == 'p') return static_cast<int>(1 + axis);
+  if (axis < 4 && name[0] == 'q') return static_cast<int>(4 + axis);
   for (int role = 0; role < 8; ++role) {
     if (std::find(std::begin(names[role]), std::end(names[role]), name) != std::end(names[role])) return role;
   }
   return -1;
-}
-
-/// A time since 1970 says its unit by its size: seconds, milliseconds, microseconds or nanoseconds.
-inline double in_seconds(double stamp) {
-  return stamp / (stamp > 1e17 ? 1e9 : stamp > 1e14 ? 1e6 : stamp > 1e11 ? 1e3 : 1);
 }
 
 inline Eigen::Isometry3d tum_pose(const Input& input, const double* v) {
@@ -71,30 +71,32 @@ inline Trajectory parse_trajectory(Input& input) {
   Table table(input, tum_column_role, false);
   bool named = true;
   for (int role = 0; role < 8; ++role) named = named && table.column(role) >= 0;
-  const bool tum = named || table.width() == 8;
+  const bool is_euroc = table.width() == 17;
+  const bool tum = named || is_euroc || table.width() == 8;
+  constexpr int euroc_columns[] = {0, 1, 2, 3, 5, 6, 7, 4};
   Trajectory trajectory;
   while (table.next_row()) {
     if (!tum && table.width() != 12 && table.width() != 16) {
-      input.fail_at_line("has " + std::to_string(table.width()) + " values, where TUM has 8 and KITTI 12");
+      input.fail_at_line("has " + std::to_string(table.width()) + " values, where TUM has 8, KITTI 12 and EuRoC 17");
     }
     double values[12] = {};
     for (int k = 0; k < (tum ? 8 : 12); ++k) {
-      values[k] = table.number(named ? table.column(k) : k);
+      values[k] = table.number(named ? table.column(k) : is_euroc ? euroc_columns[k] : k);
       if (!is_finite(values[k]) || std::abs(values[k]) > 1e20) input.fail_at_line("a value is missing, or not finite");
     }
     trajectory.poses.push_back(tum ? tum_pose(input, values) : kitti_pose(input, values));
     if (!tum) continue;
-    if (!trajectory.times.empty() && in_seconds(values[0]) < trajectory.times.back())
-      input.fail_at_line("the time runs backwards");
-    trajectory.times.push_back(in_seconds(values[0]));
+    if (!trajectory.times.empty() && values[0] < trajectory.times.back()) input.fail_at_line("the time runs backwards");
+    trajectory.times.push_back(values[0]);
   }
   if (trajectory.poses.empty()) input.fail("holds no poses");
+  convert_to_seconds(trajectory.times);
   return trajectory;
 }
 
 }  // namespace detail
 
-/// Reads a TUM or KITTI trajectory, which it tells apart by the number of columns. Throws ReadError.
+/// Reads a TUM, KITTI or EuRoC trajectory, which it tells apart by its header or its width. Throws ReadError.
 inline Trajectory read_trajectory(const std::filesystem::path& path) {
   return detail::read_file(path, detail::parse_trajectory);
 }

@@ -9,7 +9,7 @@
 namespace degen::sim {
 
 /// The defaults are a consumer part's.
-struct Imu {
+struct ImuModel {
   double rate = 200;          ///< Hertz.
   double gyro_noise = 2e-4;   ///< Radians a second, over root hertz.
   double accel_noise = 2e-3;  ///< Metres a second squared, over root hertz.
@@ -19,7 +19,7 @@ struct Imu {
 };
 
 /// What an IMU reads while the LiDAR follows a smooth path, with z up, from time `start` to `end`.
-inline std::vector<ImuSample> simulate_imu(const Path& path, double start, double end, const Imu& imu = {},
+inline std::vector<ImuSample> simulate_imu(const Path& path, double start, double end, const ImuModel& imu = {},
                                            std::uint64_t seed = 0) {
   detail::require(detail::is_positive(imu.rate) && detail::is_non_negative(end - start),
                   "degen: an IMU needs a positive rate, and an end that is not before the start");

@@ -119,10 +119,11 @@ inline Cloud read_compressed_records(Input& input, const Record& record,
     const Record::Field field = *record.fields[role];
     const std::size_t width = widths.at(field.byte);
     for (std::size_t i = 0; i < count; ++i) {
-      value_of(cloud, role, static_cast<Eigen::Index>(i)) =
-          read_scalar(&data[field.byte * count + i * width], field.type, record.swap_bytes);
+      store(cloud, role, static_cast<Eigen::Index>(i),
+            read_scalar(&data[field.byte * count + i * width], field.type, record.swap_bytes));
     }
   }
+  record.finish(cloud);
   return cloud;
 }
 

@@ -9,22 +9,19 @@
 #include <sys/mman.h>
 #endif
 
+#include "degen/core/field_names.hpp"
 #include "degen/core/point_memory.hpp"
 #include "degen/io/cloud.hpp"
 #include "degen/io/detail/input.hpp"
 
 namespace degen::detail {
 
-inline constexpr int field_roles = 5;
+inline constexpr int field_roles = 6;
 
-/// Which of x, y, z, time and intensity (0 to 4) a lower-case field name stands for, or -1.
+/// Which of x, y, z, time, intensity and the time's nanoseconds (0 to 5) a lower-case field name stands for, or -1.
 inline int field_role(std::string_view name) {
   if (name == "x" || name == "y" || name == "z") return name[0] - 'x';
-  const auto intensities = {"intensity", "intensities",     "i", "reflectivity", "reflectance",
-                            "remission", "scalar_intensity"};
-  if (std::find(intensities.begin(), intensities.end(), name) != intensities.end()) return 4;
-  const auto times = {"t", "time", "times", "timestamp", "timestamps", "time_stamp", "offset_time", "time_offset"};
-  return std::find(times.begin(), times.end(), name) != times.end() ? 3 : -1;
+  return names_time(name) ? 3 : names_intensity(name) ? 4 : names_nanoseconds(name) ? 5 : -1;
 }
 
 /// Filling a large cloud page by page takes longer than reading its file. This is only advice, and may be ignored.
@@ -38,8 +35,10 @@ inline void prefer_huge_pages([[maybe_unused]] Eigen::Matrix3Xd& points) {
 #endif
 }
 
-inline double& value_of(Cloud& cloud, int role, Eigen::Index i) {
-  return role < 3 ? cloud.points(role, i) : role == 3 ? cloud.times[i] : cloud.intensities[i];
+/// A point's values must come in the order of their roles.
+inline void store(Cloud& cloud, int role, Eigen::Index i, double value) {
+  if (role < 5) (role < 3 ? cloud.points(role, i) : role == 3 ? cloud.times[i] : cloud.intensities[i]) = value;
+  if (role == 5 && cloud.times.size() > 0) cloud.times[i] += 1e-9 * value;
 }
 
 /// One point's record in a PCD, PLY or raw file: where the fields that we read stand, in bytes and in words.
@@ -53,6 +52,7 @@ struct Record {
   std::array<std::optional<Field>, field_roles> fields;
   std::size_t bytes = 0;
   std::size_t words = 0;
+  bool time_is_curvature = false;
   bool swap_bytes = host_is_big_endian();
 
   /// `type` is empty for a size and kind that is no number, as padding can be.
@@ -61,8 +61,12 @@ struct Record {
     if (size > 8 || count > max_record_bytes || bytes + size * count > max_record_bytes) {
       input.fail("field " + excerpt(name) + " is too large: a value has at most 8 bytes, a point 1 MiB");
     }
-    const int role = field_role(lower_case(name));
-    if (role >= 0 && !fields[role] && type && count > 0) fields[role] = Field{*type, bytes, words};
+    const bool is_curvature = lower_case(name) == "curvature";
+    const int role = is_curvature ? 3 : field_role(lower_case(name));
+    if (role >= 0 && (!fields[role] || (role == 3 && time_is_curvature)) && type && count > 0) {
+      fields[role] = Field{*type, bytes, words};
+      if (role == 3) time_is_curvature = is_curvature;
+    }
     bytes += size * count;
     words += count;
   }
@@ -77,6 +81,13 @@ struct Record {
     return cloud;
   }
 
+  /// Once all is read: a curvature that is one is no time.
+  void finish(Cloud& cloud) const {
+    const auto is_time = [](double value) { return value > least_curvature_as_time; };
+    if (time_is_curvature && std::none_of(cloud.times.data(), cloud.times.data() + cloud.times.size(), is_time))
+      cloud.times.resize(0);
+  }
+
   /// Decodes n consecutive records into the cloud, from point `first` on.
   void decode(const char* data, Eigen::Index first, Eigen::Index n, Cloud& cloud) const {
     PointMemory memory{data, n, static_cast<std::ptrdiff_t>(bytes)};
@@ -88,8 +99,8 @@ struct Record {
     memory.copy(0, n, cloud.points.data() + 3 * first);
     for (int role = 3; role < field_roles; ++role) {
       for (Eigen::Index i = 0; fields[role] && i < n; ++i)
-        value_of(cloud, role, first + i) =
-            read_scalar(data + i * memory.step + fields[role]->byte, fields[role]->type, swap_bytes);
+        store(cloud, role, first + i,
+              read_scalar(data + i * memory.step + fields[role]->byte, fields[role]->type, swap_bytes));
     }
   }
 };
@@ -102,6 +113,7 @@ inline Cloud read_binary_records(Input& input, const Record& record, std::uint64
     const Eigen::Index n = std::min(block, cloud.points.cols() - first);
     record.decode(input.take(static_cast<std::size_t>(n) * record.bytes), first, n, cloud);
   }
+  record.finish(cloud);
   return cloud;
 }
 
@@ -122,9 +134,10 @@ Cloud read_ascii_records(Input& input, const Record& record, std::uint64_t count
                          std::to_string(record.words));
     }
     for (int role = 0; role < field_roles; ++role) {
-      if (record.fields[role]) value_of(cloud, role, i) = input.number(words[record.fields[role]->word]);
+      if (record.fields[role]) store(cloud, role, i, input.number(words[record.fields[role]->word]));
     }
   }
+  record.finish(cloud);
   return cloud;
 }
 

@@ -10,7 +10,7 @@
 namespace degen::detail {
 
 /// Roles from here on are other names for x, y and z, which count only where the plain name is absent.
-inline constexpr int alias_roles = field_roles;
+inline constexpr int alias_roles = 5;
 
 inline int text_column_role(std::string_view name) {
   constexpr std::string_view aliases[][5] = {{"easting", "pos_x", "position_x", "points:0", "points_m_xyz:0"},
@@ -21,12 +21,12 @@ inline int text_column_role(std::string_view name) {
       return alias_roles + axis;
     }
   }
-  if (name == "i") return -1;  // In a table, that is as often a row's number.
+  if (name == "i" || names_nanoseconds(name)) return -1;  // In a table, i is as often a row's number.
   return name == "elevation" ? alias_roles + 2 : field_role(name);
 }
 
 /// The columns of x, y, z, the time and the intensity; -1 for one that is absent.
-inline std::array<int, field_roles> find_cloud_columns(const Input& input, const Table& table, Cloud& cloud) {
+inline std::array<int, alias_roles> find_cloud_columns(const Input& input, const Table& table, Cloud& cloud) {
   if (!table.has_header()) {
     if (table.width() == 1) input.fail_at_line("has one value, where a point needs two or three");
     if (table.unknown_header_line() > 0 && table.width() > 3) {
@@ -38,7 +38,7 @@ inline std::array<int, field_roles> find_cloud_columns(const Input& input, const
       cloud.warnings.emplace_back("the third column is empty; z was taken as 0");
     return {0, 1, table.width() > 2 ? 2 : -1, -1, -1};
   }
-  std::array<int, field_roles> columns{-1, -1, -1, table.column(3), table.column(4)};
+  std::array<int, alias_roles> columns{-1, -1, -1, table.column(3), table.column(4)};
   for (int axis = 0; axis < 3; ++axis) {
     columns[axis] = table.column(axis) >= 0 ? table.column(axis) : table.column(alias_roles + axis);
   }
@@ -51,7 +51,7 @@ inline std::array<int, field_roles> find_cloud_columns(const Input& input, const
 inline Cloud read_text_cloud(Input& input) {
   Table table(input, text_column_role, true);
   Cloud cloud;
-  std::array<int, field_roles> columns = find_cloud_columns(input, table, cloud);
+  std::array<int, alias_roles> columns = find_cloud_columns(input, table, cloud);
   const auto resize = [&](Eigen::Index count) {
     cloud.points.conservativeResize(3, count);
     cloud.times.conservativeResize(columns[3] >= 0 ? count : 0);

@@ -78,8 +78,13 @@ class Predictor {
     return path;
   }
 
-  /// Corrects the IMU's filter.
-  void measure(const Eigen::Isometry3d& pose, const Uncertainty& uncertainty) { imu_.correct(pose, uncertainty); }
+  /// Corrects the IMU's filter. Until it has told gravity from acceleration, it follows the pose along free directions
+  /// too.
+  void measure(const Eigen::Isometry3d& pose, const Uncertainty& uncertainty) {
+    if (imu_proof_ >= enough_proof) return imu_.correct(pose, uncertainty);
+    const Matrix6d information = uncertainty.information + variances_of(0, 1 / unproven_shift);
+    imu_.correct(pose, {information.inverse(), information});
+  }
 
   /// Holds the prior, or else a host's guess that another sensor has made, against the motion that the scene has shown.
   void calibrate(const Eigen::Isometry3d& guess, const Eigen::Isometry3d& motion) {
@@ -91,7 +96,10 @@ class Predictor {
     const Eigen::Isometry3d motion = pose_.inverse() * pose;
     const double surprise = distance_between(prediction_.motion, motion);
 
-    if (footing == Footing::scene && by_imu_) {
+    if (footing != Footing::nothing && by_imu_) {
+      const bool rests = so3_log(by_imu_->linear()).norm() < resting_rate * prediction_.duration &&
+                         distance_between(*by_imu_, motion) < resting_shift;
+      imu_proof_ += footing == Footing::scene || rests ? prediction_.duration : 0;
       imu_excess_ += excess_gain * (distance_between(*by_imu_, motion) -
                                     worse * distance_between(prediction_.by_velocity, motion) - imu_excess_);
     }
@@ -111,6 +119,11 @@ class Predictor {
   static constexpr double excess_slack = 0.02;  ///< and these metres more, is wrongly mounted, timed or scaled.
   static constexpr double excess_gain = 0.1;    ///< From sweep to sweep.
 
+  static constexpr double enough_proof = 1;       ///< Seconds in which the scene held the pose, or the IMU lay still:
+  static constexpr double resting_rate = 0.02;    ///< under these radians a second,
+  static constexpr double resting_shift = 0.02;   ///< and within these metres of the pose.
+  static constexpr double unproven_shift = 0.02;  ///< Metres that constant velocity is then taken to be off by.
+
   [[nodiscard]] bool trusts_imu() const { return imu_excess_ < excess_slack; }
 
   void close_sweep() {
@@ -129,7 +142,8 @@ class Predictor {
   void predict_by_imu() {
     if (!by_imu_ || !trusts_imu()) return;
     prediction_.motion = prediction_.by_imu.emplace(*by_imu_);
-    prediction_.covariance = imu_.covariance();
+    if (imu_proof_ < enough_proof) prediction_.motion.translation() = prediction_.by_velocity.translation();
+    if (imu_proof_ >= enough_proof) prediction_.covariance = imu_.covariance();
   }
 
   /// Wheels measure distance better than an IMU does, and turns worse.
@@ -157,6 +171,7 @@ class Predictor {
   ImuFilter imu_;
   std::optional<Eigen::Isometry3d> by_imu_;  ///< Trusted or not.
   double imu_excess_ = 0;
+  double imu_proof_ = 0;
   SweepClock clock_;
   Coasting coasting_;
   PriorCalibration calibration_;

@@ -90,8 +90,7 @@ class Referee {
       const bool is_travelled = std::abs(to_guess[i] - to_last[i]) > along_travel * (to_guess - to_last).norm();
       const bool stops = std::abs(question.host - question.last) < std::abs(question.host - question.guess);
       const bool blind = !answer && directions[i].strength < Judge::surely_held &&
-                         (question.is_free || (was_free && guess.measured) ||
-                          (contradicts(question, guess) && (question.moves_sensor())) ||
+                         (question.is_free || (was_free && guess.measured) || contradicts(question, guess) ||
                           (is_travelled && (was_free || stops) && poll_.riding_share(recent) > much_riding));
       const bool keeps_guess = blind ? guess.measured || memory.believes_free() : was_free && memory.doubts_held();
       if (!answer && !keeps_guess) unconfirmed[i] = to_guess[i];
@@ -147,7 +146,7 @@ class Referee {
   }
 
   static bool contradicts(const Question& question, const Guess& guess) {
-    return guess.trusted && std::abs(question.host - question.guess) > guess.gate();
+    return guess.trusted && question.moves_sensor() && std::abs(question.host - question.guess) > guess.gate();
   }
 
   /// The shift that the recent sweeps show, if any. That is the host's wherever they do not clearly speak against it.
@@ -156,7 +155,8 @@ class Referee {
     // What contradicts a trusted guess is a slow mover, unless there is plenty of it, or the host has found it too.
     const bool backs_host =
         poll_.sure_evidence_at(question.host) > firm && poll_.evidence_at(question.host) > peak.evidence / 2;
-    const bool guess_stands = guess.trusted && !backs_host && poll_.sure_evidence_at(peak.shift) < plenty;
+    const bool guess_stands =
+        guess.trusted && question.moves_sensor() && !backs_host && poll_.sure_evidence_at(peak.shift) < plenty;
     if (guess_stands) {
       const double near = guess.gate() + peak.deviation;
       peak = poll_.peak(question.guess - near, question.guess + near);

@@ -29,7 +29,7 @@ class ShadeSearch {
       const double to_guess = coordinate.dot(se3_log(fixed.pose.inverse() * guess.pose));
       poll_.take(sweep, {edges_, few, true}, recent, fixed.pose, direction.twist, to_guess - guess.margin(),
                  to_guess + guess.margin());
-      const ShiftPoll::Peak peak = poll_.peak();
+      const ShiftPoll::Peak peak = poll_.peak_near(to_guess);
       const double off_guess = std::abs(peak.shift - to_guess);
       const bool contradicts = guess.trusted && off_guess > guess.gate() + peak.deviation;
       if (!poll_.convinces(peak, guess.measured) || (contradicts && poll_.sure_evidence_at(peak.shift) < convincing))

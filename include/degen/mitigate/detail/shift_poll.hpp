@@ -106,6 +106,19 @@ class ShiftPoll {
     return peak;
   }
 
+  /// Of the peaks that are much as good as the best, as in a pattern that repeats, the nearest to a shift.
+  [[nodiscard]] Peak peak_near(double shift) const {
+    constexpr double much_as_good = 0.6;
+    const double least = much_as_good * *std::max_element(evidence_.begin(), evidence_.end());
+    for (int reach = 0; reach < bins; ++reach) {
+      const double low = shift - reach * bin_;
+      const double high = shift + reach * bin_;
+      if (std::max(evidence_at(low), evidence_at(high)) >= least)
+        return peak(low - 2 * tolerance_, high + 2 * tolerance_);
+    }
+    return peak();
+  }
+
   /// The share of the voters' evidence that has stayed put in the sensor's frame while the sensor moved.
   [[nodiscard]] double riding_share(const RecentSweeps& recent) const {
     double all = 1e-9;

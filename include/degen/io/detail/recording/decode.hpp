@@ -1,0 +1,158 @@
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "degen/adapters/detail/point_cloud2.hpp"
+#include "degen/io/detail/recording/wire.hpp"
+#include "degen/io/detail/text.hpp"
+#include "degen/io/message.hpp"
+
+// ROS messages, whose members come in the same order in ROS 1 and ROS 2.
+
+namespace degen::detail {
+
+inline bool is_livox_type(std::string_view type) { return starts_with(type, "livox") && ends_with(type, "/CustomMsg"); }
+
+inline TopicKind kind_of_type(std::string type) {
+  if (const std::size_t at = type.find("/msg/"); at != std::string::npos) type.erase(at, 4);
+  if (type == "sensor_msgs/PointCloud2" || is_livox_type(type)) return TopicKind::cloud;
+  if (type == "sensor_msgs/LaserScan") return TopicKind::planar_scan;
+  if (type == "sensor_msgs/Imu") return TopicKind::imu;
+  if (type == "nav_msgs/Odometry") return TopicKind::odometry;
+  return type == "tf2_msgs/TFMessage" || type == "tf/tfMessage" ? TopicKind::transforms : TopicKind::other;
+}
+
+inline std::string_view without_slash(std::string_view name) { return name.substr(starts_with(name, "/") ? 1 : 0); }
+
+inline void read_header(Wire& wire, double& time, std::string& frame) {
+  if (!wire.is_cdr()) wire.get<std::uint32_t>();
+  time = wire.time();
+  frame = without_slash(wire.text());
+}
+
+template <class T>
+Eigen::Vector3d read_vector(Wire& wire) {
+  return {wire.get<T>(), wire.get<T>(), wire.get<T>()};
+}
+
+inline void skip_doubles(Wire& wire, int count) {
+  while (count-- > 0) wire.get<double>();
+}
+
+inline FramePose read_frame_pose(Wire& wire) {
+  FramePose entry;
+  read_header(wire, entry.time, entry.parent);
+  entry.child = without_slash(wire.text());
+  entry.pose.translation() = read_vector<double>(wire);
+  const Eigen::Vector3d axis = read_vector<double>(wire);
+  const Eigen::Quaterniond rotation(wire.get<double>(), axis.x(), axis.y(), axis.z());
+  entry.pose.linear() = rotation.normalized().toRotationMatrix();
+  if (!all_finite(entry.pose.matrix())) throw Damage("a pose is not finite");
+  return entry;
+}
+
+/// A PointCloud2 that leaves its data in the message's bytes.
+struct WireCloud {
+  struct Field {
+    std::string_view name;
+    std::uint32_t offset;
+    std::uint8_t datatype;
+  };
+
+  std::uint32_t height;
+  std::uint32_t width;
+  std::vector<Field> fields;
+  std::uint8_t is_bigendian = 0;
+  std::uint32_t point_step = 0;
+  std::uint32_t row_step = 0;
+  std::string_view data;
+
+  explicit WireCloud(Wire& wire) : height(wire.get<std::uint32_t>()), width(wire.get<std::uint32_t>()) {
+    fields.resize(wire.length(13));
+    for (Field& field : fields) {
+      field = {wire.text(), wire.get<std::uint32_t>(), wire.get<std::uint8_t>()};
+      wire.get<std::uint32_t>();
+    }
+    is_bigendian = wire.get<std::uint8_t>();
+    point_step = wire.get<std::uint32_t>();
+    row_step = wire.get<std::uint32_t>();
+    data = wire.bytes();
+  }
+};
+
+inline void read_point_cloud(Wire& wire, Cloud& cloud) try {
+  constexpr Eigen::Index block = 256;  // Records that stay in the cache from one field to the next.
+  const WireCloud message(wire);
+  const PointMemory points = points_of(message);
+  const ScalarMemory times = times_of(message);
+  const ScalarMemory intensities = values_of(message, names_intensity);
+  if (points.count > 0 && points.step < 3) throw Damage("its points are too small to hold x, y and z");
+  cloud.points.resize(3, points.count);
+  cloud.times.resize(times.count);
+  cloud.intensities.resize(intensities.count);
+  for (Eigen::Index first = 0; first < points.count; first += block) {
+    const Eigen::Index n = std::min(block, points.count - first);
+    points.copy(first, n, cloud.points.data() + 3 * first);
+    if (times.count > 0) times.copy(first, n, cloud.times.data() + first);
+    if (intensities.count > 0) intensities.copy(first, n, cloud.intensities.data() + first);
+  }
+} catch (const std::invalid_argument& contradiction) {
+  throw Damage(contradiction.what() + std::string_view("degen: ").size());
+}
+
+inline void read_livox_cloud(Wire& wire, Cloud& cloud) {
+  wire.get<std::uint64_t>();  // The time base, which the header repeats.
+  wire.get<std::uint32_t>();
+  wire.take(4);
+  const Eigen::Index count = wire.length(19);
+  cloud.points.resize(3, count);
+  cloud.times.resize(count);
+  cloud.intensities.resize(count);
+  for (Eigen::Index i = 0; i < count; ++i) {
+    cloud.times[i] = wire.get<std::uint32_t>();
+    cloud.points.col(i) = read_vector<float>(wire);
+    cloud.intensities[i] = wire.get<std::uint8_t>();
+    wire.take(2);
+  }
+}
+
+inline void read_laser_scan(Wire& wire, PlanarScan& scan) {
+  const Eigen::Vector3d angles = read_vector<float>(wire);  // The first, the last, and the step.
+  wire.get<float>();
+  const Eigen::Vector3d limits = read_vector<float>(wire);  // The period, then the least and the largest range.
+  if (!all_finite(angles)) throw Damage("its angles are not finite");
+  scan.first_angle = angles[0];
+  scan.angle_step = angles[2];
+  scan.max_range = std::nextafter(limits[2], 1e300);
+  scan.ranges.resize(wire.length(4));
+  for (double& range : scan.ranges) {
+    range = wire.get<float>();
+    if (!is_finite(range) || range < limits[1] || range > limits[2]) range = std::numeric_limits<double>::quiet_NaN();
+  }
+}
+
+/// Fills a message of a known kind, keeping its memory. Throws Damage.
+inline void decode(Wire wire, std::string_view type, Message& message) {
+  message.poses.clear();
+  if (message.kind == TopicKind::odometry || message.kind == TopicKind::transforms) {
+    for (auto count = message.kind == TopicKind::odometry ? 1 : wire.length(72); count > 0; --count)
+      message.poses.push_back(read_frame_pose(wire));
+    message.time = message.poses.empty() ? message.logged : message.poses[0].time;
+    message.frame = message.poses.empty() ? "" : message.poses[0].parent;
+    return;
+  }
+  read_header(wire, message.time, message.frame);
+  if (message.kind == TopicKind::planar_scan) return read_laser_scan(wire, message.scan);
+  if (message.kind == TopicKind::cloud)
+    return is_livox_type(type) ? read_livox_cloud(wire, message.cloud) : read_point_cloud(wire, message.cloud);
+  message.imu.time = message.time;
+  skip_doubles(wire, 4 + 9);
+  message.imu.angular_velocity = read_vector<double>(wire);
+  skip_doubles(wire, 9);
+  message.imu.acceleration = read_vector<double>(wire);
+}
+
+}  // namespace degen::detail
