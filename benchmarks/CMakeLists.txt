@@ -5,6 +5,7 @@ foreach(source ${evaluations})
   get_filename_component(name ${source} NAME_WE)
   degen_add_program(evaluate_${name} ${source})
 endforeach()
+target_link_libraries(evaluate_reading PRIVATE degen_recording)
 
 degen_add_program(particle_sets EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/training/particle_sets.cpp)
 

@@ -26,6 +26,17 @@ TEST_CASE("PCL's normals are read in place", "[pcl]") {
   CHECK(degen::pcl_normals(cloud)[1] == Vector3d(1, 2, 3));
 }
 
+TEST_CASE("any number of a PCL point is viewed in place", "[pcl]") {
+  pcl::PointCloud<pcl::PointXYZL> labelled(2, 1);
+  pcl::PointCloud<pcl::PointXYZI> lit(2, 1);
+  const degen::ScalarView labels = degen::pcl_values(labelled, &pcl::PointXYZL::label);
+  labelled[1].label = 4'000'000'000;
+  lit[1].intensity = 0.5;
+  CHECK(labels[1] == 4e9);
+  CHECK(degen::pcl_values(lit, &pcl::PointXYZI::intensity)[1] == 0.5);
+  CHECK(degen::ScalarView(std::vector<std::int16_t>{1, -7})[1] == -7);
+}
+
 TEST_CASE("PCL reads our labelled PCD, and we read its compressed one", "[pcl]") {
   const Scratch scratch;
   const std::string path = (scratch.folder / "cloud.pcd").string();

@@ -40,6 +40,26 @@ TEST_CASE("a PointCloud2 is read by its offsets, types, byte order and row paddi
   CHECK_THROWS_AS(degen::ros_points(message), std::invalid_argument);
 }
 
+TEST_CASE("a PointCloud2's integer times and intensities are viewed in place", "[ros]") {
+  using Field = sensor_msgs::PointField;
+  sensor_msgs::PointCloud2 message;
+  for (const auto& [name, offset, type] :
+       {std::tuple("reflectivity", 0, Field::UINT8), {"time_sec", 1, Field::UINT32}, {"time_nsec", 5, Field::UINT32}}) {
+    Field& field = message.fields.emplace_back();
+    std::tie(field.name, field.offset, field.datatype) = std::tuple(name, offset, type);
+  }
+  const std::string bytes = little_endian('\1', 7U, 0U, '\xC8', 7U, 500'000'000U);
+  message.data.assign(bytes.begin(), bytes.end());
+  // This row_step covers the whole cloud.
+  std::tie(message.width, message.height, message.point_step, message.row_step) = std::tuple(1, 2, 9, 18);
+  const degen::ScalarView intensities = degen::ros_intensities(message);
+  message.data[0] = 3;
+  CHECK((intensities.size() == 2 && intensities[0] == 3 && intensities[1] == 200));
+  CHECK(degen::ros_times(message)[1] == 7.5);
+  message.fields.resize(1);
+  CHECK(degen::ros_times(message).empty());
+}
+
 TEST_CASE("a ROS covariance is translation first, along the fixed axes", "[ros]") {
   geometry_msgs::PoseWithCovariance message;
   degen::to_ros_covariance((Vector6d() << 1, 2, 3, 4, 5, 6).finished().asDiagonal(), pose_at(7, 8, 90 * degree),

@@ -7,7 +7,7 @@ import unittest
 from pathlib import Path
 
 
-from program import InFolder, ask, free_twists, read_rows
+from program import InFolder, ask, free_twists, read_rows, run
 
 DATA = Path(os.environ["DEGEN_DATA"])
 
@@ -130,3 +130,24 @@ class Planar(InFolder):
                 for twist in free_twists(report)]
         self.assertGreater(len(free), 50)
         self.assertGreater(sum(abs(twist[3]) > 0.95 for twist in free), 0.9 * len(free))
+
+
+class Recordings(InFolder):
+    def test_every_scan_topic_matches(self):
+        with open(DATA / "recordings/expected.tsv") as file:
+            rows = [row for row in csv.DictReader(file, delimiter="\t") if row["points"]]
+        self.assertGreater(len(rows), 15)
+        for row in rows:
+            with self.subTest(row["file"] + row["topic"]):
+                lines = ask("info", DATA / "recordings" / row["file"], "--topic", row["topic"])
+                self.assertEqual([len(lines), lines[0]["points"], lines[0]["finite_points"]],
+                                 [int(row[key]) for key in ("messages", "points", "finite_points")])
+                self.assertAlmostEqual(lines[0]["time"], float(row["first_stamp"]), places=5)
+                self.assertLess(math.dist(lines[0]["mean"], [float(row[f"mean_{axis}"]) for axis in "xyz"]), 1e-5)
+
+    def test_a_recording_without_scans_says_what_it_holds(self):
+        result = run("analyze", DATA / "recordings/no-scan/foxglove-types-lz4.mcap")
+        self.assertIn("/gps (foxglove.LocationFix)", result.stderr)
+
+    def test_the_highway_bag_is_tracked(self):
+        self.assertAlmostEqual(self.track(DATA / "recordings/luminar-highway-lz4.bag")[-1][2], 9.36, delta=0.1)

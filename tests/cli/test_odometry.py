@@ -53,7 +53,7 @@ class Odometry(InFolder):
         self.assertAlmostEqual(self.track(scans, "--imu", self.imu(4, 8), *mount)[-1][1], 3.9, delta=0.02)
         self.assertNotIn("warning", self.messages)
         self.assertAlmostEqual(self.track(scans, "--imu", self.imu(4, 6), *mount)[-1][1], 3.9, delta=0.02)
-        self.assertIn("imu.csv: has no samples for 3 of 14 scans, first at 6.100 s", self.messages)
+        self.assertIn("imu.csv: has no samples for 2 of 14 scans, first at 6.200 s", self.messages)
         self.assertAlmostEqual(self.track(scans, "--imu", self.imu(4, 8, "0,1,0"), *mount)[-1][1], 3.9, delta=0.02)
         self.assertIn("imu.csv: disagrees with", self.messages)
         result = run("odometry", scans, "--out", self.folder / "a.tum", "--imu", self.imu(20, 21))

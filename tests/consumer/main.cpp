@@ -1,4 +1,4 @@
-#include <degen/degen.hpp>
+#include <degen/detect/analyze.hpp>
 #include <iostream>
 
 int main() try {

@@ -25,7 +25,7 @@ consume from_archive -DVIA=package -DFROM="$PWD/archive"
 consume from_deb -DVIA=package -DFROM="$PWD/deb/usr"
 consume from_subdirectory -DVIA=subdirectory -DFROM="$root"
 consume from_git -DVIA=git -DFROM="$root" -DCOMMIT="$(git -C "$root" rev-parse HEAD)"
-c++ -std=c++17 -Iarchive/include -I/usr/include/eigen3 "$root/tests/consumer/main.cpp" -o plain
+c++ -std=c++17 -Iarchive/include -I/usr/include/eigen3 -include degen/degen.hpp "$root/tests/consumer/main.cpp" -o plain
 ./plain
 
 deb/usr/bin/degen simulate corridor --out corridor.pcd

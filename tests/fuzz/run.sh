@@ -5,16 +5,18 @@ set -euo pipefail
 source "$(dirname "$0")/../../scripts/common.sh"
 
 need_clang
-need libeigen3-dev
+need libeigen3-dev liblz4-dev libzstd-dev libbz2-dev libsqlite3-dev python3
 mkdir -p "$build/fuzz"
 cd "$build/fuzz"
 clang++ -std=c++17 "$root/tests/fuzz/write_seeds.cpp" -o write_seeds
 clang++ -std=c++17 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-  -I"$root/include" -isystem /usr/include/eigen3 "$root/tests/fuzz/fuzz_target.cpp" -o fuzz_target
+  -I"$root/include" -isystem /usr/include/eigen3 "$root/tests/fuzz/fuzz_target.cpp" -o fuzz_target \
+  -llz4 -lzstd -lbz2 -lsqlite3
 ./write_seeds corpus
+python3 -B "$root/tests/cli/recordings.py" corpus
 
 fuzz() {
-  DEGEN_FUZZ_EXTENSION=$1 ./fuzz_target "corpus/$1" -seed=1 -max_total_time="$2" -max_len=2048 -timeout=60 \
+  DEGEN_FUZZ_EXTENSION=$1 ./fuzz_target "corpus/$1" -seed=1 -max_total_time="$2" -max_len=4096 -timeout=60 \
     -malloc_limit_mb=64 -artifact_prefix="$1-" >"$1.log" 2>&1 || { tail -n 40 "$1.log" && false; }
   echo "$1: $(tail -n 1 "$1.log")"
 }

@@ -40,9 +40,9 @@ inline std::size_t floats_a_point_in(std::string_view head, std::uint64_t size) 
   std::size_t best = 4;
   double least = roughness(best) / 2;
   for (std::size_t width = 3; width <= widest && head.size() >= 400 * width; ++width) {
-    if (size % (4 * width) != 0 || width % best == 0 || !(roughness(width) < least)) continue;
+    if (size % (4 * width) != 0 || !(roughness(width) < least)) continue;
     best = width;
-    least = roughness(best);
+    least = roughness(best) / 2;
   }
   return best;
 }

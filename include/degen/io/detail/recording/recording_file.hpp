@@ -45,7 +45,7 @@ class RecordingFile {
     if (auto* mcap = std::get_if<Mcap>(&format_)) return run_on_stream(*mcap, pass);
     Db3(path_).read(pass);
   } catch (const Damage& damage) {
-    if (damage_.empty()) damage_ = damage.what();
+    damage_ = damage.what();
   }
 
  private:
