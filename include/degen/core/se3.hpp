@@ -99,6 +99,14 @@ inline Vector6d se3_log(const Eigen::Isometry3d& pose) {
   return detail::make_twist(r, detail::rodrigues(r, -0.5, b, pose.translation()));
 }
 
+namespace detail {
+
+inline double distance_between(const Eigen::Isometry3d& a, const Eigen::Isometry3d& b) {
+  return movement_of(se3_log(a.inverse() * b));
+}
+
+}  // namespace detail
+
 /// Carries a twist from a pose's own frame into its parent's: pose * exp(v) = exp(adjoint(pose) v) * pose.
 inline Matrix6d adjoint(const Eigen::Isometry3d& pose) {
   const Eigen::Matrix3d R = pose.linear();

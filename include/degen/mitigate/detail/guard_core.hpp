@@ -52,11 +52,11 @@ class GuardCore {
             "degen: there must be one intensity for each point");
     const PointView still = deskewed(sweep, guess);
     sweep_.look(still);
-    if (!intensities_.empty() && sweep_.report().status == Status::ok)
-      sweep_.look_at_shades(
-          still, intensities_,
-          std::max(sweep_.report().count(State::free), sweep_.report().count(State::weak) > 0 ? 1 : 0));
-    return verdict_ = steadied(sweep_.report(), guess);
+    const Report& own = sweep_.report();
+    // A weak direction may be free in the next sweep, which then needs this one's paint.
+    if (!intensities_.empty() && own.status == Status::ok)
+      sweep_.look_at_shades(still, intensities_, std::max(own.count(State::free), own.count(State::weak) > 0 ? 1 : 0));
+    return verdict_ = steadied(own, guess);
   }
 
   /// For the sweep that judge() was given.
@@ -199,8 +199,7 @@ class GuardCore {
   UsualOverlap usual_overlap_{0.4};  ///< At first, that of a sweep with one earlier one.
   int lost_in_a_row_ = 0;
   Report verdict_;
-  bool was_firm_ = true;  ///< Whether the last pose could teach the prior.
-
+  bool was_firm_ = true;                                          ///< Whether the last pose could teach the prior.
   Eigen::Isometry3d own_offset_ = Eigen::Isometry3d::Identity();  ///< From the latest pose to our own measure of it.
   std::vector<double> point_times_;
   std::vector<double> intensities_;

@@ -1,20 +1,13 @@
 #pragma once
 
 #include <algorithm>
-
 #include <optional>
 
 #include "degen/geometry/deskew.hpp"
-#include "degen/mitigate/detail/coasting.hpp"
+#include "degen/mitigate/detail/imu_aid.hpp"
 #include "degen/mitigate/detail/prior_calibration.hpp"
-#include "degen/mitigate/imu_filter.hpp"
-#include "degen/mitigate/prediction.hpp"
 
 namespace degen::detail {
-
-inline double distance_between(const Eigen::Isometry3d& a, const Eigen::Isometry3d& b) {
-  return movement_of(se3_log(a.inverse() * b));
-}
 
 /// Predicts each sweep's pose from a prior, an IMU or constant velocity, and learns from how it turned out.
 class Predictor {
@@ -25,13 +18,13 @@ class Predictor {
   [[nodiscard]] const Prediction& prediction() const { return prediction_; }
   [[nodiscard]] const PriorCalibration& calibration() const { return calibration_; }
 
-  [[nodiscard]] const ImuFilter& imu() const { return imu_; }
+  [[nodiscard]] const ImuFilter& imu() const { return imu_.filter(); }
 
-  void add_imu(const ImuSample& sample) { imu_.add(sample); }
+  void add_imu(const ImuSample& sample) { imu_.filter().add(sample); }
 
   void move_to(const Eigen::Isometry3d& pose) {
     prediction_.last_pose = pose_ = orthonormalized(pose);
-    imu_.relocate(pose_);
+    imu_.filter().relocate(pose_);
   }
 
   /// The first sweep's pose shows no motion.
@@ -52,8 +45,8 @@ class Predictor {
     prediction_.duration = duration;
     prediction_.doubt = duration > Coasting::longest * clock_.period() ? unknown : doubt_;
     prediction_.motion = prediction_.by_velocity = se3_exp(coasting_.predict(duration, clock_.period()));
-    if (!is_same_time) advance_imu();
-    predict_by_imu();
+    if (!is_same_time) imu_.advance(prediction_, is_open_);
+    imu_.improve(prediction_);
     predict_by_prior(info.prior);
     is_open_ = true;
     return prediction_;
@@ -64,10 +57,10 @@ class Predictor {
     const Vector6d latest = se3_log(pose_.inverse() * pose);
     const Vector6d surprise = latest - se3_log(prediction_.motion);
     SweepPath path;
-    bool by_imu = prediction_.time && trusts_imu();
+    bool by_imu = prediction_.time && imu_.is_sound();
     for (int knot = 0; by_imu && knot <= SweepPath::steps; ++knot) {
       const double part = share * SweepPath::share_at(knot);
-      const std::optional<Eigen::Isometry3d> motion = imu_.motion_over(part * prediction_.duration);
+      const std::optional<Eigen::Isometry3d> motion = imu().motion_over(part * prediction_.duration);
       by_imu = motion.has_value();
       if (motion) path.twists[knot] = se3_log(*motion) + part * make_twist({0, 0, 0}, surprise.tail<3>());
     }
@@ -78,13 +71,7 @@ class Predictor {
     return path;
   }
 
-  /// Corrects the IMU's filter. Until it has told gravity from acceleration, it follows the pose along free directions
-  /// too.
-  void measure(const Eigen::Isometry3d& pose, const Uncertainty& uncertainty) {
-    if (imu_proof_ >= enough_proof) return imu_.correct(pose, uncertainty);
-    const Matrix6d information = uncertainty.information + variances_of(0, 1 / unproven_shift);
-    imu_.correct(pose, {information.inverse(), information});
-  }
+  void measure(const Eigen::Isometry3d& pose, const Uncertainty& uncertainty) { imu_.measure(pose, uncertainty); }
 
   /// Holds the prior, or else a host's guess that another sensor has made, against the motion that the scene has shown.
   void calibrate(const Eigen::Isometry3d& guess, const Eigen::Isometry3d& motion) {
@@ -95,14 +82,7 @@ class Predictor {
   void learn(const Eigen::Isometry3d& pose, Footing footing) {
     const Eigen::Isometry3d motion = pose_.inverse() * pose;
     const double surprise = distance_between(prediction_.motion, motion);
-
-    if (footing != Footing::nothing && by_imu_) {
-      const bool rests = so3_log(by_imu_->linear()).norm() < resting_rate * prediction_.duration &&
-                         distance_between(*by_imu_, motion) < resting_shift;
-      imu_proof_ += footing == Footing::scene || rests ? prediction_.duration : 0;
-      imu_excess_ += excess_gain * (distance_between(*by_imu_, motion) -
-                                    worse * distance_between(prediction_.by_velocity, motion) - imu_excess_);
-    }
+    imu_.learn(prediction_, motion, footing);
     pose_ = orthonormalized(pose);
     doubt_ = footing == Footing::nothing ? unknown : std::min(std::max(doubt_kept * doubt_, 2 * surprise), unknown);
     const bool is_odd_stamp = prediction_.duration < clock_.period() / Coasting::longest;
@@ -115,35 +95,9 @@ class Predictor {
   static constexpr double doubt_kept = 0.75;  ///< From sweep to sweep: a jolt is forgotten within a second.
   static constexpr double unknown = 1.5;      ///< Metres of doubt, when there is nothing to go by.
 
-  static constexpr double worse = 2;            ///< An IMU that errs this many times as much as constant velocity,
-  static constexpr double excess_slack = 0.02;  ///< and these metres more, is wrongly mounted, timed or scaled.
-  static constexpr double excess_gain = 0.1;    ///< From sweep to sweep.
-
-  static constexpr double enough_proof = 1;       ///< Seconds in which the scene held the pose, or the IMU lay still:
-  static constexpr double resting_rate = 0.02;    ///< under these radians a second,
-  static constexpr double resting_shift = 0.02;   ///< and within these metres of the pose.
-  static constexpr double unproven_shift = 0.02;  ///< Metres that constant velocity is then taken to be off by.
-
-  [[nodiscard]] bool trusts_imu() const { return imu_excess_ < excess_slack; }
-
   void close_sweep() {
     closed_ = {clock_, coasting_, prior_};
     is_open_ = false;
-  }
-
-  void advance_imu() {
-    const Eigen::Vector3d velocity = prediction_.by_velocity.translation() / prediction_.duration;
-    const std::optional<Eigen::Isometry3d> before = is_open_ ? by_imu_ : Eigen::Isometry3d::Identity();
-    const std::optional<Eigen::Isometry3d> step =
-        prediction_.time ? imu_.advance(*prediction_.time, velocity) : std::nullopt;
-    by_imu_ = before && step ? std::optional(*before * *step) : std::nullopt;
-  }
-
-  void predict_by_imu() {
-    if (!by_imu_ || !trusts_imu()) return;
-    prediction_.motion = prediction_.by_imu.emplace(*by_imu_);
-    if (imu_proof_ < enough_proof) prediction_.motion.translation() = prediction_.by_velocity.translation();
-    if (imu_proof_ >= enough_proof) prediction_.covariance = imu_.covariance();
   }
 
   /// Wheels measure distance better than an IMU does, and turns worse.
@@ -168,10 +122,7 @@ class Predictor {
   bool calibrates_;
   Closed closed_;
   bool is_open_ = false;  ///< A prediction has been made since.
-  ImuFilter imu_;
-  std::optional<Eigen::Isometry3d> by_imu_;  ///< Trusted or not.
-  double imu_excess_ = 0;
-  double imu_proof_ = 0;
+  ImuAid imu_;
   SweepClock clock_;
   Coasting coasting_;
   PriorCalibration calibration_;

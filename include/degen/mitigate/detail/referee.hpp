@@ -75,7 +75,6 @@ class Referee {
     Vector6d unconfirmed = Vector6d::Zero();  // From the host to the guess, where the host has had its way unasked.
     bool overrules_sweep = false;
     bool is_firm = true;
-
     for (int i = doubtful - 1; i >= 0; --i) {
       const double start = shifts[i];
       const Question question{directions[i].twist, to_coordinates.row(i), directions[i].state == State::free, -start,
@@ -95,15 +94,13 @@ class Referee {
       const bool keeps_guess = blind ? guess.measured || memory.believes_free() : was_free && memory.doubts_held();
       if (!answer && !keeps_guess) unconfirmed[i] = to_guess[i];
       shifts[i] = start + answer.value_or(keeps_guess ? question.guess : question.host);
-
       directions[i].state = blind ? State::free : std::max(directions[i].state, State::weak);
 
       is_firm = is_firm && !blind && (!is_travelled || (answer && poll_.evidence_at(*answer) > firm));
       overrules_sweep = overrules_sweep || blind != question.is_free;
     }
-    if (leaps_.is_first(Vector6d(basis * to_guess).tail<3>(), Vector6d(basis * unconfirmed).tail<3>())) {
+    if (leaps_.is_first(Vector6d(basis * to_guess).tail<3>(), Vector6d(basis * unconfirmed).tail<3>()))
       shifts += unconfirmed;
-    }
     put_free_first(report);
     return {shifts.isZero(0) ? found : orthonormalized(found * se3_exp(basis * shifts)),
             overrules_sweep ? report : sweep.report(), is_firm};
@@ -116,12 +113,11 @@ class Referee {
 
   static constexpr double much_riding = 0.35;  ///< Of what faces a motion. The pattern of the rings gives less.
   static constexpr double along_travel = 0.3;  ///< Of the step: a direction with less of it is not the way of travel.
-
-  static constexpr double sliding = 3;        ///< Times the host's scatter: a difference that matters if it persists,
-  static constexpr double failing = 5;        ///< and one that does by itself,
-  static constexpr double outvoted = 3;       ///< where the poll has this many times the host's evidence.
-  static constexpr double untouched = 1e-4;   ///< Metres. A host this close to the guess has held it there.
-  static constexpr double near_motion = 0.5;  ///< Of the surfaces' mean motion.
+  static constexpr double sliding = 3;         ///< Times the host's scatter: a difference that matters if it persists,
+  static constexpr double failing = 5;         ///< and one that does by itself,
+  static constexpr double outvoted = 3;        ///< where the poll has this many times the host's evidence.
+  static constexpr double untouched = 1e-4;    ///< Metres. A host this close to the guess has held it there.
+  static constexpr double near_motion = 0.5;   ///< Of the surfaces' mean motion.
   static constexpr double most_kept_back = 1.2;  ///< Of the step: a host that sticks goes back no farther.
 
   /// One direction, and three places along it as shifts of the poll.
