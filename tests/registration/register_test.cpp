@@ -67,6 +67,17 @@ TEST_CASE("scans that cannot be matched give a status and the guess", "[registra
   }
 }
 
+TEST_CASE("on 16 beams, far rings do not tilt a street", "[registration]") {
+  Random random(7);
+  for (int trial = 0; trial < 8; ++trial) {
+    const Isometry3d start = degen::se3_exp(degen::detail::make_twist(random.normals<3>(0.05), {0, 0, 0}));
+    const Isometry3d motion = degen::se3_exp(degen::detail::make_twist(random.normals<3>(0.02), {0.1, 0, 0.1}));
+    const Matrix3Xd target = sim::simulate(sim::street(), sim::spinning16(), start, random.next()).points;
+    const Matrix3Xd source = sim::simulate(sim::street(), sim::spinning16(), start * motion, random.next()).points;
+    CHECK(degen::se3_log(degen::register_scans(source, target).pose.inverse() * motion).head<3>().norm() < 1e-3);
+  }
+}
+
 TEST_CASE("the map's nearest feature is brute force's", "[registration]") {
   degen::detail::Features features(degen::FeatureKind::patches);
   features.extract(sim::simulate(sim::room()).points);

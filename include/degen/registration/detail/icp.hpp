@@ -157,13 +157,17 @@ class Icp {
     }
     Uncertainty result =
         clusters.uncertainty(obeyed.free_count > report.count(State::free) ? obeyed : Detection(report));
-    // The few patches that hold a weak direction can all err one way, which no spread shows.
-    for (const Direction& direction : report.directions) {
-      if (direction.state != State::weak) continue;
-      const Vector6d pull = result.information * direction.twist;
-      const double added = (weak_inflation - 1) / pull.dot(direction.twist);
-      result.covariance += added * direction.twist * direction.twist.transpose();
-      result.information -= added / weak_inflation * pull * pull.transpose();
+    // The few patches that hold a weak direction can all err one way, by up to the kernel, which no spread shows.
+    const Matrix6d coordinates = Detection(report).directions.inverse();
+    for (int i = 0; i < 6; ++i) {
+      if (report.directions[i].state != State::weak) continue;
+      // The other coordinates follow it as they did before.
+      const Vector6d row = coordinates.row(i);
+      const double variance = row.dot(result.covariance * row);
+      const Vector6d along = result.covariance * row / variance;
+      const double wider = weak_inflation * variance + square(options_.kernel_scale);
+      result.covariance += (wider - variance) * along * along.transpose();
+      result.information -= (1 / variance - 1 / wider) * row * row.transpose();
     }
     return result;
   }

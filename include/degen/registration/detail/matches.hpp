@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "degen/core/quantile.hpp"
 #include "degen/detect/correspondences.hpp"
 #include "degen/mitigate/detail/overlap.hpp"
 #include "degen/registration/detail/local_map.hpp"
@@ -59,8 +60,7 @@ class Matches {
     const Eigen::Isometry3d to_scan = pose.inverse();
     const Eigen::Matrix3d Rt = to_scan.linear();
     std::size_t inliers = 0;
-    double planes = 1;
-    double planes_error2 = square(first_error * unit_);
+    planes_errors2_.clear();
     for (Partners& partners : partners_) {
       partners.is_inlier = false;
       if (partners.other == nullptr) continue;
@@ -72,11 +72,9 @@ class Matches {
         add(partners, Rt * other.normal, error, scale * unit_, pairs);
       }
       inliers += partners.is_inlier ? 1 : 0;
-      if (!partners.is_inlier || partners.own->rough || partners.other->rough) continue;
-      planes += 1;
-      planes_error2 += partners.error2;
+      if (partners.is_inlier && !partners.own->rough && !other.rough) planes_errors2_.push_back(partners.error2);
     }
-    misfit_ = std::min(std::sqrt(planes_error2 / planes) / (poor_planes * unit_), 1.0);
+    measure_misfit();
     return inliers;
   }
 
@@ -132,6 +130,14 @@ class Matches {
     bool is_inlier = false;
     Eigen::Vector3d searched_at = Eigen::Vector3d::Constant(no_limit);
   };
+
+  /// By the median: a misfit widens the kernel, which lets in wrong pairs, and in a mean those would keep it wide.
+  void measure_misfit() {
+    constexpr double to_variance = 2.2;  // From the median square of a normal error.
+    const double typical2 = planes_errors2_.empty() ? 0 : to_variance * quantile(planes_errors2_, 0.5);
+    const double unknown2 = square(first_error * unit_) / static_cast<double>(planes_errors2_.size() + 1);
+    misfit_ = std::min(std::sqrt(typical2 + unknown2) / (poor_planes * unit_), 1.0);
+  }
 
   /// Far things are sampled thinly, and stay in view longest: they are what keeps the attitude from drifting. A loose
   /// return counts where it faces the sensor, as a crease or a ring does not, and only as the planes leave need for it.
@@ -189,6 +195,7 @@ class Matches {
   double misfit_ = 1;  ///< The planes' residual as a share of `poor_planes`, up to 1.
   std::vector<Partners> partners_;
   std::vector<Patch> evidence_;
+  std::vector<double> planes_errors2_;
 };
 
 }  // namespace degen::detail

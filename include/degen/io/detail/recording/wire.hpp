@@ -51,7 +51,7 @@ class Wire {
   T get() {
     const std::size_t alignment = std::min(sizeof(T), alignment_);
     take((alignment - at_ % alignment) % alignment);
-    char bytes[sizeof(T)];
+    char bytes[sizeof(T)] = {};
     take(sizeof(T)).copy(bytes, sizeof(T));
     if (swaps_) std::reverse(bytes, bytes + sizeof(T));
     return read_unaligned<T>(bytes);
