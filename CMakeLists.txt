@@ -26,6 +26,7 @@ target_include_directories(degen_headers INTERFACE $<BUILD_INTERFACE:${PROJECT_S
 if(top_level)
   include(cmake/development.cmake)
   include(cmake/recording_libraries.cmake)
+  include(cmake/slam_libraries.cmake)
   option(DEGEN_BUILD_EXAMPLES "Build the degen program and the examples" ON)
   option(DEGEN_BUILD_TESTS "Build the tests" ON)
   option(DEGEN_BUILD_BENCHMARKS "Build the benchmarks and evaluations" OFF)

@@ -1,11 +1,16 @@
 include_directories(${PROJECT_SOURCE_DIR})
 
+set(reading_needs degen_recording)
+set(loops_needs Ceres::ceres)
+set(camera_needs degen_opencv)
 file(GLOB evaluations CONFIGURE_DEPENDS evaluate/*.cpp)
 foreach(source ${evaluations})
   get_filename_component(name ${source} NAME_WE)
-  degen_add_program(evaluate_${name} ${source})
+  if(NOT ${name}_needs OR TARGET "${${name}_needs}")
+    degen_add_program(evaluate_${name} ${source})
+    target_link_libraries(evaluate_${name} PRIVATE ${${name}_needs})
+  endif()
 endforeach()
-target_link_libraries(evaluate_reading PRIVATE degen_recording)
 
 degen_add_program(particle_sets EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/training/particle_sets.cpp)
 

@@ -7,6 +7,8 @@ set -euo pipefail
 source "$(dirname "$0")/../scripts/common.sh"
 
 need libbenchmark-dev
+[[ ${1:-} != loops ]] || need libceres-dev
+[[ ${1:-} != camera ]] || need libopencv-calib3d-dev libopencv-video-dev
 configure -DDEGEN_BUILD_BENCHMARKS=ON
 program=degen_speed
 if [[ -f $root/benchmarks/evaluate/${1:-}.cpp ]]; then

@@ -13,8 +13,6 @@ if(CMAKE_CROSSCOMPILING)
   return()
 endif()
 
-find_package(Ceres QUIET)
-
 # PCL's own package file looks for VTK, Qt and MPI, none of which these few libraries need.
 find_path(DEGEN_PCL_INCLUDE pcl/point_cloud.h PATH_SUFFIXES pcl-1.15 pcl-1.14 pcl-1.13 pcl-1.12 pcl-1.11 pcl-1.10)
 if(DEGEN_PCL_INCLUDE)

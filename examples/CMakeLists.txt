@@ -50,3 +50,16 @@ set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION O
 degen_add_program(particle_slam particle_slam/main.cpp)
 target_link_libraries(particle_slam PRIVATE CLI11::CLI11)
 target_compile_options(particle_slam PRIVATE $<$<CONFIG:Release>:-O2>)
+
+if(NOT TARGET Ceres::ceres OR NOT TARGET degen_geographic)
+  message(STATUS "lidar_slam is left out: it needs Ceres and GeographicLib (libceres-dev libgeographiclib-dev)")
+  return()
+endif()
+degen_add_program(lidar_slam lidar_slam/main.cpp lidar_slam/slam.cpp cli/odometry.cpp)
+target_link_libraries(lidar_slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json degen_recording Ceres::ceres
+                                         degen_geographic)
+set_target_properties(lidar_slam PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_options(lidar_slam PRIVATE $<$<CONFIG:Release>:-O2>)
+set_source_files_properties(lidar_slam/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
+degen_add_program(sample_loop lidar_slam/sample_loop.cpp)
+target_compile_options(sample_loop PRIVATE $<$<CONFIG:Release>:-O1>)

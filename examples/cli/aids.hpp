@@ -12,6 +12,21 @@
 
 namespace cli {
 
+/// Null for a file.
+inline const degen::Topic* topic_for(Source& source, const std::string& name, const std::set<degen::TopicKind>& kinds) {
+  const degen::Recording* recording = source.recording();
+  if (recording == nullptr || name.empty()) return nullptr;
+  const degen::Topic* topic = recording->find(name);
+  if (topic != nullptr && kinds.count(topic->kind) > 0) return topic;
+  if (std::filesystem::is_regular_file(name)) return nullptr;
+  std::vector<degen::Topic> choices;
+  for (const degen::Topic& other : recording->topics()) {
+    if (kinds.count(other.kind) > 0) choices.push_back(other);
+  }
+  throw degen::ReadError(source.path(),
+                         name + " is no file, and no topic of that kind; of those it holds " + list_of(choices));
+}
+
 /// A run's prior and IMU, from files or from topics, and brought to the LiDAR's frame.
 class Aids {
  public:
@@ -48,22 +63,6 @@ class Aids {
     Eigen::Isometry3d pose = shift_by(Eigen::Vector3d(values.data()));
     pose.linear() = rotation.normalized().toRotationMatrix();
     return pose;
-  }
-
-  /// Null for a file.
-  static const degen::Topic* topic_for(Source& source, const std::string& name,
-                                       const std::set<degen::TopicKind>& kinds) {
-    const degen::Recording* recording = source.recording();
-    if (recording == nullptr || name.empty()) return nullptr;
-    const degen::Topic* topic = recording->find(name);
-    if (topic != nullptr && kinds.count(topic->kind) > 0) return topic;
-    if (std::filesystem::is_regular_file(name)) return nullptr;
-    std::vector<degen::Topic> choices;
-    for (const degen::Topic& other : recording->topics()) {
-      if (kinds.count(other.kind) > 0) choices.push_back(other);
-    }
-    throw degen::ReadError(source.path(),
-                           name + " is no file, and no topic of that kind; of those it holds " + list_of(choices));
   }
 
   /// A pass of its own, so that it does not matter in what order the topics were written.

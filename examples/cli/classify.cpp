@@ -4,8 +4,6 @@
 
 namespace cli {
 
-std::vector<std::string> sensor_model_names() { return keys_of(sensor_models()); }
-
 int classify(const ClassifyArguments& arguments) {
   degen::Cloud cloud;
   const auto take_first = [&](Scan& scan) {

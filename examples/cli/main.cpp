@@ -1,11 +1,10 @@
-// The degen program: its command line. Exit codes: 0 answered, 1 a file failed, 2 wrong arguments.
+// The degen program: its command line.
 
 #include <CLI/CLI.hpp>
-#include <csignal>
 #include <functional>
 #include <iostream>
 
-#include "commands.hpp"
+#include "arguments.hpp"
 
 namespace {
 
@@ -17,12 +16,6 @@ CLI::App* add_command(CLI::App& app, const char* name, const char* help, int (*r
   return app.add_subcommand(name, help)->callback([run, &arguments, &chosen] {
     chosen = [run, &arguments] { return run(arguments); };
   });
-}
-
-void add_source_options(CLI::App* command, cli::SourceArguments& arguments) {
-  command->add_option("--topic", arguments.topic, "A recording's LiDAR topic, where it has several");
-  command->add_option("--from", arguments.from, "Leave out the scans before these seconds from the start");
-  command->add_option("--to", arguments.to, "Leave out the scans after these seconds from the start");
 }
 
 void add_paths(CLI::App* command, cli::ScanArguments& arguments) {
@@ -53,51 +46,14 @@ void add_normals_option(CLI::App* command, cli::ScanArguments& arguments) {
       ->check(CLI::IsMember({"neighbours", "patches"}));
 }
 
-void add_sensor_options(CLI::App* command, std::string& sensor, std::array<double, 3>& up) {
-  command->add_option("--sensor", sensor, "The sensor's beams, for classing points")
-      ->check(CLI::IsMember(cli::sensor_model_names()));
-  command->add_option("--up", up, "The direction against gravity, X Y Z")->delimiter(',');
-}
-
 void add_classify_options(CLI::App* command, cli::ClassifyArguments& arguments) {
   command->add_option("FILE", arguments.file, "One sweep, or a recording for its first")->required();
   add_source_options(command, arguments.source);
   command->add_option("--out,-o", arguments.out,
                       "Write a PCD with labels: 0 unknown, 1 ground, 2 wall, 3 roof, 4 edge");
-  add_sensor_options(command, arguments.sensor, arguments.up);
+  cli::add_sensor_options(command, arguments.sensor, arguments.up);
   command->add_option("--reach", arguments.reach, "Metres to a point's neighbours; 0 is the paper's 3x3 pixels");
   add_json(command, arguments.json);
-}
-
-void add_aid_options(CLI::App* command, cli::AidArguments& arguments) {
-  command->add_option("--prior", arguments.prior,
-                      "Another odometry: a TUM, KITTI or EuRoC file, or an Odometry or tf topic");
-  command->add_option("--imu", arguments.imu, "An IMU: a file in EuRoC's columns, or a topic");
-  command
-      ->add_option("--extrinsic", arguments.extrinsic,
-                   "The LiDAR's pose in the IMU's frame, or without one in the prior's: X Y Z QX QY QZ QW")
-      ->expected(7)
-      ->allow_extra_args(false)
-      ->delimiter(',');
-}
-
-void add_odometry_options(CLI::App* command, cli::OdometryArguments& arguments) {
-  command->add_option("PATH", arguments.folder, "A folder of scans, taken in natural order, or a recording")
-      ->required();
-  command->add_option("--out,-o", arguments.out, "The trajectory to write, a line a scan")->required();
-  add_source_options(command, arguments.source);
-  add_aid_options(command, arguments.aids);
-  command->add_flag("--no-intensity", arguments.no_intensity, "Go by the shapes alone");
-  command->add_option("--format", arguments.format, "auto is KITTI for a .kitti file, else TUM")
-      ->check(CLI::IsMember({"auto", "tum", "kitti"}));
-  command->add_option("--method", arguments.method, "Ours, none for no handling, or one paper's pipeline")
-      ->check(CLI::IsMember(cli::method_names()));
-  command->add_option("--spacing", arguments.spacing, "Metres between the features that are matched");
-  command->add_option("--min-range", arguments.min_range, "Ignore points this close to the sensor, in metres");
-  command->add_option("--max-range", arguments.max_range, "Ignore points farther than this, in metres");
-  command->add_option("--map-radius", arguments.map_radius, "Metres about the sensor that the map keeps");
-  add_sensor_options(command, arguments.sensor, arguments.up);
-  command->add_flag("--quiet,-q", arguments.quiet, "Show no progress");
 }
 
 void add_simulate_options(CLI::App* command, cli::SimulateArguments& arguments) {
@@ -175,18 +131,5 @@ int run(int argc, char** argv) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is a failed write like any other.
-  try {
-    const int code = run(argc, argv);
-    if (std::cout.flush()) return code;
-    std::cerr << "degen: cannot write to standard output\n";
-  } catch (const std::invalid_argument& error) {
-    std::cerr << error.what() << '\n';
-    return 2;
-  } catch (const std::bad_alloc&) {
-    std::cerr << "degen: not enough memory\n";
-  } catch (const std::exception& error) {
-    std::cerr << "degen: " << error.what() << '\n';
-  }
-  return 1;
+  return cli::exit_code_of([&] { return run(argc, argv); });
 }

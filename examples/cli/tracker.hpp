@@ -20,6 +20,13 @@ class Tracker {
 
   [[nodiscard]] const degen::Odometry& odometry() const { return odometry_; }
 
+  /// The last scan in the sensor's frame, as from the middle of its sweep.
+  [[nodiscard]] Eigen::Matrix3Xd deskewed(const Scan& scan) const {
+    if (sweep_share_ == 0) return in_sensor_frame(scan.cloud);
+    const degen::Vector6d step = degen::se3_log(odometry_.prediction().last_pose.inverse() * odometry_.pose());
+    return degen::deskew(in_sensor_frame(scan.cloud), scan.cloud.times, degen::se3_exp(sweep_share_ * step));
+  }
+
   /// Says what there is to say of the whole run.
   void finish() const {
     const std::string fault = prior_check_.fault();
@@ -41,6 +48,7 @@ class Tracker {
       info.sweep_share = std::min(1.0, *timing.duration / (*info.time - *last_time_));
     }
     last_time_ = info.time;
+    sweep_share_ = timing.duration ? info.sweep_share : 0;
     info.intensities = cloud.intensities;
     imu_.feed(odometry_, info.time);
     degen::Registration result = odometry_.update(in_sensor_frame(cloud), info);
@@ -71,7 +79,7 @@ class Tracker {
   }
 
   [[nodiscard]] std::optional<double> duration() const {
-    return period_ ? std::optional(*period_ * static_cast<double>(count_)) : std::nullopt;
+    return period_ ? std::optional(*period_ * static_cast<double>(count_ - 1)) : std::nullopt;
   }
 
   /// What only two scans together can show. One that is unreadable is named when its turn comes.
@@ -143,7 +151,8 @@ class Tracker {
   degen::Trajectory trajectory_;
   std::optional<double> last_time_;
   std::optional<double> last_stamp_;
-  double to_middle_ = 0;  ///< Seconds from a stamp.
+  double to_middle_ = 0;    ///< Seconds from a stamp.
+  double sweep_share_ = 0;  ///< The last scan's; 0 without point times.
   PriorCheck prior_check_;
   bool ignores_viewpoints_ = false;
   bool ignores_point_times_ = false;

@@ -1,6 +1,7 @@
 #pragma once
 
-// The analysis API in one include. Files (io/), the simulator (sim/), adapters/ and particle/ are included separately.
+// The analysis API in one include. Files (io/), the simulator (sim/), adapters/, particle/ and loops
+// (geometry/scan_context.hpp, registration/loops.hpp) are included separately.
 
 #include "degen/core/layout.hpp"
 #include "degen/core/se3.hpp"
@@ -23,7 +24,6 @@
 #include "degen/geometry/adaptive_voxels.hpp"
 #include "degen/geometry/classify.hpp"
 #include "degen/geometry/downsample.hpp"
-
 #include "degen/geometry/neighbour_normals.hpp"
 #include "degen/geometry/range_image.hpp"
 #include "degen/geometry/sensor_model.hpp"

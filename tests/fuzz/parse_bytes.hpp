@@ -2,6 +2,7 @@
 
 #include <degen/io/read_carmen.hpp>
 #include <degen/io/read_cloud.hpp>
+#include <degen/io/read_gnss.hpp>
 #include <degen/io/read_imu.hpp>
 #include <degen/io/trajectory.hpp>
 #include <sstream>
@@ -21,6 +22,8 @@ inline bool parse_bytes(const std::string& name, const std::string& bytes) {
       }
     } else if (extension == ".imu") {
       degen::detail::parse_imu(input);
+    } else if (extension == ".gnss") {
+      degen::detail::parse_gnss(input);
     } else if (extension == ".clf") {
       degen::detail::parse_carmen(input);
     } else {

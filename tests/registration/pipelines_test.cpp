@@ -31,7 +31,7 @@ TEST_CASE("on open ground with wheels, the pipelines that hold a direction beat 
 }
 
 TEST_CASE("door frames hold the pipelines that match edges, and our own, from a standing start", "[registration]") {
-  const recordings::Recording run = recordings::record(door_frames(), sparse_rings(), recordings::stroll(1), 5);
+  const recordings::Recording run = recordings::record(door_frames(), sparse_rings(), recordings::stroll(1.6), 6);
   const double control = error_of_method(run, Aid::none, degen::odometry_options(Method::plain));
   for (const Method method : {Method::damm_loam, Method::switch_slam}) {
     CAPTURE(method);

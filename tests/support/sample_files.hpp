@@ -82,6 +82,7 @@ inline std::map<std::string, std::string> fuzz_seeds() {
   seeds.erase("UPPER.CSV");
   seeds["plain.tum"] = "# time x y z qx qy qz qw\n1.5 1 2 3 0 0 0 1\n2.5 1 2 4 0 0.6 0 0.8\n";
   seeds["euroc.imu"] = "#timestamp [ns],w_x,w_y,w_z,a_x,a_y,a_z\n0,1,2,3,4,5,6\n5000000,0,0,0,0,0,9.8\n";
+  seeds["fixes.gnss"] = "time,lat,lon,alt,sigma\n1,48.1,11.5,520,2\n2,48.2,11.5,,\n";
   seeds["kitti.tum"] = "0 -1 0 1 1 0 0 2 0 0 1 3\n";
   seeds["front.clf"] =
       "PARAM robot_front_laser_max 30 host 0\nODOM 0 0 0\nFLASER 3 1.5 2 81.83 1 2 0.5 3 4 0.25 77.5 host 0\n";

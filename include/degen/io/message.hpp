@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "degen/core/gnss_fix.hpp"
 #include "degen/core/imu_sample.hpp"
 #include "degen/core/planar_scan.hpp"
 #include "degen/io/cloud.hpp"
@@ -17,6 +18,7 @@ enum class TopicKind : std::uint8_t {
   imu,
   odometry,
   transforms,  ///< tf and tf_static.
+  gnss,        ///< NavSatFix.
 };
 
 struct Topic {
@@ -34,7 +36,7 @@ struct FramePose {
   Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
 };
 
-/// A decoded message. Of the last four members, only the one for its kind is filled.
+/// A decoded message. Of the last five members, only the one for its kind is filled.
 struct Message {
   std::string topic;
   TopicKind kind = TopicKind::other;
@@ -45,6 +47,7 @@ struct Message {
   PlanarScan scan;  ///< Ranges outside the scanner's limits are NaN.
   ImuSample imu;
   std::vector<FramePose> poses;  ///< An odometry's one, or the transforms.
+  GnssFix fix;                   ///< Not valid where the receiver had none.
 };
 
 }  // namespace degen

@@ -16,7 +16,7 @@ enum class FeatureKind : std::uint8_t {
   patches,     ///< The default detector's planes, which have no phantom normals, and samples of all else that is solid.
   neighbours,  ///< Voxels with normals from 20 neighbours, as in most hosts.
   classes,     ///< DAMM-LOAM's classes, each downsampled alone. Edges and unknown points are not planar.
-  edges,       ///< `neighbours`, and LOAM's edges, which are matched to lines.
+  edges,       ///< `patches`, and LOAM's edges, which are matched to lines.
 };
 
 namespace detail {
@@ -69,15 +69,15 @@ class Features {
   }
 
   void extract(const PointView& scan) {
-    if (kind_ == FeatureKind::patches) {
+    if (are_marks()) {
       own_marks_.look(scan);
-      return take(own_marks_);
+      take(own_marks_);
+      if (kind_ == FeatureKind::edges) add_edges(scan);
+      return;
     }
     items_.clear();
     usable_points_ = count_usable(scan);
-    if (kind_ == FeatureKind::classes) return add_classes(scan);
-    add_neighbour_normals(scan);
-    if (kind_ == FeatureKind::edges) add_edges(scan);
+    kind_ == FeatureKind::classes ? add_classes(scan) : add_neighbour_normals(scan);
   }
 
   /// For `patches`, from a sweep that has been looked at already.
@@ -101,6 +101,7 @@ class Features {
   }
 
   [[nodiscard]] FeatureKind kind() const { return kind_; }
+  [[nodiscard]] bool are_marks() const { return kind_ == FeatureKind::patches || kind_ == FeatureKind::edges; }
   [[nodiscard]] const std::vector<Feature>& items() const { return items_; }
   [[nodiscard]] Eigen::Index usable_points() const { return usable_points_; }
 
@@ -111,9 +112,7 @@ class Features {
   [[nodiscard]] double unit() const { return std::max(1.0, scale_ / usual_scale); }
 
   /// The evidence that can speak against a free motion by accident, among some matches.
-  [[nodiscard]] double few(std::size_t matches) const {
-    return kind_ == FeatureKind::patches ? few_ : few_among(matches);
-  }
+  [[nodiscard]] double few(std::size_t matches) const { return are_marks() ? few_ : few_among(matches); }
 
  private:
   static constexpr double thing_size = 1;    ///< Metres: a bush, or a length of a pole.

@@ -13,7 +13,7 @@ class KdTree {
  public:
   using Scalar = typename Point::Scalar;
 
-  explicit KdTree(const std::vector<Point>& points) : source_{points}, index_(3, source_) {}
+  explicit KdTree(const std::vector<Point>& points) : source_{points}, index_(size, source_) {}
 
   /// Fills in up to k neighbours, nearest first, and returns how many there are.
   std::size_t nearest(const Point& query, std::size_t k, std::uint32_t* indices, Scalar* squared_distances) const {
@@ -21,6 +21,8 @@ class KdTree {
   }
 
  private:
+  static constexpr int size = Point::SizeAtCompileTime;
+
   struct Source {
     const std::vector<Point>& points;
     [[nodiscard]] std::size_t kdtree_get_point_count() const { return points.size(); }
@@ -32,7 +34,7 @@ class KdTree {
   };
 
   Source source_;
-  nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<Scalar, Source>, Source, 3, std::uint32_t> index_;
+  nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<Scalar, Source>, Source, size, std::uint32_t> index_;
 };
 
 }  // namespace degen::detail

@@ -42,8 +42,9 @@ class ShadeSearch {
     }
     if (fixed.held_by_intensity > 0) fixed.report = report;
     put_free_first(fixed.report);
-    if (fixed.held_by_intensity == 0 && static_cast<double>(edges_.size()) > few)
-      recent.renew_shades(sweep, fixed.pose);
+    // While most edges are where they were, the sensor may be creeping, and only the old ones will show it.
+    const bool has_changed = static_cast<double>(edges_.size()) > few && 2 * edges_.size() > sweep.shade_edges().size();
+    if (fixed.held_by_intensity == 0 && has_changed) recent.renew_shades(sweep, fixed.pose);
   }
 
  private:

@@ -21,10 +21,14 @@ class LocalMap {
 
   /// The first sight of a place is kept, so that later scans are held to it and not to each other.
   void insert(const Features& features, const Eigen::Isometry3d& pose, double spacing) {
-    const bool rescales = size_ == 0 || std::abs(std::log2(features.unit() / unit_)) > 1;
-    if (rescales) unit_ = features.unit();
+    insert(features.items(), features.unit(), pose, spacing);
+  }
+
+  void insert(const std::vector<Feature>& features, double unit, const Eigen::Isometry3d& pose, double spacing) {
+    const bool rescales = size_ == 0 || std::abs(std::log2(unit / unit_)) > 1;
+    if (rescales) unit_ = unit;
     if (rescales || (pose.translation() - centre_).norm() > stray_share * radius()) rebuild_about(pose.translation());
-    for (Feature feature : features.items()) {
+    for (Feature feature : features) {
       if (feature.point.norm() > radius()) continue;
       feature.point = pose * feature.point;
       feature.normal = pose.linear() * feature.normal;

@@ -18,7 +18,7 @@ class Matches {
 
   /// Takes at most `most` of the features, evenly, with no partners yet.
   void choose(const Features& source, const LocalMap& map, std::size_t most) {
-    sure_normals_ = source.kind() == FeatureKind::patches;
+    sure_normals_ = source.are_marks();
     unit_ = map.unit();
     misfit_ = 1;
     partners_.clear();

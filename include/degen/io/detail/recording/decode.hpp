@@ -21,6 +21,7 @@ inline TopicKind kind_of_type(std::string type) {
   if (type == "sensor_msgs/PointCloud2" || is_livox_type(type)) return TopicKind::cloud;
   if (type == "sensor_msgs/LaserScan") return TopicKind::planar_scan;
   if (type == "sensor_msgs/Imu") return TopicKind::imu;
+  if (type == "sensor_msgs/NavSatFix") return TopicKind::gnss;
   if (type == "nav_msgs/Odometry") return TopicKind::odometry;
   return type == "tf2_msgs/TFMessage" || type == "tf/tfMessage" ? TopicKind::transforms : TopicKind::other;
 }
@@ -134,6 +135,19 @@ inline void read_laser_scan(Wire& wire, PlanarScan& scan) {
   }
 }
 
+inline GnssFix read_fix(Wire& wire, double time) {
+  const bool has_fix = wire.get<std::int8_t>() >= 0;
+  wire.get<std::uint16_t>();
+  const Eigen::Vector3d place = read_vector<double>(wire);
+  GnssFix fix{time, has_fix ? place[0] : std::numeric_limits<double>::quiet_NaN(), place[1], place[2]};
+  for (int i = 0; i < 9; ++i) {
+    const auto variance = wire.get<double>();
+    if (i % 4 == 0 && is_positive(variance)) fix.deviation[i / 4] = std::sqrt(variance);
+  }
+  if (wire.get<std::uint8_t>() == 0) fix.deviation.setZero();  // The covariance is unknown.
+  return fix;
+}
+
 /// Fills a message of a known kind, keeping its memory. Throws Damage.
 inline void decode(Wire wire, std::string_view type, Message& message) {
   message.poses.clear();
@@ -148,6 +162,10 @@ inline void decode(Wire wire, std::string_view type, Message& message) {
   if (message.kind == TopicKind::planar_scan) return read_laser_scan(wire, message.scan);
   if (message.kind == TopicKind::cloud)
     return is_livox_type(type) ? read_livox_cloud(wire, message.cloud) : read_point_cloud(wire, message.cloud);
+  if (message.kind == TopicKind::gnss) {
+    message.fix = read_fix(wire, message.time);
+    return;
+  }
   message.imu.time = message.time;
   skip_doubles(wire, 4 + 9);
   message.imu.angular_velocity = read_vector<double>(wire);

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <functional>
+#include <iostream>
+
+#include "commands.hpp"
+
+// The parts of a command line that degen and lidar_slam share.
+
+namespace cli {
+
+inline void add_source_options(CLI::App* command, SourceArguments& arguments) {
+  command->add_option("--topic", arguments.topic, "A recording's LiDAR topic, where it has several");
+  command->add_option("--from", arguments.from, "Leave out the scans before these seconds from the start");
+  command->add_option("--to", arguments.to, "Leave out the scans after these seconds from the start");
+}
+
+inline void add_sensor_options(CLI::App* command, std::string& sensor, std::array<double, 3>& up) {
+  command->add_option("--sensor", sensor, "The sensor's beams, for classing points")
+      ->check(CLI::IsMember(sensor_model_names()));
+  command->add_option("--up", up, "The direction against gravity, X Y Z")->delimiter(',');
+}
+
+inline void add_aid_options(CLI::App* command, AidArguments& arguments) {
+  command->add_option("--prior", arguments.prior,
+                      "Another odometry: a TUM, KITTI or EuRoC file, or an Odometry or tf topic");
+  command->add_option("--imu", arguments.imu, "An IMU: a file in EuRoC's columns, or a topic");
+  command
+      ->add_option("--extrinsic", arguments.extrinsic,
+                   "The LiDAR's pose in the IMU's frame, or without one in the prior's: X Y Z QX QY QZ QW")
+      ->expected(7)
+      ->allow_extra_args(false)
+      ->delimiter(',');
+}
+
+inline void add_odometry_options(CLI::App* command, OdometryArguments& arguments) {
+  command->add_option("PATH", arguments.folder, "A folder of scans, taken in natural order, or a recording")
+      ->required();
+  command->add_option("--out,-o", arguments.out, "The trajectory to write, a line a scan")->required();
+  add_source_options(command, arguments.source);
+  add_aid_options(command, arguments.aids);
+  command->add_flag("--no-intensity", arguments.no_intensity, "Go by the shapes alone");
+  command->add_option("--format", arguments.format, "auto is KITTI for a .kitti file, else TUM")
+      ->check(CLI::IsMember({"auto", "tum", "kitti"}));
+  command->add_option("--method", arguments.method, "Ours, none for no handling, or one paper's pipeline")
+      ->check(CLI::IsMember(method_names()));
+  command->add_option("--spacing", arguments.spacing, "Metres between the features that are matched");
+  command->add_option("--min-range", arguments.min_range, "Ignore points this close to the sensor, in metres");
+  command->add_option("--max-range", arguments.max_range, "Ignore points farther than this, in metres");
+  command->add_option("--map-radius", arguments.map_radius, "Metres about the sensor that the map keeps");
+  add_sensor_options(command, arguments.sensor, arguments.up);
+  command->add_flag("--quiet,-q", arguments.quiet, "Show no progress");
+}
+
+/// Runs a program. Exit codes: 0 answered, 1 a file failed, 2 wrong arguments.
+inline int exit_code_of(const std::function<int()>& program) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is a failed write like any other.
+  try {
+    const int code = program();
+    if (std::cout.flush()) return code;
+    std::cerr << "degen: cannot write to standard output\n";
+  } catch (const std::invalid_argument& error) {
+    std::cerr << error.what() << '\n';
+    return 2;
+  } catch (const std::bad_alloc&) {
+    std::cerr << "degen: not enough memory\n";
+  } catch (const std::exception& error) {
+    std::cerr << "degen: " << error.what() << '\n';
+  }
+  return 1;
+}
+
+}  // namespace cli

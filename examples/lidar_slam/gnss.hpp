@@ -1,0 +1,118 @@
+#pragma once
+
+#include <GeographicLib/LocalCartesian.hpp>
+#include <degen/adapters/pose_graph.hpp>
+#include <degen/io/read_gnss.hpp>
+
+#include "../cli/aids.hpp"
+#include "slam.hpp"
+
+namespace lidar_slam {
+
+/// A run's GNSS fixes, from a file or a topic, in a local frame of east, north and up.
+class Gnss {
+ public:
+  Gnss(cli::Source& source, const Arguments& arguments) : name_(arguments.gnss) {
+    if (name_.empty()) return;
+    const degen::Topic* topic = cli::topic_for(source, name_, {degen::TopicKind::gnss});
+    if (topic != nullptr) read_topic(source, *topic);
+    if (topic == nullptr) fixes_ = degen::read_gnss(name_);
+    if (!arguments.antenna.empty()) antenna_ = Eigen::Vector3d(arguments.antenna.data());
+    const degen::GnssFix& origin = first_sound_fix();
+    frame_.Reset(origin.latitude, origin.longitude, std::isfinite(origin.altitude) ? origin.altitude : 0);
+  }
+
+  /// Each goes to the next pose, with the way back from there as a part of the antenna's arm.
+  [[nodiscard]] std::vector<degen::PositionFix> fixes_along(const degen::Trajectory& run) const {
+    std::vector<degen::PositionFix> along;
+    for (const degen::GnssFix& fix : fixes_) {
+      const std::optional<Eigen::Isometry3d> pose = run.at(fix.time, time_slack);
+      if (!pose) continue;
+      degen::PositionFix& local = along.emplace_back();
+      local.pose = std::lower_bound(run.times.begin(), run.times.end() - 1, fix.time) - run.times.begin();
+      local.antenna = run.poses[local.pose].inverse() * (*pose * antenna_);
+      const bool has_height = std::isfinite(fix.altitude);
+      frame_.Forward(fix.latitude, fix.longitude, has_height ? fix.altitude : frame_.HeightOrigin(), local.position.x(),
+                     local.position.y(), local.position.z());
+      Eigen::Vector3d deviation =
+          fix.deviation.minCoeff() > 0 ? fix.deviation : Eigen::Vector3d(usual, usual, 2 * usual);
+      if (!has_height) deviation.z() = unknown;
+      local.covariance = deviation.cwiseMax(least).cwiseMin(unknown).cwiseAbs2().asDiagonal();
+    }
+    return along;
+  }
+
+  /// After the optimisation.
+  void check(const std::vector<degen::PositionFix>& used, const std::vector<Eigen::Isometry3d>& poses) const {
+    if (fixes_.empty()) return;
+    if (used.empty()) {
+      throw degen::ReadError(name_, "its times, " + cli::fixed(fixes_.front().time, 3) + " to " +
+                                        cli::fixed(fixes_.back().time, 3) +
+                                        " s, do not meet the scans'; the poses were written without it");
+    }
+    const auto wild = std::count_if(used.begin(), used.end(), [&](const degen::PositionFix& fix) {
+      const Eigen::Vector3d error = poses[fix.pose] * fix.antenna - fix.position;
+      return error.dot(fix.covariance.inverse() * error) > wild_deviations * wild_deviations;
+    });
+    if (wild > 0) {
+      cli::complain("warning: " + name_ + ": " + std::to_string(wild) + " of " + std::to_string(used.size()) +
+                    " fixes disagree with the run, and count for little");
+    }
+  }
+
+  [[nodiscard]] std::string describe(std::size_t used) const {
+    if (used == 0) return "";
+    return "; " + std::to_string(used) + " fixes; poses are east, north and up of latitude " +
+           cli::fixed(frame_.LatitudeOrigin(), 8) + ", longitude " + cli::fixed(frame_.LongitudeOrigin(), 8) +
+           ", altitude " + cli::fixed(frame_.HeightOrigin(), 3);
+  }
+
+ private:
+  static constexpr double time_slack = 0.11;  ///< Seconds that a fix may lie outside the run: about one sweep.
+  static constexpr double usual = 1.5;        ///< Metres of deviation, level, for a plain receiver that states none;
+  static constexpr double least = 0.02;       ///< for the best RTK;
+  static constexpr double unknown = 1000;     ///< and for what was not measured.
+  static constexpr double wild_deviations = 6;
+
+  void read_topic(cli::Source& source, const degen::Topic& topic) {
+    std::string lidar_frame;
+    source.for_each([&](cli::Scan& scan) {
+      lidar_frame = scan.frame;
+      return false;
+    });
+    std::vector<std::string> names{topic.name};
+    for (const degen::Topic& other : source.recording()->topics()) {
+      if (other.kind == degen::TopicKind::transforms) names.push_back(other.name);
+    }
+    cli::Frames frames;
+    std::string own_frame;
+    source.recording()->read(names, [&](const degen::Message& message) {
+      for (const degen::FramePose& edge : message.poses) frames.add(edge);
+      if (message.kind != degen::TopicKind::gnss || !message.fix.is_valid()) return true;
+      fixes_.push_back(message.fix);
+      own_frame = message.frame;
+      return true;
+    });
+    if (fixes_.empty()) throw degen::ReadError(source.path(), topic.name + " has no valid fix");
+    if (const auto mount = frames.pose_of(own_frame, lidar_frame)) antenna_ = mount->translation();
+  }
+
+  /// The first that has two others near it. From a wild one, the frame's up would be another place's.
+  [[nodiscard]] const degen::GnssFix& first_sound_fix() const {
+    constexpr double near = 0.01;  // Degrees.
+    const auto are_near = [&](std::size_t a, std::size_t b) {
+      return std::hypot(fixes_[a].latitude - fixes_[b].latitude, fixes_[a].longitude - fixes_[b].longitude) < near;
+    };
+    for (std::size_t i = 0; i + 2 < fixes_.size(); ++i) {
+      if (are_near(i, i + 1) && are_near(i, i + 2)) return fixes_[i];
+    }
+    return fixes_.front();
+  }
+
+  std::string name_;
+  std::vector<degen::GnssFix> fixes_;
+  Eigen::Vector3d antenna_ = Eigen::Vector3d::Zero();
+  GeographicLib::LocalCartesian frame_;
+};
+
+}  // namespace lidar_slam

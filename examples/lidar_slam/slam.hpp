@@ -1,0 +1,19 @@
+#pragma once
+
+#include "../cli/commands.hpp"
+
+namespace lidar_slam {
+
+struct Arguments {
+  cli::OdometryArguments odometry;
+  std::string map;
+  std::string picture;  ///< Empty: beside the trajectory.
+  std::string loops;
+  std::string gnss;             ///< A file or a topic.
+  std::vector<double> antenna;  ///< x y z, or empty.
+};
+
+/// Returns the exit code.
+int run(const Arguments& arguments);
+
+}  // namespace lidar_slam
