@@ -52,10 +52,12 @@ void print_campus(const std::filesystem::path& folder) {
   }
 }
 
-void print_rings() {
-  std::printf("\n| ring | loops | worst loop | odometry | equal covariances | ours |\n|---|---|---|---|---|---|\n");
+void print_rings(bool with_lockers) {
+  std::printf(
+      "\n| %s bare corridors | loops | worst loop | odometry | equal covariances | ours |\n|---|---|---|---|---|---|\n",
+      with_lockers ? "two" : "four");
   for (int seed = 11; seed <= 15; ++seed) {
-    const Recording run = mapped_runs::round_the_ring(seed);
+    const Recording run = mapped_runs::round_the_ring(seed, with_lockers);
     const real_runs::Error error = real_runs::error_against(run.truth);
     const degen::PoseGraph graph = mapped_runs::graph_of(run, Aid::prior);
     std::printf("| seed %d | %zu | %.2f | %.2f | %.2f | %.2f |\n", seed, graph.loops.size(),
@@ -142,7 +144,8 @@ void print_index() {
 
 int main(int argc, char** argv) try {
   if (argc > 1) loops::print_campus(std::filesystem::path(argv[1]) / "sequences/campus-livox");
-  loops::print_rings();
+  loops::print_rings(false);
+  loops::print_rings(true);
   loops::print_tunnel();
   loops::print_index();
   return 0;

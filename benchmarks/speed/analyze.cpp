@@ -11,8 +11,10 @@
 namespace speed {
 namespace {
 
-std::function<void()> analyze_afresh(const Eigen::Matrix3Xf& points) {
-  return [=] { benchmark::DoNotOptimize(degen::analyze(points)); };
+std::function<void()> analyze_afresh(const Eigen::Matrix3Xf& points, degen::SimdPath path = degen::best_simd_path()) {
+  degen::AnalyzeOptions options;
+  options.simd = path;
+  return [=] { benchmark::DoNotOptimize(degen::analyze(points, options)); };
 }
 
 Eigen::Matrix3Xf dense_street() {
@@ -24,13 +26,19 @@ Eigen::Matrix3Xf dense_street() {
 }  // namespace
 
 void add_analyze_rows(const Frames& frames, Table& table) {
-  const auto add = [&](const Frame& frame, double target) {
-    table.push_back({"analyze, " + frame.name, "voxels, 20-neighbour normals, Eigen", target,
-                     analyze_afresh(frame.points),
+  const degen::SimdPath best = degen::best_simd_path();
+  const auto add = [&](const Frame& frame, double target, degen::SimdPath path) {
+    table.push_back({"analyze, " + frame.name + (path == best ? "" : std::string(", forced to ") + to_string(path)),
+                     "voxels, 20-neighbour normals, Eigen", target, analyze_afresh(frame.points, path),
                      [=] { benchmark::DoNotOptimize(neighbour_analysis(frame.points)); }});
   };
-  for (const Frame& frame : frames.streets) add(frame, 10);
-  for (const Frame& frame : frames.corridors) add(frame, 3);
+  const Frame& street = frames.streets.back();
+  for (const Frame& frame : frames.streets) add(frame, 20, best);
+  if (best == degen::SimdPath::avx512) add(street, 20, degen::SimdPath::avx2);
+  table.push_back({"analyze, " + street.name, "our scalar path", 2.5, analyze_afresh(street.points),
+                   analyze_afresh(street.points, degen::SimdPath::scalar)});
+  for (const Frame& frame : frames.corridors) add(frame, 5, best);
+  for (const Frame& frame : frames.maps) add(frame, 3, best);
   const auto once = analyze_afresh(frames.streets.front().points);
   table.push_back(
       {"analyze, ten times the street's points", "twelve runs on the street", 1, analyze_afresh(dense_street()), [=] {

@@ -24,12 +24,13 @@ void add_hessian_rows(Table& table) {
   };
   const degen::SimdPath best = degen::best_simd_path();
   const std::string job = "point-to-plane H and b, 32,768 float points";
-  table.push_back({job, "Eigen loop in double", 6, ours(best), loop(eigen_loop<double>)});
+  table.push_back({job, "Eigen loop in double", best == degen::SimdPath::avx512 ? 10.0 : 7.0, ours(best),
+                   loop(eigen_loop<double>)});
   table.push_back({job, "Eigen loop in float, -march=native", 0, ours(best), loop(native_eigen_loop)});
   for (const degen::SimdPath path : {degen::SimdPath::avx2, degen::SimdPath::sse2}) {
     if (path == best || !degen::is_supported(path)) continue;
-    table.push_back(
-        {job + ", forced to " + to_string(path), "Eigen loop in double", 0, ours(path), loop(eigen_loop<double>)});
+    table.push_back({job + ", forced to " + to_string(path), "Eigen loop in double",
+                     path == degen::SimdPath::avx2 ? 7.0 : 0.0, ours(path), loop(eigen_loop<double>)});
   }
 }
 

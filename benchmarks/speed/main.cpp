@@ -29,7 +29,7 @@ class Fastest : public benchmark::BenchmarkReporter {
 
 speed::Frames load_frames(const std::filesystem::path& data) {
   namespace sim = degen::sim;
-  speed::Frames frames{data, {}, {}};
+  speed::Frames frames{data, {}, {}, {}};
   frames.streets.push_back(
       {"simulated 64-beam street", sim::simulate(sim::street(), sim::spinning64()).points.cast<float>()});
   frames.corridors.push_back({"simulated 16-beam corridor", sim::simulate(sim::corridor()).points.cast<float>()});
@@ -39,6 +39,7 @@ speed::Frames load_frames(const std::filesystem::path& data) {
   };
   frames.streets.push_back({"real 64-beam street", real("real/street-hdl64.pcd")});
   frames.corridors.push_back({"real 16-beam corridor", real("real/corridor-vlp16-a.pcd")});
+  frames.maps.push_back({"real map of a mine", real("sweeps/mine-map.pcd")});
   return frames;
 }
 
@@ -80,6 +81,7 @@ int main(int argc, char** argv) try {
   Fastest fastest;
   benchmark::RunSpecifiedBenchmarks(&fastest);
   print_table(table, fastest.milliseconds);
+  speed::print_slowest_scans(frames);
   speed::print_working_memory(frames);
   return 0;
 } catch (const std::exception& error) {

@@ -29,11 +29,13 @@ struct Frames {
   std::filesystem::path data;
   std::vector<Frame> streets;    ///< 64 beams, about 120,000 points.
   std::vector<Frame> corridors;  ///< 16 beams, about 28,000 points.
+  std::vector<Frame> maps;
 };
 
 void add_kernel_rows(Table& table);
 void add_analyze_rows(const Frames& frames, Table& table);
 void add_method_rows(const Frames& frames, Table& table);
+void print_slowest_scans(const Frames& frames);
 void print_working_memory(const Frames& frames);
 
 }  // namespace speed

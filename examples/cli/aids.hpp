@@ -23,8 +23,8 @@ inline const degen::Topic* topic_for(Source& source, const std::string& name, co
   for (const degen::Topic& other : recording->topics()) {
     if (kinds.count(other.kind) > 0) choices.push_back(other);
   }
-  throw degen::ReadError(source.path(),
-                         name + " is no file, and no topic of that kind; of those it holds " + list_of(choices));
+  throw degen::ReadError(source.path(), name + " is no file, and no topic of that kind; of those it holds " +
+                                            (choices.empty() ? "none" : list_of(choices)));
 }
 
 /// A run's prior and IMU, from files or from topics, and brought to the LiDAR's frame.

@@ -70,8 +70,9 @@ void list_topics(const std::string& path, bool json) {
     std::cout << printable(path) << ": " << fixed(recording.end() - recording.start(), 1) << " s from "
               << fixed(recording.start(), 3) << '\n';
   for (const degen::Topic& topic : recording.topics()) {
-    if (json) print({{"file", path}, {"topic", topic.name}, {"type", topic.type}, {"messages", topic.messages}});
-    if (!json) std::cout << std::setw(9) << topic.messages << "  " << printable(topic.name + "  " + topic.type) << '\n';
+    if (json) print({{"file", path}, {"topic", topic.name}, {"type", topic.type}, {"messages", topic.message_count}});
+    if (!json)
+      std::cout << std::setw(9) << topic.message_count << "  " << printable(topic.name + "  " + topic.type) << '\n';
   }
 }
 

@@ -46,6 +46,11 @@ inline std::string printable(std::string text) {
 
 inline void complain(const std::string& message) { std::cerr << "degen: " << printable(message) << '\n'; }
 
+/// A pipe, a device, or a link such as /dev/stdout: it is written only once.
+inline bool may_be_stream(const std::filesystem::path& path) {
+  return std::filesystem::is_symlink(path) || std::filesystem::is_other(path);
+}
+
 /// Finds the commonest fault of an output path before the work, rather than after it.
 inline void check_writable(const std::filesystem::path& path) {
   if (!std::filesystem::is_directory(std::filesystem::absolute(path).parent_path())) {

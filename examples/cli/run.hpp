@@ -38,7 +38,7 @@ class Run {
   /// The file is replaced, whole, every second and on an interrupt, so that no way of stopping loses the run.
   void track(const OnScan& on_scan) {
     for (const int signal : {SIGINT, SIGTERM, SIGHUP}) std::signal(signal, [](int number) { stop_signal = number; });
-    const bool replaceable = !std::filesystem::is_other(arguments_.out);
+    const bool replaceable = !may_be_stream(arguments_.out);
     Every checkpoint(1);
     Progress progress(!arguments_.quiet);
     source_.for_each([&](Scan& scan) {

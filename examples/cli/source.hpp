@@ -59,7 +59,9 @@ class Source {
   [[nodiscard]] degen::Recording* recording() { return recording_ ? &*recording_ : nullptr; }
   [[nodiscard]] const degen::Topic& topic() const { return topic_; }
   [[nodiscard]] bool is_planar() const { return !log_.empty() || topic_.kind == degen::TopicKind::planar_scan; }
-  [[nodiscard]] std::size_t size() const { return recording_ ? topic_.messages : std::max(log_.size(), files_.size()); }
+  [[nodiscard]] std::size_t size() const {
+    return recording_ ? topic_.message_count : std::max(log_.size(), files_.size());
+  }
 
   /// The mean seconds between scans, where that is known.
   [[nodiscard]] std::optional<double> period() const {
@@ -106,7 +108,7 @@ class Source {
     for (const degen::Topic& topic : recording.topics()) {
       const bool is_scan =
           topic.kind == degen::TopicKind::cloud || (topic.kind == degen::TopicKind::planar_scan && !only_clouds);
-      if (is_scan && topic.messages > 0 && (arguments_.topic.empty() || &topic == named)) choices.push_back(topic);
+      if (is_scan && topic.message_count > 0 && (arguments_.topic.empty() || &topic == named)) choices.push_back(topic);
     }
     if (choices.size() == 1) return choices[0];
     if (choices.size() > 1)

@@ -20,6 +20,8 @@ class Tracker {
 
   [[nodiscard]] const degen::Odometry& odometry() const { return odometry_; }
 
+  [[nodiscard]] bool has_times() const { return last_time_ || !prior_.times.empty(); }
+
   /// The last scan in the sensor's frame, as from the middle of its sweep.
   [[nodiscard]] Eigen::Matrix3Xd deskewed(const Scan& scan) const {
     if (sweep_share_ == 0) return in_sensor_frame(scan.cloud);

@@ -18,7 +18,10 @@ class Gnss {
     if (topic != nullptr) read_topic(source, *topic);
     if (topic == nullptr) fixes_ = degen::read_gnss(name_);
     if (!arguments.antenna.empty()) antenna_ = Eigen::Vector3d(arguments.antenna.data());
+    if (!antenna_.allFinite()) throw std::invalid_argument("degen: --antenna must be finite");
     const degen::GnssFix& origin = first_sound_fix();
+    if (!std::isfinite(origin.altitude))
+      cli::complain("warning: " + name_ + ": has no altitude; heights are the odometry's");
     frame_.Reset(origin.latitude, origin.longitude, std::isfinite(origin.altitude) ? origin.altitude : 0);
   }
 
@@ -29,8 +32,8 @@ class Gnss {
       const std::optional<Eigen::Isometry3d> pose = run.at(fix.time, time_slack);
       if (!pose) continue;
       degen::PositionFix& local = along.emplace_back();
-      local.pose = std::lower_bound(run.times.begin(), run.times.end() - 1, fix.time) - run.times.begin();
-      local.antenna = run.poses[local.pose].inverse() * (*pose * antenna_);
+      local.pose_index = std::lower_bound(run.times.begin(), run.times.end() - 1, fix.time) - run.times.begin();
+      local.antenna = run.poses[local.pose_index].inverse() * (*pose * antenna_);
       const bool has_height = std::isfinite(fix.altitude);
       frame_.Forward(fix.latitude, fix.longitude, has_height ? fix.altitude : frame_.HeightOrigin(), local.position.x(),
                      local.position.y(), local.position.z());
@@ -51,9 +54,15 @@ class Gnss {
                                         " s, do not meet the scans'; the poses were written without it");
     }
     const auto wild = std::count_if(used.begin(), used.end(), [&](const degen::PositionFix& fix) {
-      const Eigen::Vector3d error = poses[fix.pose] * fix.antenna - fix.position;
+      const Eigen::Vector3d error = poses[fix.pose_index] * fix.antenna - fix.position;
       return error.dot(fix.covariance.inverse() * error) > wild_deviations * wild_deviations;
     });
+    const auto shows_heading = [&](const degen::PositionFix& fix) {
+      const Eigen::Vector3d apart = poses[fix.pose_index].translation() - poses[used[0].pose_index].translation();
+      return apart.head<2>().squaredNorm() > wild_deviations * wild_deviations * fix.covariance(0, 0);
+    };
+    if (std::none_of(used.begin(), used.end(), shows_heading))
+      cli::complain("warning: " + name_ + ": its fixes lie too close together to show where north is");
     if (wild > 0) {
       cli::complain("warning: " + name_ + ": " + std::to_string(wild) + " of " + std::to_string(used.size()) +
                     " fixes disagree with the run, and count for little");

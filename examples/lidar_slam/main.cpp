@@ -17,6 +17,7 @@ int main(int argc, char** argv) {
                    "Fixes: a file of time, latitude, longitude and altitude, or a NavSatFix topic");
     app.add_option("--antenna", arguments.antenna, "Its position in the LiDAR's frame, X Y Z; by default from tf")
         ->expected(3)
+        ->needs("--gnss")
         ->allow_extra_args(false)
         ->delimiter(',');
     try {

@@ -25,19 +25,35 @@ void write_loops(const std::string& file, const std::vector<degen::PoseEdge>& lo
 /// Empty where the trajectory goes to a pipe or a device.
 std::string picture_file(const Arguments& arguments) {
   const std::string& out = arguments.odometry.out;
-  if (!arguments.picture.empty() || std::filesystem::is_other(out) || out.rfind("/dev/", 0) == 0)
-    return arguments.picture;
+  if (!arguments.picture.empty() || cli::may_be_stream(out)) return arguments.picture;
   return cli::lower_case_extension(out) == ".png" ? out + ".png"
                                                   : std::filesystem::path(out).replace_extension(".png").string();
+}
+
+/// Before the work, and before one file can take another's place.
+void check_files(const Arguments& arguments, const std::string& picture) {
+  const cli::OdometryArguments& odometry = arguments.odometry;
+  std::set<std::filesystem::path> taken;
+  for (const std::string& file : {odometry.folder, odometry.aids.prior, odometry.aids.imu, arguments.gnss}) {
+    if (std::filesystem::exists(file)) taken.insert(std::filesystem::canonical(file));
+  }
+  for (const std::string& file : {odometry.out, arguments.map, arguments.loops, picture}) {
+    if (file.empty() || cli::may_be_stream(file)) continue;
+    cli::check_writable(file);
+    if (!taken.insert(std::filesystem::weakly_canonical(std::filesystem::absolute(file))).second)
+      throw std::invalid_argument("degen: " + file + " is named twice, and would be overwritten");
+  }
+  for (const auto& [file, extension] : {std::pair{arguments.map, ".pcd"}, {picture, ".png"}}) {
+    if (!file.empty() && !cli::may_be_stream(file) && cli::lower_case_extension(file) != extension)
+      throw std::invalid_argument("degen: " + file + " must end in " + extension);
+  }
 }
 
 }  // namespace
 
 int run(const Arguments& arguments) {
   const std::string picture = picture_file(arguments);
-  for (const std::string& file : {arguments.odometry.out, arguments.map, arguments.loops, picture}) {
-    if (!file.empty()) cli::check_writable(file);
-  }
+  check_files(arguments, picture);
   cli::Run odometry(arguments.odometry);
   const Gnss gnss(odometry.source(), arguments);
   degen::LoopOptions options;
@@ -50,6 +66,8 @@ int run(const Arguments& arguments) {
 
   odometry.track([&](const cli::Scan& scan, const degen::Registration& result) {
     const std::size_t i = graph.poses.size();
+    if (i == 0 && scan.is_read && !arguments.gnss.empty() && !odometry.tracker().has_times())
+      throw degen::ReadError(arguments.gnss, "GNSS needs the scans' times: a times.txt, or times in their names");
     if (i > 0) {
       const Eigen::Isometry3d step = graph.poses.back().inverse() * result.pose;
       graph.steps.push_back({i - 1, i, step, degen::step_uncertainty(step, result.uncertainty)});

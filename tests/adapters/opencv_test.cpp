@@ -14,7 +14,7 @@ TEST_CASE("a picture shows a poster where the pinhole puts it", "[opencv]") {
 TEST_CASE("a ray's depth comes from the plane of the returns around it, and none from an outline", "[opencv]") {
   const sim::Scene scene = sim::room().add_box({2, -3, -2}, {2.2, 0, 2});
   const degen::Camera camera;
-  const degen::detail::SweepDepth depth(sim::simulate(scene).points, camera.in_lidar);
+  const degen::detail::SweepDepth depth(sim::simulate(scene).points, camera.pose_in_lidar);
   CHECK(gap(depth.along({0.3, 0.05, 1}).value(), Vector3d(0.6, 0.1, 2)) < 0.02);
   CHECK_FALSE(depth.along({0, 0.05, 1}));
   CHECK_FALSE(depth.along({0.3, 0.5, 1}));
@@ -23,7 +23,7 @@ TEST_CASE("a ray's depth comes from the plane of the returns around it, and none
 TEST_CASE("a camera that is mounted askew gives the LiDAR's motion", "[opencv]") {
   const sim::Scene scene = filmed_runs::with_posters(sim::corridor(), 20);
   degen::Camera camera;
-  camera.in_lidar = pose_at(0.2, -0.1, 0.3) * camera.in_lidar;
+  camera.pose_in_lidar = pose_at(0.2, -0.1, 0.3) * camera.pose_in_lidar;
   degen::VisualOdometry visual(camera);
   const auto see = [&](const Isometry3d& pose) {
     return visual.update(sim::simulate_image(scene, camera, pose),

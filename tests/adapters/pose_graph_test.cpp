@@ -90,6 +90,9 @@ TEST_CASE("fixes at both ends mend a tunnel from any start, and wild ones do no 
   const recordings::Poses poses = degen::optimize(tunnel.graph);
   CHECK(tunnel.worst_of(poses) < 0.5);
   CHECK(poses[100].linear()(2, 2) > 0.99);
+  degen::PoseGraph lone = Tunnel().graph;
+  lone.fixes.push_back({0, {5, 6, 7}});
+  CHECK(gap(degen::optimize(lone).back().translation(), Vector3d(112, 6, 7)) < 1e-3);
   tunnel.graph.fixes.push_back({90, {80, 5, 0}});
   tunnel.graph.fixes.push_back({0, {4e6, -3e6, -2e6}});
   tunnel.truth = poses;

@@ -60,6 +60,15 @@ class Odometry(InFolder):
         self.assertEqual(result.returncode, 1)
         self.assertIn("its times, 20.000 to 20.990 s, do not meet the scans', 5.000 to 6.300 s", result.stderr)
 
+    def test_a_redirected_standard_output_gets_every_pose_once(self):
+        scans, link, log = self.walk("room", range(3)), self.folder / "stdout", self.folder / "log"
+        link.symlink_to("/proc/self/fd/1")
+        log.write_text("kept\n")
+        with log.open("a") as stream:
+            subprocess.run([os.environ["DEGEN"], "odometry", scans, "-q", "--out", link], stdout=stream, check=True)
+        self.assertEqual([line.split()[0][:1] for line in log.read_text().splitlines()], ["k", "0", "1", "2"])
+        self.assertTrue(link.is_symlink())
+
     def test_bad_scans_are_reported_and_bridged(self):
         scans = self.walk("room", range(6))
         (scans / "2.pcd").write_bytes((scans / "2.pcd").read_bytes()[:999])

@@ -58,6 +58,8 @@ class Slam(InFolder):
         (self.folder / "gnss.txt").write_text("5 1 1 0\n")
         self.slam("scans", "--gnss", "gnss.txt", code=1)
         self.assertIn("do not meet the scans'", self.messages)
+        self.slam("scans", "--gnss", "gnss.txt", "--loops", "./gnss.txt", code=2)
+        self.assertEqual((self.folder / "gnss.txt").read_text(), "5 1 1 0\n")
 
     def test_fixes_from_a_topic_are_the_antennas(self):
         self.corridor()

@@ -27,7 +27,7 @@ TEST_CASE("the best shift is the turn between two scans, however each is tilted"
     const Isometry3d b = random_pose(random, 1, 0);
     const degen::ScanContextMatch match = seen_from(a).compare(seen_from(b));
     CHECK(match.distance < 0.25);
-    CHECK(degen::se3_log(match.turn.inverse() * b.inverse() * a).norm() < 4 * degree);
+    CHECK(degen::se3_log(match.rotation.inverse() * b.inverse() * a).norm() < 4 * degree);
   }
   CHECK(degen::ScanContext(street).compare(degen::ScanContext(sim::simulate(sim::poles()).points)).distance > 0.3);
 }

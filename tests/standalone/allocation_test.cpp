@@ -24,10 +24,12 @@ TEST_CASE("a warm analyzer allocates nothing", "[allocation]") {
   const std::vector<sim::Scan> scans = {sim::simulate(sim::street()), sim::simulate(sim::corridor()),
                                         sim::simulate(sim::poles())};
   degen::Analyzer analyzer;
+  degen::Analyzer of_maps({Vector3d::Zero(), degen::Viewpoint::none});
   const auto allocations_of_a_pass = [&] {
     const long before = allocations;
     for (const sim::Scan& scan : scans) {
       analyzer.analyze(scan.points);
+      of_maps.analyze(scan.points);
       analyzer.analyze(scan.points, scan.normals);
     }
     return allocations - before;

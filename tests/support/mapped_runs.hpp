@@ -36,9 +36,15 @@ inline degen::PoseGraph graph_of(const Recording& run, Aid aid, const degen::Odo
   return graph;
 }
 
-/// Once round a ring, with a sensor that sees 12 m.
-inline Recording round_the_ring(std::uint64_t seed) {
-  const degen::sim::Tour tour = degen::sim::ring(seed);
+/// Once round a ring, with a sensor that sees 12 m. Its last two corridors may have lockers.
+inline Recording round_the_ring(std::uint64_t seed, bool with_lockers) {
+  degen::sim::Tour tour = degen::sim::ring(seed);
+  degen::sim::Random random(seed);
+  for (int i = 0; with_lockers && i < 15; ++i) {
+    const double along = 7 + 3.8 * i + random.uniform(0, 2);
+    tour.scene.add_box({along, 45.7, -2}, {along + 0.6, 46.5, 1});
+    if (along < 38) tour.scene.add_box({-0.7, along, -2}, {-1.5, along + 0.6, 1});
+  }
   degen::sim::Sensor sensor = degen::sim::spinning(16, 600, -0.26, 0.26);
   sensor.max_range = 12;
   Recording run = recordings::record(tour.scene, sensor, tour.path, tour.duration);

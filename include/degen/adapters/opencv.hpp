@@ -48,7 +48,7 @@ class VisualOdometry {
     cv::cornerMinEigenVal(last_, contrast, 3);
     std::vector<cv::Point2f> found;
     cv::goodFeaturesToTrack(last_, found, most_corners, 0.01, window / 2.0, contrast > least_contrast);
-    const detail::SweepDepth depth(sweep, camera_.in_lidar);
+    const detail::SweepDepth depth(sweep, camera_.pose_in_lidar);
     corners_.clear();
     points_.clear();
     for (const cv::Point2f& corner : found) {
@@ -91,7 +91,7 @@ class VisualOdometry {
     cv::solvePnP(points, pixels, K, cv::noArray(), turn, shift, true);
     const Eigen::Isometry3d last_in_new =
         detail::make_pose(detail::so3_exp({turn[0], turn[1], turn[2]}), {shift[0], shift[1], shift[2]});
-    result.motion = camera_.in_lidar * last_in_new.inverse() * camera_.in_lidar.inverse();
+    result.motion = camera_.pose_in_lidar * last_in_new.inverse() * camera_.pose_in_lidar.inverse();
     result.tracked_features = static_cast<int>(inliers.size());
   }
 

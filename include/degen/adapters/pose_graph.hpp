@@ -10,7 +10,7 @@ namespace degen {
 
 /// Where an antenna was at one of the poses, in a frame whose z is up.
 struct PositionFix {
-  std::size_t pose = 0;
+  std::size_t pose_index = 0;
   Eigen::Vector3d position = Eigen::Vector3d::Zero();
   Eigen::Matrix3d covariance = Eigen::Matrix3d::Identity();
   Eigen::Vector3d antenna = Eigen::Vector3d::Zero();  ///< In the pose's frame.
@@ -33,13 +33,13 @@ inline Eigen::Isometry3d placement_of(const PoseGraph& graph) {
   constexpr int rounds = 50;  // The weight of a fix on another continent falls by a factor in each.
   constexpr double near = 1;  // Metres: closer fixes count alike.
   const Eigen::Vector3d up = (graph.poses[0].linear() * graph.up).normalized();
-  const Eigen::Vector3d ahead = up.unitOrthogonal();
-  Eigen::Matrix3d level;
-  level << ahead, up.cross(ahead), up;
+  const Eigen::Vector3d tilt(up.y(), -up.x(), 0);
+  const Eigen::Vector3d axis = tilt.norm() > 0 ? tilt.normalized() : Eigen::Vector3d(1, 0, 0);
+  const Eigen::Matrix3d level = so3_exp(std::atan2(tilt.norm(), up.z()) * axis);
   Eigen::Matrix3Xd ours(3, graph.fixes.size());
   Eigen::Matrix3Xd theirs(3, graph.fixes.size());
   for (Eigen::Index i = 0; i < ours.cols(); ++i) {
-    ours.col(i) = level.transpose() * (graph.poses[graph.fixes[i].pose] * graph.fixes[i].antenna);
+    ours.col(i) = level * (graph.poses[graph.fixes[i].pose_index] * graph.fixes[i].antenna);
     theirs.col(i) = graph.fixes[i].position;
   }
   Eigen::VectorXd weights = Eigen::VectorXd::Ones(ours.cols());
@@ -48,7 +48,7 @@ inline Eigen::Isometry3d placement_of(const PoseGraph& graph) {
     weights /= weights.sum();
     const Eigen::Vector3d our_mean = ours * weights;
     const Eigen::Vector3d their_mean = theirs * weights;
-    Eigen::Matrix3d S = Eigen::Matrix3d::Zero();
+    Eigen::Matrix3d S = 1e-6 * Eigen::Matrix3d::Identity();  // One fix leaves the heading as it is.
     for (Eigen::Index i = 0; i < ours.cols(); ++i)
       S += weights[i] * (theirs.col(i) - their_mean) * (ours.col(i) - our_mean).transpose();
     const Eigen::Matrix3d R = so3_exp({0, 0, std::atan2(S(1, 0) - S(0, 1), S(0, 0) + S(1, 1))});
@@ -56,7 +56,7 @@ inline Eigen::Isometry3d placement_of(const PoseGraph& graph) {
     for (Eigen::Index i = 0; i < ours.cols(); ++i)
       weights[i] = 1 / std::max((placement * Eigen::Vector3d(ours.col(i)) - theirs.col(i)).norm(), near);
   }
-  return placement * make_pose(level.transpose(), {0, 0, 0});
+  return placement * make_pose(level, {0, 0, 0});
 }
 
 /// A graph as a Ceres problem.
@@ -69,7 +69,7 @@ class GraphProblem {
     for (const PoseEdge& loop : graph.loops) add_edge(loop, &loss_);
     for (const PositionFix& fix : graph.fixes) {
       problem_.AddResidualBlock(position_cost(fix.position, fix.covariance, fix.antenna), &loss_,
-                                nodes_[fix.pose].position.data(), nodes_[fix.pose].rotation.data());
+                                nodes_[fix.pose_index].position.data(), nodes_[fix.pose_index].rotation.data());
     }
     if (graph.fixes.empty()) {
       hold(nodes_.front());
@@ -152,7 +152,7 @@ inline void check(const PoseGraph& graph) {
               "degen: an edge must join two of the poses");
   }
   for (const PositionFix& fix : graph.fixes)
-    require(fix.pose < count && all_finite(fix.position) && all_finite(fix.antenna),
+    require(fix.pose_index < count && all_finite(fix.position) && all_finite(fix.antenna),
             "degen: a fix must be finite, and of one of the poses");
   require(is_usable(graph.up), "degen: the up vector must be finite and not zero");
 }

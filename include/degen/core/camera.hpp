@@ -18,7 +18,7 @@ struct Camera {
   double cx = 159.5;
   double cy = 119.5;
   /// Its pose in the LiDAR's frame. By default it looks along x, upright.
-  Eigen::Isometry3d in_lidar =
+  Eigen::Isometry3d pose_in_lidar =
       detail::make_pose(Eigen::Quaterniond(0.5, -0.5, 0.5, -0.5).toRotationMatrix(), {0, 0, 0});
 
   /// The point at a depth of 1 m behind a pixel.
@@ -29,7 +29,7 @@ namespace detail {
 
 inline void check(const Camera& camera) {
   require(camera.width > 0 && camera.height > 0 && is_positive(camera.fx) && is_positive(camera.fy) &&
-              is_finite(camera.cx) && is_finite(camera.cy) && all_finite(camera.in_lidar),
+              is_finite(camera.cx) && is_finite(camera.cy) && all_finite(camera.pose_in_lidar),
           "degen: a camera needs a positive size and focal lengths, and a finite centre and pose");
 }
 

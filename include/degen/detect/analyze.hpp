@@ -10,8 +10,8 @@
 
 namespace degen {
 
-/// The default detector, as an object that keeps its memory: once warm, it analyses a sweep without allocating.
-/// Use one on each thread.
+/// The default detector, as an object that keeps its memory: once warm, it analyses a sweep or a map without
+/// allocating. Use one on each thread.
 class Analyzer {
  public:
   explicit Analyzer(const AnalyzeOptions& options = {}) : scan_(options), matched_(options) {}
@@ -49,7 +49,7 @@ class Analyzer {
     return report;
   }
 
-  /// The surfaces that the last analyze(scan) judged.
+  /// The surfaces that the last analyze(scan) judged. For a map that plainly holds the pose, that is a sample.
   [[nodiscard]] Surfaces surfaces() const { return detail::as_surfaces(scan_.patches()); }
 
  private:

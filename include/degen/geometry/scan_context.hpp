@@ -20,9 +20,9 @@ struct ScanContextOptions {
 };
 
 struct ScanContextMatch {
-  std::size_t index = 0;                                   ///< In a ScanContextIndex.
-  double distance = 1;                                     ///< From 0 for equal scans to 1.
-  Eigen::Isometry3d turn = Eigen::Isometry3d::Identity();  ///< Takes the query's points into the other's frame.
+  std::size_t index = 0;                                       ///< In a ScanContextIndex.
+  double distance = 1;                                         ///< From 0 for equal scans to 1.
+  Eigen::Isometry3d rotation = Eigen::Isometry3d::Identity();  ///< Takes the query's points into the other's frame.
 };
 
 /// A place, as the greatest height in each bin of a polar grid about the sensor.
@@ -68,7 +68,7 @@ class ScanContext {
       if (distance < best.distance) best_shift = shift;
       best.distance = std::min(best.distance, distance);
     }
-    best.turn.linear() =
+    best.rotation.linear() =
         other.level_ * detail::so3_exp({0, 0, 2 * detail::pi * best_shift / sectors}) * level_.transpose();
     return best;
   }

@@ -54,14 +54,18 @@ class SurfaceFinder {
     require_supported(options.simd);
   }
 
+  /// Says whether more planes than these could change nothing.
+  using AreEnough = bool (*)(const std::vector<Patch>&);
+
   /// Replaces `patches` with the planes.
-  void find(const PointView& points, std::vector<Patch>& patches) {
+  void find(const PointView& points, std::vector<Patch>& patches, AreEnough are_enough = nullptr) {
+    are_enough_ = are_enough;
     patches.clear();
     sensor_.reset();
     viewpoint_ = options_.viewpoint == Viewpoint::none ? Viewpoint::none : Viewpoint::single;
     if (viewpoint_ == Viewpoint::none) {
       views_[chosen_].look(points, vantage_.find(points, options_.simd), 0, options_.simd);
-      space_.find(points, patches);
+      look_in_space(points, 0, patches);
     } else {
       views_[chosen_ = 0].look(points, options_.origin, options_.min_range, options_.simd);
       if (options_.viewpoint == Viewpoint::automatic && !follow_firing_order(points)) look_elsewhere(points, patches);
@@ -87,7 +91,8 @@ class SurfaceFinder {
   static constexpr double space_gain = 0.3;       ///< Neighbours in space explain a sweep's rings too, but wrongly.
   static constexpr double many_layers = 0.2;      ///< Edges and leaves give less.
   static constexpr Eigen::Index most_in_a_sweep = 130'000;
-  static constexpr float from_afar = 0.97F;  ///< A narrowness: all rays within some 20 degrees.
+  static constexpr std::size_t glance_seeds = 600;  ///< They give a strength within a quarter.
+  static constexpr float from_afar = 0.97F;         ///< A narrowness: all rays within some 20 degrees.
 
   /// Returns whether the firing order vouches for the view that is then chosen.
   bool follow_firing_order(const PointView& points) {
@@ -101,6 +106,14 @@ class SurfaceFinder {
     return sensor_ || order_.points_to(options_.origin);
   }
 
+  /// Returns whether more than the `needed` share of the points lie on its planes.
+  bool look_in_space(const PointView& points, double needed, std::vector<Patch>& patches) {
+    const std::size_t stride = space_.prepare(points) / glance_seeds;
+    if (are_enough_ != nullptr && stride > 2 && space_.fit(stride, patches) > needed && are_enough_(patches))
+      return true;
+    return space_.fit(1, patches) > needed;
+  }
+
   /// Leaves `patches` empty unless the cloud is a map.
   void look_elsewhere(const PointView& points, std::vector<Patch>& patches) {
     const View& given = views_[0];
@@ -111,7 +124,7 @@ class SurfaceFinder {
     if (layered < few_layers && !unlikely) return;
     other.look(points, vantage_.find(points, options_.simd), 0, options_.simd);
     const bool is_map = std::min(layered, other.image().layered()) > many_layers &&
-                        space_.find(points, patches) > std::max(given.explained(), other.explained()) + space_gain;
+                        look_in_space(points, std::max(given.explained(), other.explained()) + space_gain, patches);
     if (!is_map) patches.clear();
     const double needed = !unlikely ? vantage_gain : layered > many_layers ? -1 : -vantage_gain;
     if (!is_map && other.explained() < given.explained() + needed) return;
@@ -122,6 +135,7 @@ class SurfaceFinder {
   AnalyzeOptions options_;
   std::array<View, 2> views_;
   int chosen_ = 0;
+  AreEnough are_enough_ = nullptr;
   FiringOrder order_;
   VantageSearch vantage_;
   SpacePatches space_;

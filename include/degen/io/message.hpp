@@ -25,7 +25,7 @@ struct Topic {
   std::string name;
   std::string type;  ///< As the recording names it.
   TopicKind kind = TopicKind::other;
-  std::uint64_t messages = 0;
+  std::uint64_t message_count = 0;
 };
 
 /// One frame's pose in another, at a time in seconds. Frames are named without a leading slash.
@@ -40,8 +40,8 @@ struct FramePose {
 struct Message {
   std::string topic;
   TopicKind kind = TopicKind::other;
-  double time = 0;    ///< Seconds, by its header.
-  double logged = 0;  ///< Seconds, when it was recorded.
+  double time = 0;      ///< Seconds, by its header.
+  double log_time = 0;  ///< Seconds, when it was recorded.
   std::string frame;
   Cloud cloud;
   PlanarScan scan;  ///< Ranges outside the scanner's limits are NaN.

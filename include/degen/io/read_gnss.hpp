@@ -15,14 +15,14 @@ namespace detail {
 
 /// 0 for the time; 1 to 3 for latitude, longitude and altitude; 4 and 5 for the level and the upward deviation; or -1.
 inline int gnss_column_role(std::string_view name) {
-  constexpr std::string_view names[][5] = {{"t", "time", "timestamp", "stamp", "gps_time"},
+  constexpr std::string_view names[][6] = {{"t", "time", "timestamp", "stamp", "gps_time"},
                                            {"lat", "latitude", "lat_deg", "latitude_deg", "field.latitude"},
                                            {"lon", "longitude", "long", "lng", "field.longitude"},
-                                           {"alt", "altitude", "height", "elevation", "field.altitude"},
+                                           {"alt", "altitude", "height", "elevation", "field.altitude", "ele"},
                                            {"sigma", "sigma_h", "std", "accuracy", "eph"},
                                            {"sigma_v", "sigma_z", "std_v", "std_z", "epv"}};
   name.remove_prefix(std::min(name.size(), name.find_first_not_of("#% ")));
-  for (int role = 0; role < 6; ++role) {
+  for (int role = 0; role < 6 && !name.empty(); ++role) {
     if (std::find(std::begin(names[role]), std::end(names[role]), name) != std::end(names[role])) return role;
   }
   return -1;

@@ -132,7 +132,7 @@ class Recording {
       const auto known = std::find_if(topics_.begin(), topics_.end(), [&](const Topic& one) {
         return is_same(one.name, topic.name) && one.type == topic.type;
       });
-      known == topics_.end() ? topics_.push_back(topic) : void(known->messages += topic.messages);
+      known == topics_.end() ? topics_.push_back(topic) : void(known->message_count += topic.message_count);
     }
   }
 
@@ -140,7 +140,7 @@ class Recording {
               Message& message) try {
     message.topic = channel.topic.name;
     message.kind = channel.topic.kind;
-    message.logged = logged;
+    message.log_time = logged;
     if (channel.is_cdr && detail::starts_with(bytes, detail::RecordingFile::zstd_magic))
       bytes = decompressor.unpack("zstd", bytes, detail::max_message_bytes);
     detail::decode(channel.is_cdr ? detail::Wire::cdr(bytes) : detail::Wire(bytes), channel.topic.type, message);

@@ -28,7 +28,7 @@ struct FeatureOptions {
   double min_range = 0;                 ///< Metres. Nearer points, such as the robot's own, are left out,
   double max_range = detail::no_limit;  ///< and so are farther ones.
   Eigen::Vector3d up = Eigen::Vector3d::UnitZ();  ///< Against gravity, in the sensor's frame: tells ground from wall.
-  SensorModel sensor = {};                        ///< For `classes` and `edges`. Inferred from each scan unless given.
+  SensorModel sensor = SensorModel();             ///< For `classes` and `edges`. Inferred from each scan unless given.
   Viewpoint viewpoint = Viewpoint::automatic;     ///< For `patches`, as in AnalyzeOptions.
   SimdPath simd = best_simd_path();
 };

@@ -15,8 +15,8 @@ struct LoopOptions {
   double keyframe_spacing = 1;  ///< Metres; more where the whole scene is far away.
   double shortest_loop = 30;    ///< Metres of way. The odometry's own map closes shorter ones.
   double drift = 0.05;          ///< Of the way: the most that the odometry may be off by,
-  double blind_drift = 0.4;     ///< and along a free direction, this much more.
-  FeatureOptions extraction = {};
+  double free_drift = 0.4;      ///< and along a free direction, this much more.
+  FeatureOptions extraction = FeatureOptions();
 };
 
 /// Recognises places that a run has been to before.
@@ -29,7 +29,7 @@ class LoopFinder {
   explicit LoopFinder(const LoopOptions& options = {})
       : options_(options), features_(FeatureKind::patches, options.extraction), icp_(registration()) {
     detail::require(detail::is_positive(options.keyframe_spacing) && detail::is_positive(options.shortest_loop) &&
-                        detail::is_non_negative(options.drift) && detail::is_non_negative(options.blind_drift),
+                        detail::is_non_negative(options.drift) && detail::is_non_negative(options.free_drift),
                     "degen: keyframe_spacing and shortest_loop must be positive, and the drifts not negative");
   }
 
@@ -112,7 +112,7 @@ class LoopFinder {
   }
 
   [[nodiscard]] bool is_possible(std::size_t place, const Eigen::Isometry3d& pose, double slack) const {
-    return reckoned_from(place).allows(pose, options_.drift, options_.blind_drift, slack);
+    return reckoned_from(place).allows(pose, options_.drift, options_.free_drift, slack);
   }
 
   [[nodiscard]] bool agree(const Revisit& a, const Revisit& b) const {
@@ -132,7 +132,7 @@ class LoopFinder {
       least = std::min(least, apart);
     }
     for (const ScanContextMatch& match : index_.find(waiting_.back())) {
-      const Eigen::Isometry3d pose = keyframes_[match.index].pose * match.turn;
+      const Eigen::Isometry3d pose = keyframes_[match.index].pose * match.rotation;
       const auto is_near = [&](const Revisit& other) { return detail::distance_between(other.pose, pose) < reach; };
       if (match.distance < worst_context && found.size() < most_trials && is_possible(match.index, pose, reach) &&
           std::none_of(found.begin(), found.end(), is_near))

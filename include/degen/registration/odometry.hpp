@@ -12,7 +12,7 @@ namespace degen {
 /// With a detector, a fusion or features other than our own, the Guard only predicts.
 class Odometry {
  public:
-  explicit Odometry(const OdometryOptions& options = {})
+  explicit Odometry(const OdometryOptions& options = OdometryOptions())
       : options_(options),
         guard_({detail::analysis_for(options.registration.extraction), options.registration.uncertainty,
                 options.calibrate_prior, false, options.imu},
@@ -46,7 +46,7 @@ class Odometry {
     } else {
       accept(result);
     }
-    if (result.status == Status::ok) map_.insert(features_, result.pose, options_.registration.extraction.spacing);
+    if (result.status == Status::ok) add_to_map(result.pose);
     return result;
   }
 
@@ -89,7 +89,8 @@ class Odometry {
     Registration result = recovery_.align(icp_, features_, map_, task, {pose()});
     if (result.status != Status::ok) return result;
     if (std::exchange(map_is_skewed_, false) && has_times) {
-      replace_skewed_map(sweep, result.pose);
+      extract(sweep, result.pose);
+      replaces_map_ = true;
     } else if (has_times && detail::distance_between(guess, result.pose) >= notable_skew) {
       extract(sweep, result.pose);
       return icp_.align(features_, map_, result.pose, task);
@@ -98,9 +99,8 @@ class Odometry {
   }
 
   /// Once a speed is known, the second sweep takes the first one's place.
-  void replace_skewed_map(const PointView& sweep, const Eigen::Isometry3d& pose) {
-    extract(sweep, pose);
-    map_ = detail::LocalMap(options_.map_radius);
+  void add_to_map(const Eigen::Isometry3d& pose) {
+    if (std::exchange(replaces_map_, false)) map_ = detail::LocalMap(options_.map_radius);
     map_.insert(features_, pose, options_.registration.extraction.spacing);
   }
 
@@ -150,6 +150,7 @@ class Odometry {
   Fusion fusion_;
   detail::LocalMap map_;
   bool map_is_skewed_ = true;
+  bool replaces_map_ = false;
   int lost_ = 0;
 };
 

@@ -25,7 +25,7 @@ struct RegistrationOptions {
   double kernel_scale = 0.05;   ///< Metres: the Geman-McClure kernel shrinks from max_distance to this.
   int max_iterations = 60;
   UncertaintyOptions uncertainty;
-  FeatureOptions extraction = {};
+  FeatureOptions extraction = FeatureOptions();
   Parts parts = {};
 };
 

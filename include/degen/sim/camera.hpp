@@ -16,7 +16,7 @@ inline GreyImage simulate_image(const Scene& scene, const Camera& camera, const 
   constexpr double horizon = 200;  // Metres.
   constexpr double noise = 2;      // Grey levels.
   detail::check(camera);
-  const Eigen::Isometry3d eye = pose * camera.in_lidar;
+  const Eigen::Isometry3d eye = pose * camera.pose_in_lidar;
   const Eigen::Matrix3d rotation = eye.linear();
   const auto shade = [&](double u, double v) {
     const std::optional<Hit> hit = scene.cast(eye.translation(), rotation * camera.ray(u, v).normalized(), horizon);

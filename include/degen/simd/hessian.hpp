@@ -134,10 +134,17 @@ System point_to_plane(const PointView& points, const PointView& normals, const R
     detail::TripleBlocks<T> n(memory_of(normals));
     detail::ScalarBlocks<T> e(errors);
     detail::ScalarBlocks<T> w(weights);
+    bool all_usable = true;  // So far. After one gap, more are likely.
     return detail::sum_blocks(points.size(), [&](Eigen::Index first, Eigen::Index count, double* totals) {
+      const T* const block[] = {p.get(first, count), n.get(first, count), e.get(first, count), w.get(first, count)};
       detail::dispatch(simd, [&](auto path) {
-        add_point_to_plane(path, p.get(first, count), n.get(first, count), e.get(first, count), w.get(first, count),
-                           detail::padded(count), totals);
+        const auto add_unmasked = [&](auto weighted) {
+          return add_usable_point_to_plane(path, weighted, block[0], block[1], block[2], block[3],
+                                           detail::padded(count), totals);
+        };
+        all_usable = all_usable && (weights.empty() ? add_unmasked(std::false_type{}) : add_unmasked(std::true_type{}));
+        if (!all_usable)
+          add_point_to_plane(path, block[0], block[1], block[2], block[3], detail::padded(count), totals);
       });
     });
   });

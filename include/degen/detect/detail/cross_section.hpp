@@ -172,10 +172,10 @@ class CrossSection {
     const int last = std::min(std::max(outline.high, outline.slot + aside), slots_ - 1);
     int rays = 0;
     for (int band = std::max(first_band, 0); band <= std::min(last_band, bands_ - 1); ++band) {
-      for (int next = first; next <= last; ++next) {
-        if (at(band, next).distance < beyond) return blocked;
-        rays += next > outline.low && next < outline.high ? at(band, next).rays : 0;
-      }
+      const Cell* const cells = &at(band, 0);
+      if (std::any_of(cells + first, cells + last + 1, [beyond](const Cell& cell) { return cell.distance < beyond; }))
+        return blocked;
+      for (int next = outline.low + 1; next < outline.high; ++next) rays += cells[next].rays;
     }
     return rays;
   }

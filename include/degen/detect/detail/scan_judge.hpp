@@ -15,8 +15,9 @@ class ScanJudge {
  public:
   explicit ScanJudge(const AnalyzeOptions& options) : finder_(options) {}
 
-  Report judge(const PointView& scan) {
-    finder_.find(scan, patches_);
+  /// A matcher needs all of a map's planes; a verdict may need only a few.
+  Report judge(const PointView& scan, bool finds_all = false) {
+    finder_.find(scan, patches_, finds_all ? nullptr : hold_beyond_doubt);
     planes_ = patches_.size();
     Report report;
     report.points = finder_.usable_points();
@@ -45,6 +46,14 @@ class ScanJudge {
   static constexpr Eigen::Index least_points = 600;
   static constexpr double least_evidence = 2.5;
   static constexpr double chance_evidence = 0.06;
+
+  static bool hold_beyond_doubt(const std::vector<Patch>& planes) {
+    constexpr std::size_t least_sample = 100;
+    if (planes.size() < least_sample) return false;
+    const MotionSpace space = motion_space_of(planes);
+    return space.spans_a_plane() &&
+           SymmetricEigen<6>(Judge(planes, 0).hessian_in(space)).values[0] > 2 * Judge::surely_held;
+  }
 
   /// Whether the cloud has something against a motion that moves points about `centroid` by 1 m.
   bool refutes(const Vector6d& twist, const Eigen::Vector3d& centroid) {

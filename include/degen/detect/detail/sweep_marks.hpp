@@ -15,7 +15,7 @@ class SweepMarks {
   explicit SweepMarks(const AnalyzeOptions& options) : judge_(options) {}
 
   void look(const PointView& sweep) {
-    report_ = judge_.judge(sweep);
+    report_ = judge_.judge(sweep, true);
     marks_.clear();
     for (const Patch& patch : judge_.patches()) {
       if (patch.planar) marks_.push_back(patch);

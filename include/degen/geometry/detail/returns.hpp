@@ -31,19 +31,20 @@ class Returns {
   [[nodiscard]] float noise() const { return noise_; }
 
   /// Lists the cells, of which at most `most` are filled, and takes the strays' weight away.
-  void take_from(ViewLevel& level, Eigen::Index most, float typical_range) {
+  void take_from(ViewLevel& level, Eigen::Index most, float typical_range, SimdPath simd) {
     list(level, most);
+    dispatch(simd, [&](auto path) { find_ranges(path, x.data(), y.data(), z.data(), padded(count()), range.data()); });
     measure_noise(typical_range);
-    link_neighbours(level);
+    link_neighbours(level, simd);
     for (std::size_t i = 0; i < size(); ++i) {
       if (links[i] == 0) level.cells[level.index(column[i], row[i])].w() = 0;
     }
   }
 
  private:
-  static constexpr float shared_range = 0.03F;  ///< Of the range: about how deep rays go into leaves.
-  static constexpr float widest_gap = 0.1F;     ///< Radians. Rays farther apart get no more slack for a slope.
-  static constexpr float upright_slope = 0.7F;  ///< Between two rings, of a surface that faces the sensor.
+  static constexpr int block = 256;
+
+  [[nodiscard]] int count() const { return static_cast<int>(size()); }
 
   void list(const ViewLevel& level, Eigen::Index most) {
     const auto capacity =
@@ -51,28 +52,24 @@ class Returns {
     for (std::vector<float>* values : {&x, &y, &z, &range}) values->resize(capacity);
     column.resize(capacity);
     row.resize(capacity);
-    std::size_t count = 0;
+    std::size_t filled = 0;
     for (int v = 0; v < level.rows; ++v) {
       const Eigen::Vector4f* const cells = &level.cells[level.index(0, v)];
-      const std::size_t first = count;
+      const std::size_t first = filled;
       for (int u = 0; u < level.columns; ++u) {
-        column[count] = static_cast<std::uint16_t>(u);
-        count += static_cast<std::size_t>(cells[u].w() > 0);  // A branch here would be a coin toss.
+        column[filled] = static_cast<std::uint16_t>(u);
+        filled += static_cast<std::size_t>(cells[u].w() > 0);  // A branch here would be a coin toss.
       }
-      for (std::size_t i = first; i < count; ++i) {
+      for (std::size_t i = first; i < filled; ++i) {
         const Eigen::Vector4f& cell = cells[column[i]];
         x[i] = cell.x();
         y[i] = cell.y();
         z[i] = cell.z();
-        row[i] = static_cast<std::uint16_t>(v);
       }
+      std::fill(&row[first], &row[filled], static_cast<std::uint16_t>(v));
     }
-    const auto all = [&](std::vector<float>& values) {
-      return Eigen::ArrayXf::Map(values.data(), static_cast<Eigen::Index>(count));
-    };
-    all(range) = (all(x).square() + all(y).square() + all(z).square()).sqrt();
-    links.assign(count, 0);
-    stacked.assign(count, 0);
+    links.resize(filled);
+    stacked.resize(filled);
   }
 
   /// From second differences along the rows, which no slope enters, and a low quantile of them, which edges do not.
@@ -83,41 +80,54 @@ class Returns {
     for (std::size_t i = 1; i + 1 < size(); i += 1 + size() / 300) {
       values_.push_back(std::abs(range[i - 1] - 2 * range[i] + range[i + 1]));
     }
-    noise_ = std::min(static_cast<float>(quantile(values_, 0.2) / quintile), shared_range * (typical_range + 1));
+    noise_ = std::min(static_cast<float>(quantile(values_, 0.2) / quintile),
+                      RangeSlack().shared_range * (typical_range + 1));
   }
 
   /// Holds each return against the one before it in its row, and in its column, however sparse they are.
-  void link_neighbours(const ViewLevel& level) {
+  void link_neighbours(const ViewLevel& level, SimdPath simd) {
     last_in_column_.assign(level.columns, -1);
-    const float noise = noise_;
-    const float cell_angle = level.cell_angle;
-    const float* const ranges = range.data();
-    const std::uint16_t* const columns = column.data();
-    const std::uint16_t* const rows = row.data();
-    std::uint8_t* const counts = links.data();
-    std::uint8_t* const in_stack = stacked.data();
-    int* const last = last_in_column_.data();
-    const auto link = [&](int i, int j, int cells_apart) {
-      const float gap = std::min(cell_angle * static_cast<float>(cells_apart), widest_gap);
-      const auto agree =
-          static_cast<std::uint8_t>(std::abs(ranges[i] - ranges[j]) < 3 * noise + ranges[i] * (shared_range + gap));
-      counts[i] += agree;
-      counts[j] += agree;
+    flags_.resize(size() + 1);
+    for (int first = 0; first < count(); first += block)
+      link_block({noise_, level.cell_angle}, first, std::min(block, count() - first), simd);
+    std::transform(flags_.begin() + 1, flags_.end(), links.data(), [](std::uint8_t sum) { return sum % upright_flag; });
+    std::transform(flags_.begin() + 1, flags_.end(), stacked.data(),
+                   [](std::uint8_t sum) { return sum >= upright_flag; });
+  }
+
+  void link_block(const RangeSlack& slack, int first, int n, SimdPath simd) {
+    const float* const ranges = &range[first];
+    const std::uint16_t* const columns = &column[first];
+    const std::uint16_t* const rows = &row[first];
+    float partners[block] = {};
+    float apart[block] = {};
+    std::int32_t beside[block];
+    std::int32_t over[block];
+    int below[block];
+    const auto compare = [&](std::int32_t* flags) {
+      dispatch(simd, [&](auto path) { compare_ranges(path, slack, ranges, partners, apart, padded(n), flags); });
     };
-    for (int i = 0, end = static_cast<int>(size()); i < end; ++i) {
-      if (i > 0 && rows[i - 1] == rows[i]) link(i, i - 1, columns[i] - columns[i - 1]);
-      const int below = std::exchange(last[columns[i]], i);
-      if (below < 0) continue;
-      link(i, below, rows[i] - rows[below]);
-      const float gap = std::min(cell_angle * static_cast<float>(rows[i] - rows[below]), widest_gap);
-      in_stack[i] =
-          static_cast<std::uint8_t>(std::abs(ranges[i] - ranges[below]) < 2 * noise + upright_slope * ranges[i] * gap);
-      in_stack[below] |= in_stack[i];
+    for (int i = first == 0 ? 1 : 0; i < n; ++i) {
+      partners[i] = ranges[i - 1];
+      apart[i] = static_cast<float>((rows[i] == rows[i - 1] ? 1 : 0) * (columns[i] - columns[i - 1]));
     }
+    compare(beside);
+    for (int i = 0; i < n; ++i) {
+      const int last = std::exchange(last_in_column_[columns[i]], first + i);
+      below[i] = last < 0 ? i : last - first;
+      partners[i] = ranges[below[i]];
+      apart[i] = static_cast<float>(rows[i] - rows[below[i]]);
+    }
+    compare(over);
+    std::uint8_t* const sums = &flags_[first + 1];
+    for (int i = 0; i < n; ++i) sums[i] = static_cast<std::uint8_t>((beside[i] & linked_flag) + over[i]);
+    for (int i = 0; i < n; ++i) sums[i - 1] += static_cast<std::uint8_t>(beside[i] & linked_flag);
+    for (int i = 0; i < n; ++i) sums[below[i]] += static_cast<std::uint8_t>(over[i]);
   }
 
   float noise_ = 0;
   std::vector<double> values_;
+  std::vector<std::uint8_t> flags_;  ///< Summed over each return's neighbours, after one spare.
   std::vector<int> last_in_column_;
 };
 

@@ -7,8 +7,8 @@
 #include "degen/core/point_view.hpp"
 #include "degen/core/quantile.hpp"
 #include "degen/core/symmetric_eigen.hpp"
-#include "degen/geometry/detail/kd_tree.hpp"
 #include "degen/geometry/detail/patch.hpp"
+#include "degen/geometry/detail/reusable_tree.hpp"
 #include "degen/geometry/detail/voxel_table.hpp"
 
 namespace degen::detail {
@@ -16,21 +16,28 @@ namespace degen::detail {
 /// Finds the planes of a cloud that has no single viewpoint, from neighbours in space.
 class SpacePatches {
  public:
-  /// Appends the patches. Returns the share of the points whose seed found a surface.
-  double find(const PointView& points, std::vector<Patch>& patches) {
+  /// Returns the number of seeds.
+  std::size_t prepare(const PointView& points) {
     thin_out(points);
+    seeds_.clear();
     if (centroids_.size() < first_neighbours) return 0;
-    const KdTree<> tree(centroids_);
+    tree_.build(centroids_);
+    choose_seeds();
+    return seeds_.size();
+  }
+
+  /// Replaces the patches with those of every `stride`-th seed. Returns the share of the points whose seed found one.
+  double fit(std::size_t stride, std::vector<Patch>& patches) {
     fits_.clear();
     double seen = 0;
     double explained = 0;
-    choose_seeds();
-    for (const Seed& seed : seeds_) {
-      seen += seed.points;
-      explained += grow(tree, centroids_[seed.voxel]) ? seed.points : 0;
+    for (std::size_t i = 0; i < seeds_.size(); i += stride) {
+      seen += seeds_[i].points;
+      explained += grow(centroids_[seeds_[i].voxel]) ? seeds_[i].points : 0;
     }
+    patches.clear();
     add_planes(patches);
-    return explained / seen;
+    return explained / std::max(seen, 1.0);
   }
 
  private:
@@ -122,13 +129,11 @@ class SpacePatches {
   }
 
   /// Doubles the neighbourhood until it holds a plane.
-  bool grow(const KdTree<>& tree, const Eigen::Vector3d& seed) {
-    std::uint32_t indices[most_neighbours];
-    double distances[most_neighbours];
+  bool grow(const Eigen::Vector3d& seed) {
     for (std::size_t k = first_neighbours; k <= most_neighbours; k *= 2) {
-      const std::size_t found = tree.nearest(seed, k, indices, distances);
       near_.clear();
-      for (std::size_t j = 0; j < found; ++j) near_.emplace_back(centroids_[indices[j]] - seed);
+      for (const ReusableTree::Neighbour& neighbour : tree_.nearest(seed, k))
+        near_.emplace_back(*neighbour.second - seed);
       Moments moments = moments_of_near();
       SymmetricEigen<3> shape(moments.covariance());
       drop_outliers(moments.mean(), shape.vectors.col(0));
@@ -184,6 +189,7 @@ class SpacePatches {
   }
 
   VoxelTable voxels_;
+  ReusableTree tree_;
   std::vector<Eigen::Vector3d> centroids_;
   std::vector<double> counts_;
   std::vector<Eigen::Vector3d> near_;

@@ -32,15 +32,15 @@ class ViewBlocks {
     return is_usable(point) ? Eigen::Vector3f((point - origin_).cast<float>()) : Eigen::Vector3f::Zero();
   }
 
-  /// Calls visit(n, xyz); the block is padded with zeros.
+  /// Calls visit(n, xyz); the block is padded with zeros, and one number more may be read.
   template <class Visit>
   void for_each(const Visit& visit) const {
     const bool as_stored = size() == points_.size() && origin_.isZero(0);
     const float* const packed = as_stored ? memory_of(points_).packed<float>() : nullptr;
-    float xyz[3 * block];
+    float xyz[3 * block + 1] = {};
     for (Eigen::Index first = 0; first < size(); first += block) {
       const Eigen::Index n = std::min(block, size() - first);
-      const bool in_place = packed != nullptr && n == block;
+      const bool in_place = packed != nullptr && first + block < size();
       if (as_stored && !in_place) memory_of(points_).copy(first, n, xyz);
       for (Eigen::Index i = 0; !as_stored && i < n; ++i) Eigen::Vector3f::Map(xyz + 3 * i) = (*this)[first + i];
       std::fill(xyz + 3 * n, xyz + 3 * padded(n), 0.0F);

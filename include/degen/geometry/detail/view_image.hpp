@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include "degen/core/symmetric_eigen.hpp"
@@ -39,7 +40,7 @@ class ViewImage {
       fit_grid(usable, simd);
       fill(blocks, simd);
     }
-    returns_.take_from(level_, usable_, scale_);
+    returns_.take_from(level_, usable_, scale_, simd);
   }
 
   [[nodiscard]] const ViewLevel& level() const { return level_; }
@@ -160,6 +161,15 @@ class ViewImage {
     }
   }
 
+  /// The fourth number that is loaded is the next point's, and gives way to the weight.
+  static void scatter(const float* xyz, const std::int32_t* cells, Eigen::Index count, Eigen::Vector4f* first_cell) {
+    for (Eigen::Index i = 0; i < count; ++i) {
+      float* const cell = first_cell[cells[i]].data();
+      std::memcpy(cell, xyz + 3 * i, 4 * sizeof(float));
+      cell[3] = 1;
+    }
+  }
+
   /// Of the points that share a cell, the last one stays.
   void fill(const ViewBlocks& blocks, SimdPath simd) {
     usable_ = 0;
@@ -167,13 +177,14 @@ class ViewImage {
     blocks.for_each([&](Eigen::Index n, const float* xyz) {
       std::int32_t cells[ViewBlocks::block];
       dispatch(simd, [&](auto path) { locate_in_view(path, view_, xyz, padded(n), cells); });
-      Eigen::Index usable = 0;
+      scatter(xyz, cells, n, first_cell);
+      const auto indices = Eigen::ArrayXi::Map(cells, n);
+      usable_ += n;
+      if (indices.minCoeff() >= 0) return;
+      usable_ -= (indices == not_usable).count();
       for (Eigen::Index i = 0; i < n; ++i) {
-        first_cell[cells[i]] << xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2], 1;
-        usable += cells[i] != not_usable ? 1 : 0;
         if (cells[i] == off_the_grid) missed_.emplace_back(xyz + 3 * i);
       }
-      usable_ += usable;
     });
     first_cell[off_the_grid] = first_cell[not_usable] = Eigen::Vector4f::Zero();  // Both lie in the frame.
   }

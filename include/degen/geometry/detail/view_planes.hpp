@@ -25,10 +25,10 @@ class ViewPlanes {
     planes_.clear();
     const auto samples = [&](int k) -> const ViewLevel& { return k == 0 ? image.level() : pyramid_[k - 1]; };
     for (levels_ = 0; levels_ < most_levels && window_side * samples(levels_).cell_angle < widest_window; ++levels_) {
-      pyramid_[levels_].halve(samples(levels_), noise_);
-      pyramid_[levels_].owners.assign(pyramid_[levels_].cells.size(), open);
+      pyramid_[levels_].halve(samples(levels_), noise_, simd);
+      pyramid_[levels_].owners.assign(pyramid_[levels_].area(), open);
     }
-    first_level_ = image.level().cells.size() > 4 * most_seeds ? 1 : 0;
+    first_level_ = image.level().area() > 4 * most_seeds ? 1 : 0;
     for (int k = first_level_; k < levels_; ++k) {
       if (k > first_level_) mark_covered(pyramid_[k - 1], pyramid_[k]);
       fit_level(samples(k), Size::full, pyramid_[k]);
@@ -112,7 +112,9 @@ class ViewPlanes {
     const float least = coarsest ? 0 : (size == Size::full ? full_width : least_width) * spacing_;
     std::array<int, max_lanes> cells{};
     int lanes = 0;
+    batch_.row_step = std::ptrdiff_t{4} * samples.stride();
     const auto fit_batch = [&] {
+      std::fill(batch_.corners + lanes, batch_.corners + max_lanes, batch_.corners[0]);
       dispatch(simd_, [&](auto path) { fit_windows(path, batch_); });
       for (int lane = 0; lane < lanes; ++lane) {
         if (add_if_plane(lane, size)) seeds.owners[cells[lane]] = static_cast<int>(planes_.size()) - 1;
@@ -125,27 +127,14 @@ class ViewPlanes {
         if (seeds.owners[cell] != open || seeds.cells[cell].w() == 0) continue;
         const float width = seeds.cell_angle * seeds.cells[cell].head<3>().norm();
         if (width < least) continue;
-        load_window(samples, 2 * column - 1, 2 * row - 1, seeds.cells[cell], window_depth * width + 5 * noise_, lanes);
+        for (int k = 0; k < 3; ++k) batch_.seed[k][lanes] = seeds.cells[cell][k];
+        batch_.reach[lanes] = window_depth * width + 5 * noise_;
+        batch_.corners[lanes] = samples.cells[samples.index(2 * column - 1, 2 * row - 1)].data();
         cells[lanes++] = cell;
         if (lanes == max_lanes) fit_batch();
       }
     }
     if (lanes > 0) fit_batch();
-  }
-
-  void load_window(const ViewLevel& samples, int column, int row, const Eigen::Vector4f& seed, float reach, int lane) {
-    for (int k = 0; k < 3; ++k) batch_.seed[k][lane] = seed[k];
-    batch_.reach[lane] = reach;
-    for (int v = 0; v < window_side; ++v) {
-      const Eigen::Vector4f* const run = &samples.cells[samples.index(column, row + v)];
-      for (int u = 0; u < window_side; ++u) {
-        WindowBatch::Lanes* const sample = batch_.samples[v * window_side + u];
-        sample[0][lane] = run[u].x();
-        sample[1][lane] = run[u].y();
-        sample[2][lane] = run[u].z();
-        sample[3][lane] = run[u].w();
-      }
-    }
   }
 
   bool add_if_plane(int lane, Size size) {

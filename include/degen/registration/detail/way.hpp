@@ -40,13 +40,13 @@ struct Reckoning {
   Way way;
 
   /// Whether drift, as shares of the way, can explain that it is found elsewhere. `slack` metres need no explaining.
-  [[nodiscard]] bool allows(const Eigen::Isometry3d& found, double drift, double blind_drift, double slack) const {
+  [[nodiscard]] bool allows(const Eigen::Isometry3d& found, double drift, double free_drift, double slack) const {
     constexpr double lever = 30;  // Metres of drift that go with a radian of it.
     const Eigen::Vector3d shift = found.translation() - pose.translation();
     const Eigen::Vector3d u = shift.normalized();
     const double turn = so3_log(pose.linear().transpose() * found.linear()).norm();
-    return shift.norm() < drift * way.length + blind_drift * u.dot(way.blind * u) + slack &&
-           turn * lever < drift * way.length + blind_drift * way.blind_turn + 3 * slack;
+    return shift.norm() < drift * way.length + free_drift * u.dot(way.blind * u) + slack &&
+           turn * lever < drift * way.length + free_drift * way.blind_turn + 3 * slack;
   }
 };
 

@@ -28,6 +28,18 @@ struct ViewProjection {
 inline constexpr std::int32_t off_the_grid = -1;
 inline constexpr std::int32_t not_usable = -2;
 
+/// By how much the ranges of neighbouring returns may differ.
+struct RangeSlack {
+  float noise = 0;             ///< Metres.
+  float cell_angle = 0;        ///< Radians.
+  float shared_range = 0.03F;  ///< Of the range: about how deep rays go into leaves.
+  float widest_gap = 0.1F;     ///< Radians. Rays farther apart get no more slack for a slope.
+  float upright_slope = 0.7F;  ///< Between two rings, of a surface that faces the sensor.
+};
+
+inline constexpr std::int32_t linked_flag = 1;
+inline constexpr std::int32_t upright_flag = 8;  ///< Above any sum of the other.
+
 /// A window is this many cells wide and high.
 inline constexpr int window_side = 4;
 
@@ -36,8 +48,9 @@ struct WindowBatch {
   using Lanes = float[max_lanes];
 
   Lanes seed[3];
-  Lanes samples[window_side * window_side][4];  ///< x, y, z and weight.
-  Lanes reach;                                  ///< Samples farther than this from the seed lie on something else.
+  Lanes reach;                      ///< Samples farther than this from the seed lie on something else.
+  const float* corners[max_lanes];  ///< Each window's first cell: x, y, z and weight.
+  std::ptrdiff_t row_step;          ///< Floats.
 
   Lanes normal[3];       ///< Facing the sensor.
   Lanes count;           ///< The number of equally weighted samples that would be as good.

@@ -6,5 +6,7 @@ struct Tag {};
 
 #include "degen/simd/kernels/eigen3.inl"
 #include "degen/simd/kernels/hessian.inl"
+#include "degen/simd/kernels/links.inl"
+#include "degen/simd/kernels/pyramid.inl"
 #include "degen/simd/kernels/view.inl"
 #include "degen/simd/kernels/windows.inl"

@@ -6,31 +6,55 @@ DEGEN_DETAIL_INLINE void flush(const Pack<T> (&sums)[Count], double* totals) {
   for (int k = 0; k < Count; ++k) totals[k] += sum_lanes<T>(sums[k]);
 }
 
-/// J = [p x n, n].
+/// Adds the row J = [p x n, n].
+template <class T>
+DEGEN_DETAIL_INLINE void add_plane_row(const Triple<T>& p, const Triple<T>& n, Pack<T> e, Pack<T> w,
+                                       Pack<T> (&sums)[29]) {
+  const Triple<T> arm = cross(p, n);
+  const Pack<T> row[6] = {arm.x, arm.y, arm.z, n.x, n.y, n.z};
+  DEGEN_DETAIL_UNROLL
+  for (int r = 0; r < 6; ++r) {
+    const Pack<T> weighted = w * row[r];
+    DEGEN_DETAIL_UNROLL
+    for (int c = r; c < 6; ++c) sums[r * (11 - r) / 2 + c] += weighted * row[c];
+    sums[21 + r] += weighted * e;
+  }
+  sums[27] += w * e * e;
+}
+
+/// Most blocks need no masks, which cost a third of the time. Returns whether this one did not; else it adds nothing.
+template <class T, bool Weighted>
+bool add_usable_point_to_plane(Tag /*path*/, std::bool_constant<Weighted> /*weighted*/, const T* points,
+                               const T* normals, const T* residuals, const T* weights, std::ptrdiff_t count,
+                               double* totals) {
+  Pack<T> sums[29] = {};
+  Bits<T> flags{};
+  for (std::ptrdiff_t i = 0; i < count; i += lanes<T>) {
+    const Triple<T> p = load_triples(points + 3 * i);
+    const Triple<T> n = load_triples(normals + 3 * i);
+    flags |= flag_zero(p) | flag_zero(n);
+    add_plane_row<T>(p, n, load(residuals + i), Weighted ? load(weights + i) : Pack<T>{} + 1, sums);
+  }
+  // Whatever is not finite has spread to the diagonal.
+  for (const int k : {0, 6, 11, 15, 18, 20, 27}) flags |= flag_non_finite<T>(sums[k]);
+  if (sum_lanes<T>(masked<T>(Pack<T>{} + 1, unflagged<T>(flags))) < lanes<T>) return false;
+  flush<T>(sums, totals);
+  totals[28] += static_cast<double>(count);
+  return true;
+}
+
 template <class T>
 void add_point_to_plane(Tag /*path*/, const T* points, const T* normals, const T* residuals, const T* weights,
                         std::ptrdiff_t count, double* totals) {
   Pack<T> sums[29] = {};
   for (std::ptrdiff_t i = 0; i < count; i += lanes<T>) {
-    const Triple<T> raw_p = load_triples(points + 3 * i);
-    const Triple<T> raw_n = load_triples(normals + 3 * i);
-    const Pack<T> raw_e = load(residuals + i);
-    const Pack<T> raw_w = load(weights + i);
-    const Bits<T> keep = unflagged<T>(flag_non_finite(raw_p) | flag_zero(raw_p) | flag_non_finite(raw_n) |
-                                      flag_zero(raw_n) | flag_non_finite<T>(raw_e) | flag_non_finite<T>(raw_w));
-    const Triple<T> n = masked(raw_n, keep);
-    const Triple<T> arm = cross(masked(raw_p, keep), n);
-    const Pack<T> e = masked<T>(raw_e, keep);
-    const Pack<T> w = masked<T>(raw_w, keep);
-    const Pack<T> row[6] = {arm.x, arm.y, arm.z, n.x, n.y, n.z};
-    DEGEN_DETAIL_UNROLL
-    for (int r = 0; r < 6; ++r) {
-      const Pack<T> weighted = w * row[r];
-      DEGEN_DETAIL_UNROLL
-      for (int c = r; c < 6; ++c) sums[r * (11 - r) / 2 + c] += weighted * row[c];
-      sums[21 + r] += weighted * e;
-    }
-    sums[27] += w * e * e;
+    const Triple<T> p = load_triples(points + 3 * i);
+    const Triple<T> n = load_triples(normals + 3 * i);
+    const Pack<T> e = load(residuals + i);
+    const Pack<T> w = load(weights + i);
+    const Bits<T> keep = unflagged<T>(flag_non_finite(p) | flag_zero(p) | flag_non_finite(n) | flag_zero(n) |
+                                      flag_non_finite<T>(e) | flag_non_finite<T>(w));
+    add_plane_row<T>(masked(p, keep), masked(n, keep), masked<T>(e, keep), masked<T>(w, keep), sums);
     sums[28] += masked<T>(Pack<T>{} + 1, keep);
   }
   flush<T>(sums, totals);

@@ -119,9 +119,12 @@ template <class T>
 DEGEN_DETAIL_INLINE double sum_lanes(Pack<T> pack) {
   T values[lanes<T>];
   store<T>(values, pack);
-  double sum = 0;
-  for (const T value : values) sum += value;
-  return sum;
+  DEGEN_DETAIL_UNROLL
+  for (std::ptrdiff_t half = lanes<T> / 2; half > 0; half /= 2) {
+    DEGEN_DETAIL_UNROLL
+    for (std::ptrdiff_t k = 0; k < half; ++k) values[k] += values[k + half];
+  }
+  return values[0];
 }
 
 template <class T>
@@ -183,3 +186,22 @@ DEGEN_DETAIL_INLINE Triple<T> load_triples(const T* xyz) {
     return {every_third<T, 0>(a, b, c, all), every_third<T, 1>(a, b, c, all), every_third<T, 2>(a, b, c, all)};
   }
 }
+
+/// Transposes each block of Count x Count numbers, by swapping ever larger corners.
+template <std::size_t Count, std::size_t Step = 1, std::size_t... Lane>
+DEGEN_DETAIL_INLINE void transpose([[maybe_unused]] Pack<float> (&rows)[Count],
+                                   [[maybe_unused]] std::index_sequence<Lane...> all) {
+  if constexpr (Step < Count) {
+    constexpr std::size_t n = sizeof...(Lane);
+    DEGEN_DETAIL_UNROLL
+    for (std::size_t r = 0; r < Count; ++r) {
+      if ((r & Step) != 0) continue;
+      const Pack<float> low = rows[r];
+      rows[r] = shuffle<float, ((Lane & Step) != 0 ? n + Lane - Step : Lane)...>(low, rows[r + Step]);
+      rows[r + Step] = shuffle<float, ((Lane & Step) != 0 ? n + Lane : Lane + Step)...>(low, rows[r + Step]);
+    }
+    transpose<Count, 2 * Step>(rows, all);
+  }
+}
+
+using FloatLanes = std::make_index_sequence<lanes<float>>;

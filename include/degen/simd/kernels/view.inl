@@ -36,26 +36,41 @@ inline void find_view_angles(Tag /*path*/, const ViewProjection& view, const flo
   }
 }
 
-/// Each point's cell, `off_the_grid` or `not_usable`.
-inline void locate_in_view(Tag /*path*/, const ViewProjection& view, const float* points, std::ptrdiff_t count,
+/// Each point's cell, `off_the_grid` or `not_usable`. In several short loops, whose rounds the processor overlaps; one
+/// long one would wait for its root and its divisions.
+inline void locate_in_view(Tag /*path*/, const ViewProjection view, const float* points, std::ptrdiff_t count,
                            std::int32_t* cells) {
   using P = Pack<float>;
   using Index = Pack<std::int32_t>;
+  constexpr std::ptrdiff_t block = 128;
   const P zero{};
-  for (std::ptrdiff_t i = 0; i < count; i += lanes<float>) {
-    const Triple<float> raw = load_triples(points + 3 * i);
-    const Triple<float> finite = masked(raw, unflagged<float>(flag_non_finite(raw)));
-    const P size = magnitude<float>(finite.x) + magnitude<float>(finite.y) + magnitude<float>(finite.z);
-    const Triple<float> p = along_axes(view.axes, choose<float>(size < 1e15F, finite, {zero, zero, zero}));
-    const P level2 = p.x * p.x + p.y * p.y;
-    const P column = (angle_of(p.y, p.x) - view.first_azimuth) * view.cells_per_radian;
-    const P row = (angle_of(p.z, root<float>(level2)) - view.first_elevation) * view.cells_per_radian;
-    const P margin = smaller(smaller(column, static_cast<float>(view.columns) - column),
-                             smaller(row, static_cast<float>(view.rows) - row));
-    const Index cell =
-        convert<Index>(margin > 0 ? row : zero) * view.stride + convert<Index>(margin > 0 ? column : zero);
-    const Index placed = margin > 0 ? cell : Index{} + off_the_grid;
-    store(cells + i, level2 + p.z * p.z > view.min_range * view.min_range + 1e-28F ? placed : Index{} + not_usable);
+  const auto farthest = bit_cast<Bits<float>>(zero + 1e15F);  // As bits, NaN and infinity lie beyond it too.
+  Triple<float> seen[block / lanes<float>];
+  P columns[block / lanes<float>];
+  P rows[block / lanes<float>];
+  for (std::ptrdiff_t first = 0; first < count; first += block) {
+    const std::ptrdiff_t packs = smaller(block, count - first) / lanes<float>;
+    for (std::ptrdiff_t i = 0; i < packs; ++i) {
+      const Triple<float> raw = load_triples(points + 3 * (first + i * lanes<float>));
+      const P size = magnitude<float>(magnitude<float>(raw.x) + magnitude<float>(raw.y) + magnitude<float>(raw.z));
+      seen[i] = along_axes(view.axes, masked(raw, unflagged<float>(farthest - bit_cast<Bits<float>>(size))));
+    }
+    for (std::ptrdiff_t i = 0; i < packs; ++i) {
+      const Triple<float>& p = seen[i];
+      rows[i] = root<float>(p.x * p.x + p.y * p.y);
+      columns[i] = (angle_of(p.y, p.x) - view.first_azimuth) * view.cells_per_radian;
+    }
+    for (std::ptrdiff_t i = 0; i < packs; ++i)
+      rows[i] = (angle_of(seen[i].z, rows[i]) - view.first_elevation) * view.cells_per_radian;
+    for (std::ptrdiff_t i = 0; i < packs; ++i) {
+      const P margin = smaller(smaller(columns[i], static_cast<float>(view.columns) - columns[i]),
+                               smaller(rows[i], static_cast<float>(view.rows) - rows[i]));
+      const Index cell =
+          convert<Index>(margin > 0 ? rows[i] : zero) * view.stride + convert<Index>(margin > 0 ? columns[i] : zero);
+      const Index placed = margin > 0 ? cell : Index{} + off_the_grid;
+      store(cells + first + i * lanes<float>,
+            dot(seen[i], seen[i]) > view.min_range * view.min_range + 1e-28F ? placed : Index{} + not_usable);
+    }
   }
 }
 

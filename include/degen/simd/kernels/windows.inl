@@ -18,6 +18,20 @@ DEGEN_DETAIL_INLINE Triple<float> normalized(const Triple<float>& v) {
   return {v.x * inverse, v.y * inverse, v.z * inverse};
 }
 
+/// One row of each lane's window: x, y, z and weight of its cells in turn.
+DEGEN_DETAIL_INLINE void load_window_rows(const float* const* corners, std::ptrdiff_t offset,
+                                          Pack<float> (&row)[4 * window_side]) {
+  DEGEN_DETAIL_UNROLL
+  for (std::ptrdiff_t first = 0; first < std::ptrdiff_t{4} * window_side; first += lanes<float>) {
+    Pack<float> block[lanes<float>];
+    DEGEN_DETAIL_UNROLL
+    for (std::ptrdiff_t lane = 0; lane < lanes<float>; ++lane) block[lane] = load(corners[lane] + offset + first);
+    transpose(block, FloatLanes{});
+    DEGEN_DETAIL_UNROLL
+    for (std::ptrdiff_t k = 0; k < lanes<float>; ++k) row[first + k] = block[k];
+  }
+}
+
 /// Noise lies along the rays, so the fit regresses depth on the position across them: the normal is adj(C) ray. The
 /// least eigenvector of C would lean away from the ray wherever noise is a fair share of the width, and costs more.
 inline void fit_windows(Tag /*path*/, WindowBatch& batch) {
@@ -32,11 +46,13 @@ inline void fit_windows(Tag /*path*/, WindowBatch& batch) {
     P squared_weights = zero + 1e-6F;
     Triple<float> m{};
     Symmetric<float> c{};
-    for (const auto& sample : batch.samples) {
-      const Triple<float> d{(load(sample[0] + i) - seed.x) * inverse_reach,
-                            (load(sample[1] + i) - seed.y) * inverse_reach,
-                            (load(sample[2] + i) - seed.z) * inverse_reach};
-      const P w = dot(d, d) < 1.0F ? load(sample[3] + i) : zero;
+    P row[4 * window_side] = {};
+    for (std::ptrdiff_t k = 0; k < std::ptrdiff_t{window_side} * window_side; ++k) {
+      if (k % window_side == 0) load_window_rows(batch.corners + i, k / window_side * batch.row_step, row);
+      const P* const sample = row + 4 * (k % window_side);
+      const Triple<float> d{(sample[0] - seed.x) * inverse_reach, (sample[1] - seed.y) * inverse_reach,
+                            (sample[2] - seed.z) * inverse_reach};
+      const P w = dot(d, d) < 1.0F ? sample[3] : zero;
       const Triple<float> wd{w * d.x, w * d.y, w * d.z};
       weights += w;
       squared_weights += w * w;

@@ -35,7 +35,7 @@ struct Catalog {
   void count(std::uint64_t id, std::uint64_t messages, double first, double last) {
     const auto channel = channels.find(id);
     if (channel == channels.end() || messages == 0) return;
-    channel->second.topic.messages += messages;
+    channel->second.topic.message_count += messages;
     start = std::min(start, first);
     end = std::max(end, last);
   }

@@ -154,7 +154,7 @@ inline void decode(Wire wire, std::string_view type, Message& message) {
   if (message.kind == TopicKind::odometry || message.kind == TopicKind::transforms) {
     for (auto count = message.kind == TopicKind::odometry ? 1 : wire.length(72); count > 0; --count)
       message.poses.push_back(read_frame_pose(wire));
-    message.time = message.poses.empty() ? message.logged : message.poses[0].time;
+    message.time = message.poses.empty() ? message.log_time : message.poses[0].time;
     message.frame = message.poses.empty() ? "" : message.poses[0].parent;
     return;
   }
