@@ -128,7 +128,7 @@ class Aids {
     const std::filesystem::path scans = std::filesystem::absolute(source.path());
     for (const std::filesystem::path& path :
          {scans / "calib.txt", scans / "../calib.txt", file.parent_path() / "calib.txt"}) {
-      const auto mount = std::filesystem::is_regular_file(path) ? degen::read_kitti_calibration(path) : std::nullopt;
+      auto mount = std::filesystem::is_regular_file(path) ? degen::read_kitti_calibration(path) : std::nullopt;
       if (!mount) continue;
       double gain = 0;
       for (std::size_t i = 1; i < prior.poses.size(); ++i) {
