@@ -14,6 +14,8 @@ program=degen_speed
 if [[ -f $root/benchmarks/evaluate/${1:-}.cpp ]]; then
   program=evaluate_$1
   shift
+else
+  set -- "$@" --benchmark_enable_random_interleaving=true # So that a busy spell of the machine meets both sides.
 fi
 compile "$program"
 "$build/$program" "$@"
