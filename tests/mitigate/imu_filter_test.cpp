@@ -136,10 +136,16 @@ TEST_CASE("an IMU carries the odometry through a bare corridor", "[registration]
   sim::Sensor sensor = sim::spinning(16, 600, -0.26, 0.26);
   sensor.max_range = 10;
   const sim::Scene scene = sim::corridor().add_plane({-1.5, 0, 0}, {1, 0, 0});
-  const recordings::Recording run = recordings::record(scene, sensor, recordings::stroll(1.3), 12, askew_imu());
+  recordings::Recording run = recordings::record(scene, sensor, recordings::stroll(1.3), 12);
   degen::OdometryOptions options;
   options.imu.lidar_in_imu = askew_imu().lidar_in_imu;
-  CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::imu, options), run.truth) < 0.4);
+  // Six blind seconds turn a millimetre into decimetres, so one draw of the noise says little.
+  Eigen::Vector4d errors;
+  for (int seed = 0; seed < 4; ++seed) {
+    run.imu = sim::simulate_imu(recordings::stroll(1.3), -0.1, 12, askew_imu(), seed);
+    errors[seed] = recordings::worst_error(recordings::track(run, recordings::Aid::imu, options), run.truth);
+  }
+  CHECK(std::sqrt(errors.squaredNorm() / 4) < 0.4);
   CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::none), run.truth) > 0.8);
 }
 
