@@ -19,18 +19,24 @@ struct Run {
   Poses prior = {};
 };
 
-void print_row(const Run& run, bool with_prior) {
+/// With several voxel sizes, the mean over them.
+void print_row(const Run& run, bool with_prior, const std::vector<double>& voxels) {
   std::vector<degen::SweepInfo> infos(run.sweeps.size());
   for (std::size_t i = 0; i < infos.size(); ++i) {
     if (!run.times.empty()) infos[i].time = run.times[i];
     if (with_prior) infos[i].prior = run.prior[i];
   }
-  std::printf("| %s%s |", run.name.c_str(), with_prior ? ", with its prior" : "");
+  std::printf("| %s%s%s |", run.name.c_str(), with_prior ? ", with its prior" : "",
+              voxels.size() > 1 ? ", mean over voxel sizes" : "");
   for (const bool to_planes : {false, true}) {
     const auto error = [&](bool guarded) {
-      hosts::PlainIcp host(to_planes, run.voxel);
-      return run.error(hosts::track(
-          host, [&](std::size_t i) { return run.sweeps[i]; }, infos, guarded));
+      const auto sweep = [&](std::size_t i) { return run.sweeps[i]; };
+      double sum = 0;
+      for (const double voxel : voxels) {
+        hosts::PlainIcp host(to_planes, voxel);
+        sum += run.error(hosts::track(host, sweep, infos, guarded));
+      }
+      return sum / static_cast<double>(voxels.size());
     };
     const double alone = error(false);
     const double guarded = error(true);
@@ -42,9 +48,9 @@ void print_row(const Run& run, bool with_prior) {
   std::printf(" %.2f |\n", run.error(poses));
 }
 
-void print_rows(const Run& run) {
-  print_row(run, false);
-  if (!run.prior.empty()) print_row(run, true);
+void print_rows(const Run& run, const std::vector<double>& voxels) {
+  print_row(run, false, voxels);
+  if (!run.prior.empty()) print_row(run, true, voxels);
 }
 
 void print_real(const std::filesystem::path& sequences) {
@@ -56,7 +62,9 @@ void print_real(const std::filesystem::path& sequences) {
     if (!run.error) run.error = real_runs::error_against(recording.truth);
     run.times = recording.times;
     run.prior = recording.prior;
-    print_rows(run);
+    print_rows(run, {run.voxel});
+    // One figure for a run with a loop is much a matter of chance.
+    if (run.name == "campus-livox") print_rows(run, {0.4, 0.45, 0.5, 0.55, 0.6, 0.75});
   }
 }
 
@@ -70,7 +78,7 @@ void print_simulated() {
       run.sweeps.push_back(degen::sim::simulate(course.scene, sensor, pose, run.sweeps.size()).points);
     }
     run.prior = courses::drifting_prior(course.poses);
-    print_rows(run);
+    print_rows(run, {run.voxel});
   }
 }
 

@@ -94,6 +94,7 @@ void add_method_rows(const Frames& frames, Table& table) {
                      [points = as_vector(frame.points)] { benchmark::DoNotOptimize(neighbour_normals(points)); }});
   }
   add_dbscan_row(table);
+  add_guard_row("a street", degen::sim::street(), 0.5, table);
   add_guard_row("a room", degen::sim::room(), 0.5, table);
   add_guard_row("a corridor with lockers", courses::lockers(), 2, table);
   add_odometry_rows(frames, table);

@@ -95,6 +95,29 @@ TEST_CASE("the map's nearest feature is brute force's", "[registration]") {
   }
 }
 
+TEST_CASE("the map forgets what the sensor has left behind, and still finds the rest", "[registration]") {
+  constexpr double radius = 10;
+  constexpr double voxel_diagonal = 1.74;
+  Random random(41);
+  std::vector<degen::detail::Feature> features(2000);
+  for (auto& feature : features) {
+    feature.point = random.uniform(0, radius) * random.normals<3>(1).normalized();
+    feature.normal = Vector3d::UnitZ();
+  }
+  degen::detail::LocalMap map(radius);
+  map.insert(features, 1, Isometry3d::Identity(), 0);
+  const std::vector<Vector3d> before = map.points();
+  const Isometry3d pose = pose_at(12, 0);
+  map.insert({}, 1, pose, 0);
+  CHECK(map.size() == map.points().size());
+  CHECK(map.size() > 100);
+  for (const Vector3d& point : before) {
+    const bool is_kept = map.nearest(point, 1e-6, [](const auto& /*feature*/) { return true; }) != nullptr;
+    const double beyond = (point - pose.translation()).norm() - radius;
+    if (std::abs(beyond) > voxel_diagonal) REQUIRE(is_kept == (beyond < 0));
+  }
+}
+
 TEST_CASE("deskewing puts a moving sweep back on its surfaces", "[registration]") {
   sim::Sensor sensor = sim::spinning(8, 300, -0.3, 0.3);
   sensor.noise = 0;

@@ -19,7 +19,7 @@ inline degen::sim::Scene with_posters(degen::sim::Scene scene, double length, st
     double x = random.uniform(-2, 0);
     while (x < length) {
       const Eigen::Vector3d low(x, side, random.uniform(-0.7, 0));
-      const Eigen::Vector3d high(x + random.uniform(0.4, 0.9), 0, low.z() + random.uniform(0.4, 0.8));
+      const Eigen::Vector3d high{x + random.uniform(0.4, 0.9), 0, low.z() + random.uniform(0.4, 0.8)};
       scene.add_paint(low, high, random.uniform() < 0.5 ? 0.1 : 0.9);
       x = high.x() + random.uniform(0.3, 1);
     }

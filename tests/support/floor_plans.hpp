@@ -69,8 +69,10 @@ inline Plan open_place(Random& random) {
   Plan plan{{}, {{0, 0}, {45, 1}, {90, 0}}};
   plan.box(-50, random.uniform(3.5, 5), 150, 6);
   for (int group = 0; group < 4; ++group) {
-    plan.crate(30 * group + random.uniform(0, 2), -random.uniform(2, 4), random);
-    plan.post(30 * group + random.uniform(-2, 0), -random.uniform(2, 4), 0.15);
+    const double crate_y = -random.uniform(2, 4);
+    plan.crate(30 * group + random.uniform(0, 2), crate_y, random);
+    const double post_y = -random.uniform(2, 4);
+    plan.post(30 * group + random.uniform(-2, 0), post_y, 0.15);
   }
   return plan;
 }

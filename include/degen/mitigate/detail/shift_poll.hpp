@@ -204,18 +204,29 @@ class ShiftPoll {
       if (faces(mark, motion_at(twist, mark.point))) facing_.emplace_back(mark.point[axis], &mark);
     }
     std::sort(facing_.begin(), facing_.end());
+    near_.resize(facing_.size());
     for (std::size_t i = 0; i < voters_.size(); ++i) {
       Patch placed = *voters_[i].mark;
       placed.point = to_key * placed.point;
       placed.normal = to_key.linear() * placed.normal;
       const Eigen::Vector3d motion = motion_at(twist, placed.point);
-      const double radius = farthest * motion.norm() + voters_[i].reach;
-      auto other = std::lower_bound(facing_.begin(), facing_.end(), Sorted{placed.point[axis] - radius, nullptr});
-      for (; other != facing_.end() && other->first < placed.point[axis] + radius; ++other) {
-        if ((other->second->point - placed.point).squaredNorm() < square(radius))
-          vote(i, placed, motion, *other->second);
-      }
+      const std::size_t count = find_near_path(placed.point, farthest * motion, voters_[i].reach, axis);
+      for (std::size_t k = 0; k < count; ++k) vote(i, placed, motion, *near_[k]);
     }
+  }
+
+  /// Lists the facing marks that may lie within `reach` of the path from point - way to point + way, and counts them.
+  std::size_t find_near_path(const Eigen::Vector3d& point, const Eigen::Vector3d& way, double reach, int axis) {
+    const double width = std::abs(way[axis]) + reach;
+    const Eigen::Vector3d along = way.normalized();
+    std::size_t count = 0;
+    auto other = std::lower_bound(facing_.begin(), facing_.end(), Sorted{point[axis] - width, nullptr});
+    for (; other != facing_.end() && other->first < point[axis] + width; ++other) {
+      const Eigen::Vector3d offset = other->second->point - point;
+      near_[count] = other->second;
+      count += static_cast<std::size_t>(offset.squaredNorm() - square(along.dot(offset)) <= square(reach));
+    }
+    return count;
   }
 
   /// Measures along the surer normal; between two loose returns, along the motion.
@@ -256,6 +267,7 @@ class ShiftPoll {
   double tolerance_ = 0;  ///< Metres.
   std::vector<Voter> voters_;
   std::vector<Sorted> facing_;
+  std::vector<const Patch*> near_;
   std::vector<Vote> votes_;
   std::array<double, bins> evidence_{};
 };

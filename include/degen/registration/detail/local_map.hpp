@@ -26,8 +26,8 @@ class LocalMap {
 
   void insert(const std::vector<Feature>& features, double unit, const Eigen::Isometry3d& pose, double spacing) {
     const bool rescales = size_ == 0 || std::abs(std::log2(unit / unit_)) > 1;
-    if (rescales) unit_ = unit;
-    if (rescales || (pose.translation() - centre_).norm() > stray_share * radius()) rebuild_about(pose.translation());
+    if (rescales) rescale(unit);
+    if (rescales || (pose.translation() - centre_).norm() > stray_share * radius()) prune_about(pose.translation());
     for (Feature feature : features) {
       if (feature.point.norm() > radius()) continue;
       feature.point = pose * feature.point;
@@ -100,8 +100,10 @@ class LocalMap {
     std::vector<Feature> features;
   };
 
+  [[nodiscard]] std::uint64_t key_of(const Eigen::Vector3d& point) const { return voxel_key(point / unit_, 1); }
+
   void add(const Feature& feature, double spacing) {
-    const int index = table_.insert(voxel_key(feature.point / unit_, 1));
+    const int index = table_.insert(key_of(feature.point));
     voxels_.resize(table_.size());
     Voxel& voxel = voxels_[index];
     if (voxel.points.size() >= voxel_capacity) return;
@@ -115,16 +117,27 @@ class LocalMap {
     ++size_;
   }
 
-  /// Forgets what lies beyond the radius.
-  void rebuild_about(const Eigen::Vector3d& sensor) {
-    const std::vector<Voxel> before = std::exchange(voxels_, {});
+  std::vector<Voxel> take_voxels() {
     table_.clear();
     size_ = 0;
+    return std::exchange(voxels_, {});
+  }
+
+  void rescale(double unit) {
+    unit_ = unit;
+    for (const Voxel& voxel : take_voxels()) {
+      for (const Feature& feature : voxel.features) add(feature, 0);
+    }
+  }
+
+  /// Forgets the voxels that lie beyond the radius. The others move as they are: a copy would hold up its sweep.
+  void prune_about(const Eigen::Vector3d& sensor) {
     centre_ = sensor;
-    for (const Voxel& voxel : before) {
-      for (const Feature& feature : voxel.features) {
-        if ((feature.point - sensor).squaredNorm() <= square(radius())) add(feature, 0);
-      }
+    for (Voxel& voxel : take_voxels()) {
+      if ((voxel.points.front() - sensor).norm() > radius()) continue;
+      table_.insert(key_of(voxel.points.front()));
+      size_ += voxel.points.size();
+      voxels_.push_back(std::move(voxel));
     }
   }
 
