@@ -181,6 +181,30 @@ TEST_CASE("a leap that nothing bears out is believed only when it is repeated", 
   CHECK(gap(leap(-3), -0.9) < 0.05);
 }
 
+TEST_CASE("a guess that has just been far off does not stand against the host", "[mitigate]") {
+  GuardedWalk walk;
+  walk.has_wheels = false;
+  walk.sticks_from = 99;
+  walk.walk_to(5, 0.1);
+  const auto stumble = [&] {
+    for (const double length : {0.6, 0.05, 0.6, 0.05}) walk.step(length);
+  };
+  stumble();
+  SECTION("where nothing bears the host out") {
+    const Isometry3d guess = walk.guard.predict();
+    const Isometry3d found = guess * pose_at(0.7, 0);
+    const sim::Scene scene = sim::corridor().add_box({3, 0.9, -2}, {3.5, 1.2, 0.3});
+    CHECK(walk.guard.correct(sim::simulate(scene, short_sighted()).points, guess, found).pose.matrix() ==
+          found.matrix());
+  }
+  SECTION("nor along a free direction") {
+    while (walk.x < 10) stumble();
+    walk.walk_to(12, 0.1);
+    CHECK(walk.last.report.degenerate());
+    CHECK(walk.error() < 0.05);
+  }
+}
+
 TEST_CASE("bad sweeps and bad answers give a status, and mistakes throw before any change", "[mitigate]") {
   const Matrix3Xd room = sim::simulate(sim::room(), short_sighted()).points;
   degen::Guard guard;

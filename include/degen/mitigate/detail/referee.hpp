@@ -4,8 +4,8 @@
 #include <cmath>
 #include <optional>
 
+#include "degen/mitigate/detail/guess_record.hpp"
 #include "degen/mitigate/detail/host_record.hpp"
-#include "degen/mitigate/detail/leaps.hpp"
 #include "degen/mitigate/detail/shift_poll.hpp"
 #include "degen/mitigate/detail/stretch_memory.hpp"
 #include "degen/mitigate/hold.hpp"
@@ -91,7 +91,8 @@ class Referee {
       const bool blind = !answer && directions[i].strength < Judge::surely_held &&
                          (question.is_free || (was_free && guess.measured) || contradicts(question, guess) ||
                           (is_travelled && (was_free || stops) && poll_.riding_share(recent) > much_riding));
-      const bool keeps_guess = blind ? guess.measured || memory.believes_free() : was_free && memory.doubts_held();
+      const bool keeps_guess = (guess.measured || guesses_.is_calm()) &&
+                               (blind ? guess.measured || memory.believes_free() : was_free && memory.doubts_held());
       if (!answer && !keeps_guess) unconfirmed[i] = to_guess[i];
       shifts[i] = start + answer.value_or(keeps_guess ? question.guess : question.host);
       directions[i].state = blind ? State::free : std::max(directions[i].state, State::weak);
@@ -99,9 +100,10 @@ class Referee {
       is_firm = is_firm && !blind && (!is_travelled || (answer && poll_.evidence_at(*answer) > firm));
       overrules_sweep = overrules_sweep || blind != question.is_free;
     }
-    if (leaps_.is_first(Vector6d(basis * to_guess).tail<3>(), Vector6d(basis * unconfirmed).tail<3>()))
+    if (guesses_.is_first_leap(Vector6d(basis * to_guess).tail<3>(), Vector6d(basis * unconfirmed).tail<3>()))
       shifts += unconfirmed;
     put_free_first(report);
+    if (!report.degenerate()) guesses_.add_miss(basis * (to_guess - shifts));
     return {shifts.isZero(0) ? found : orthonormalized(found * se3_exp(basis * shifts)),
             overrules_sweep ? report : sweep.report(), is_firm};
   }
@@ -181,7 +183,7 @@ class Referee {
 
   ShiftPoll poll_;
   HostRecord record_;
-  Leaps leaps_;
+  GuessRecord guesses_;
 };
 
 }  // namespace degen::detail
