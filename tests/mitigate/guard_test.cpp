@@ -164,6 +164,25 @@ TEST_CASE("one lost sweep leaves the velocity as it was", "[mitigate]") {
   }
 }
 
+TEST_CASE("the guess does not repeat a host's scatter, but follows a change of speed", "[mitigate]") {
+  const auto worst_miss = [](double scatter, double gain_in_step) {
+    degen::Guard guard;
+    double worst = 0;
+    for (int i = 0; i < 24; ++i) {
+      const double x = 0.1 * i + gain_in_step * i * i / 2;
+      const Isometry3d guess = guard.predict();
+      const double true_step = 0.1 + gain_in_step * (i - 0.5);
+      if (i >= 16) worst = std::max(worst, gap(guess(0, 3) - guard.pose()(0, 3), true_step));
+      const double error = i < 4 ? 0 : (i % 2 == 0 ? scatter : -scatter);
+      guard.correct(sim::simulate(sim::room(), short_sighted(), pose_at(x - 3, 0), i).points, guess,
+                    pose_at(x + error, 0));
+    }
+    return worst;
+  };
+  CHECK(worst_miss(0.03, 0) < 0.015);  // The last step is 0.06 off.
+  CHECK(worst_miss(0, 0.01) < 0.011);  // The average lags by 0.06.
+}
+
 TEST_CASE("a leap that nothing bears out is believed only when it is repeated", "[mitigate]") {
   GuardedWalk walk;
   walk.has_wheels = false;
