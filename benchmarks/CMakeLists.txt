@@ -1,5 +1,10 @@
 include_directories(${PROJECT_SOURCE_DIR})
 
+find_package(nlohmann_json QUIET)
+find_package(Threads REQUIRED)
+link_libraries(Threads::Threads)
+
+set(tracking_needs nlohmann_json::nlohmann_json)
 set(reading_needs degen_recording)
 set(loops_needs Ceres::ceres)
 set(camera_needs degen_opencv)

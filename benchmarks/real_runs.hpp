@@ -1,6 +1,7 @@
 #pragma once
 
 #include <degen/io/list_scans.hpp>
+#include <degen/io/read_imu.hpp>
 #include <degen/io/scan_times.hpp>
 #include <functional>
 
@@ -21,7 +22,11 @@ inline recordings::Recording read(const std::filesystem::path& folder) {
   const auto files = degen::list_scans(folder / "scans");
   for (const auto& file : files) {
     degen::Cloud cloud = degen::read_cloud(file);
-    run.scans.push_back({std::move(cloud.points), {}, {}, {}, std::move(cloud.intensities)});
+    run.sweep_duration = degen::sweep_timing(cloud).duration.value_or(run.sweep_duration);
+    degen::sim::Scan& scan = run.scans.emplace_back();
+    scan.points = std::move(cloud.points);
+    scan.times = std::move(cloud.times);
+    scan.intensities = std::move(cloud.intensities);
   }
   run.times = degen::read_scan_times(files).times;
   const auto take = [&](const char* name, Poses& poses) {
@@ -29,7 +34,13 @@ inline recordings::Recording read(const std::filesystem::path& folder) {
   };
   take("reference.kitti", run.truth);
   take("reference.tum", run.truth);
+  take("truth.tum", run.truth);
   take("prior.kitti", run.prior);
+  if (std::filesystem::exists(folder / "prior.tum")) {
+    run.fast_prior = degen::read_trajectory(folder / "prior.tum");
+    for (const double time : run.times) run.prior.push_back(run.fast_prior.at(time, 1).value());
+  }
+  if (std::filesystem::exists(folder / "imu.csv")) run.imu = degen::read_imu(folder / "imu.csv");
   return run;
 }
 

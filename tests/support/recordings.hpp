@@ -1,5 +1,6 @@
 #pragma once
 
+#include <degen/io/trajectory.hpp>
 #include <degen/sim/imu.hpp>
 
 #include "tests/support/courses.hpp"
@@ -17,8 +18,26 @@ struct Recording {
   std::vector<sim::Scan> scans;  ///< Their times and intensities may be empty.
   std::vector<double> times;
   Poses truth;
-  Poses prior;
+  Poses prior;  ///< At the scans' times.
   std::vector<degen::ImuSample> imu;
+  degen::Trajectory fast_prior;  ///< At its own rate; may be empty.
+  double sweep_duration = 0.1;   ///< Seconds.
+
+  [[nodiscard]] degen::SweepInfo info(std::size_t i, Aid aid) const {
+    degen::SweepInfo info;
+    if (!times.empty()) info.time = times[i];
+    if (aid == Aid::prior) info.prior = prior[i];
+    if (!times.empty() && i > 0) info.sweep_share = std::min(1.0, sweep_duration / (times[i] - times[i - 1]));
+    info.point_times = scans[i].times;
+    info.intensities = scans[i].intensities;
+    return info;
+  }
+
+  /// Hands all of an aid's stream to a Guard or an Odometry.
+  template <class Tracker>
+  void feed(Tracker& tracker, Aid aid) const {
+    for (std::size_t i = 0; aid == Aid::imu && i < imu.size(); ++i) tracker.add_imu(imu[i]);
+  }
 };
 
 /// At 10 Hz, with skewed sweeps.
@@ -64,16 +83,10 @@ inline Recording glances(double calm, double seconds) {
 
 inline Poses track(const Recording& run, Aid aid, const degen::OdometryOptions& options = {}) {
   degen::Odometry odometry(options);
-  for (std::size_t i = 0; aid == Aid::imu && i < run.imu.size(); ++i) odometry.add_imu(run.imu[i]);
+  run.feed(odometry, aid);
   Poses poses;
-  for (std::size_t i = 0; i < run.scans.size(); ++i) {
-    degen::SweepInfo info;
-    if (!run.times.empty()) info.time = run.times[i];
-    if (aid == Aid::prior) info.prior = run.prior[i];
-    info.point_times = run.scans[i].times;
-    info.intensities = run.scans[i].intensities;
-    poses.push_back(odometry.update(run.scans[i].points, info).pose);
-  }
+  for (std::size_t i = 0; i < run.scans.size(); ++i)
+    poses.push_back(odometry.update(run.scans[i].points, run.info(i, aid)).pose);
   return poses;
 }
 
