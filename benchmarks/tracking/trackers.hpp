@@ -12,6 +12,8 @@ struct Step {
   Eigen::Isometry3d pose;
   bool is_lost = false;
   bool is_degenerate = false;
+  double error_bound = 0;
+  degen::Health health = {};
 };
 
 using Steps = std::vector<Step>;
@@ -30,7 +32,8 @@ inline Steps by_odometry(const recordings::Recording& run, Aid aid, degen::Odome
   Steps steps;
   for (std::size_t i = 0; i < run.scans.size(); ++i) {
     const degen::Registration result = odometry.update(run.scans[i].points, run.info(i, aid));
-    steps.push_back({result.pose, result.status == degen::Status::lost, result.report.degenerate()});
+    steps.push_back({result.pose, result.status == degen::Status::lost, result.report.degenerate(), result.error_bound,
+                     odometry.health()});
   }
   return steps;
 }
@@ -62,7 +65,8 @@ Steps by_host(const recordings::Recording& run, Aid aid, Host host, Handling han
     if (handling == Handling::guarded) {
       const Eigen::Isometry3d guess = guard.predict(info);
       const degen::Correction fixed = guard.correct(sweep, guess, host.match(guard.deskew(sweep, guess), guess));
-      steps.push_back({fixed.pose, fixed.status == degen::Status::lost, fixed.report.degenerate()});
+      steps.push_back({fixed.pose, fixed.status == degen::Status::lost, fixed.report.degenerate(), fixed.error_bound,
+                       guard.health()});
     } else {
       const Eigen::Isometry3d last = i == 0 ? Eigen::Isometry3d::Identity() : steps[i - 1].pose;
       Eigen::Isometry3d motion = i < 2 ? Eigen::Isometry3d::Identity() : steps[i - 2].pose.inverse() * last;

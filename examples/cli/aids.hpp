@@ -53,9 +53,17 @@ class Aids {
       if (!mount && prior.times.empty()) mount = kitti_mount(source, arguments.prior);
     }
     for (Eigen::Isometry3d& pose : prior.poses) pose = mount ? pose * *mount : pose;
+    shift_times(arguments);
   }
 
  private:
+  void shift_times(const AidArguments& arguments) {
+    if (!std::isfinite(arguments.imu_time_shift + arguments.prior_time_shift))
+      throw std::invalid_argument("degen: a time shift must be a finite number of seconds");
+    for (degen::ImuSample& sample : imu) sample.time += arguments.imu_time_shift;
+    for (double& time : prior.times) time += arguments.prior_time_shift;
+  }
+
   static Eigen::Isometry3d pose_of(const std::vector<double>& values) {
     const Eigen::Quaterniond rotation(values.data() + 3);
     if (!(std::abs(rotation.norm() - 1) < 0.05))

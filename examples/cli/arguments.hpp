@@ -28,11 +28,13 @@ inline void add_aid_options(CLI::App* command, AidArguments& arguments) {
                       "Another odometry: a TUM, KITTI or EuRoC file, or an Odometry or tf topic");
   command->add_option("--imu", arguments.imu, "An IMU: a file in EuRoC's columns, or a topic");
   command
-      ->add_option("--extrinsic", arguments.extrinsic,
+      ->add_option("--extrinsic,--lidar-in-imu", arguments.extrinsic,
                    "The LiDAR's pose in the IMU's frame, or without one in the prior's: X Y Z QX QY QZ QW")
       ->expected(7)
       ->allow_extra_args(false)
       ->delimiter(',');
+  command->add_option("--imu-time-shift", arguments.imu_time_shift, "Seconds to add to the IMU's stamps");
+  command->add_option("--prior-time-shift", arguments.prior_time_shift, "Seconds to add to the prior's stamps");
 }
 
 inline void add_odometry_options(CLI::App* command, OdometryArguments& arguments) {

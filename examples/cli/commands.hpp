@@ -22,6 +22,8 @@ struct AidArguments {
   std::string prior;
   std::string imu;
   std::vector<double> extrinsic;  ///< x y z qx qy qz qw, or empty.
+  double imu_time_shift = 0;      ///< Seconds.
+  double prior_time_shift = 0;
 };
 
 struct ScanArguments {
@@ -73,6 +75,7 @@ struct OdometryArguments {
   std::optional<double> map_radius;
   std::array<double, 3> up{0, 0, 1};
   std::string sensor = "auto";
+  bool json = false;
 };
 
 struct ReportArguments {

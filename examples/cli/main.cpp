@@ -95,9 +95,11 @@ int run(int argc, char** argv) {
                        classes);
 
   cli::OdometryArguments run;
-  add_odometry_options(add_command(app, "odometry", "Track the sensor through a folder of scans or a recording",
-                                   cli::odometry, run, chosen),
-                       run);
+  CLI::App* odometry = add_command(app, "odometry", "Track the sensor through a folder of scans or a recording",
+                                   cli::odometry, run, chosen);
+  add_odometry_options(odometry, run);
+  add_json(odometry, run.json);
+  odometry->get_option("--out")->required(false);
 
   cli::ReportArguments page;
   CLI::App* report =

@@ -11,8 +11,17 @@ std::vector<std::string> method_names() {
 }
 
 int odometry(const OdometryArguments& arguments) {
+  if (arguments.out.empty() && !arguments.json) throw std::invalid_argument("degen: --out is required, or --json");
   Run run(arguments);
-  run.track({});
+  run.track([&](const Scan& scan, const degen::Registration& result) {
+    if (!arguments.json) return;
+    print({{"file", scan.file},
+           {"time", run.tracker().trajectory().times.back()},
+           {"status", to_string(result.status)},
+           {"degenerate", result.report.degenerate()},
+           {"error_bound", result.error_bound},
+           {"sources", to_json(run.tracker().odometry().health())}});
+  });
   return run.finish(run.tracker().trajectory());
 }
 

@@ -172,7 +172,7 @@ bool add_clouds(Source& source, const ReportArguments& arguments, Page& page) {
   });
   rescale_p2d(p2d_run, p2d_places, page.scans);
   if (read == 0) throw degen::WriteError(arguments.out, "not written, since no scan could be read");
-  tracker.finish();
+  tracker.finish(true);
   return sound;
 }
 

@@ -56,13 +56,15 @@ class Run {
   /// Writes the poses, says how the run went, and returns the exit code.
   [[nodiscard]] int finish(const degen::Trajectory& trajectory) const {
     save(trajectory);
-    tracker_.finish();
-    if (stop_signal != 0)
+    tracker_.finish(arguments_.quiet);
+    if (stop_signal != 0 && !arguments_.out.empty())
       complain("interrupted; " + arguments_.out + " holds the first " + std::to_string(done_) + " poses");
     if (!arguments_.quiet) {
-      std::cerr << printable(arguments_.out) << ": " << done_ << " poses; " << degenerate_
-                << " scans had a free direction, " << bridged_ << " were bridged"
-                << (lost_ > 0 ? ", " + std::to_string(lost_) + " of them lost\n" : "\n");
+      const double error_bound = tracker_.odometry().error_bound();
+      std::cerr << printable(arguments_.out.empty() ? arguments_.folder : arguments_.out) << ": " << done_ << " poses; "
+                << degenerate_ << " scans had a free direction, " << bridged_ << " were bridged"
+                << (lost_ > 0 ? ", " + std::to_string(lost_) + " of them lost" : "")
+                << (error_bound > 0 ? "; error bound " + fixed(error_bound, 2) + " m\n" : "\n");
     }
     return stop_signal == 0 ? 0 : 128 + stop_signal;
   }
@@ -78,6 +80,7 @@ class Run {
   }
 
   void save(const degen::Trajectory& trajectory) const {
+    if (arguments_.out.empty()) return;
     const std::string& format = arguments_.format;
     const bool kitti = format == "kitti" || (format == "auto" && lower_case_extension(arguments_.out) == ".kitti");
     degen::write_trajectory(arguments_.out, trajectory,
@@ -91,6 +94,7 @@ class Run {
       return;
     }
     ++bridged_;
+    if (tracker_.odometry().health().lidar.fault == degen::Fault::covered) return;  // Named once, at the end.
     const bool lost = result.status == degen::Status::lost;
     lost_ += lost ? 1 : 0;
     const Eigen::Vector3d place = result.pose.translation();

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "aids.hpp"
+#include "health_log.hpp"
 #include "imu_feed.hpp"
-#include "prior_check.hpp"
 
 namespace cli {
 
@@ -30,10 +30,10 @@ class Tracker {
   }
 
   /// Says what there is to say of the whole run.
-  void finish() const {
-    const std::string fault = prior_check_.fault();
-    if (!fault.empty()) complain("warning: " + prior_file_ + ": disagrees with the scans: " + fault);
+  void finish(bool is_quiet) const {
     imu_.finish();
+    health_.warn(odometry_.calibration());
+    if (!is_quiet) health_.print_flags(odometry_.calibration());
   }
 
   /// Takes the next scan; an unreadable one comes as an empty cloud.
@@ -54,15 +54,15 @@ class Tracker {
     info.intensities = cloud.intensities;
     imu_.feed(odometry_, info.time);
     degen::Registration result = odometry_.update(in_sensor_frame(cloud), info);
-    imu_.note(odometry_);
-    prior_check_.add(odometry_.prediction(), result);
     trajectory_.times.push_back(time_to_write(scan.index, info.time));
     trajectory_.poses.push_back(result.pose);
+    health_.add(odometry_, trajectory_.times.back(), result.status == degen::Status::ok && result.report.degenerate());
     return result;
   }
 
  private:
   static constexpr double prior_slack = 0.11;  ///< Seconds that a scan may lie outside the prior: about one sweep.
+  static constexpr double prior_lead = 1;      ///< Seconds past a scan's time: more than a sweep lasts.
 
   Tracker(Source& source, const AidArguments& arguments, Aids aids, const degen::OdometryOptions& options)
       : count_(source.size()),
@@ -70,7 +70,8 @@ class Tracker {
         prior_file_(arguments.prior),
         prior_(std::move(aids.prior)),
         imu_(arguments.imu, std::move(aids.imu), duration()),
-        odometry_(mounted(options, aids.lidar_in_imu)) {
+        odometry_(mounted(options, aids.lidar_in_imu)),
+        health_(source.path(), arguments) {
     source.say_warnings();
     if (source.files().size() > 1) look_over(source.path(), source.files());
   }
@@ -107,16 +108,14 @@ class Tracker {
     return stamp + to_middle_;
   }
 
+  /// A prior with times goes to the odometry as a stream instead.
   std::optional<Eigen::Isometry3d> prior_at(std::size_t index, std::optional<double> time) {
     if (prior_.poses.empty()) return std::nullopt;
     if (trajectory_.poses.empty()) choose_pairing(time);
     if (!by_time_) return prior_.poses[index];
-    std::optional<Eigen::Isometry3d> pose = time ? prior_.at(*time, prior_slack) : std::nullopt;
-    if (time && !pose && !std::exchange(warned_, true)) {
-      complain("warning: " + prior_file_ + ": does not cover the scan at " + fixed(*time, 3) +
-               " s; constant velocity stands in");
-    }
-    return pose;
+    for (; time && fed_ < prior_.poses.size() && (fed_ < 2 || prior_.times[fed_ - 1] < *time + prior_lead); ++fed_)
+      odometry_.add_prior(prior_.times[fed_], prior_.poses[fed_]);
+    return std::nullopt;
   }
 
   void choose_pairing(std::optional<double> first_time) {
@@ -150,16 +149,16 @@ class Tracker {
   degen::Trajectory prior_;
   ImuFeed imu_;
   degen::Odometry odometry_;
+  HealthLog health_;
   degen::Trajectory trajectory_;
   std::optional<double> last_time_;
   std::optional<double> last_stamp_;
   double to_middle_ = 0;    ///< Seconds from a stamp.
   double sweep_share_ = 0;  ///< The last scan's; 0 without point times.
-  PriorCheck prior_check_;
+  std::size_t fed_ = 0;     ///< Of the prior's poses.
   bool ignores_viewpoints_ = false;
   bool ignores_point_times_ = false;
   bool by_time_ = false;
-  bool warned_ = false;
 };
 
 }  // namespace cli

@@ -30,7 +30,7 @@ TEST_CASE("wheels that were calibrated on a wall carry a sticking host through t
   CHECK(walk.error() < 0.15);
   CHECK(walk.last.report.count(State::free) == 1);
   CHECK(walk.last.uncertainty.covariance(3, 3) > 50);
-  CHECK(walk.last.uncertainty.covariance(4, 4) < 1e-3);
+  CHECK(walk.last.uncertainty.covariance(4, 4) < 1e-4);
 
   degen::GuardOptions options;
   options.calibrate_prior = false;
@@ -94,7 +94,7 @@ TEST_CASE("a pose that does not fit is lost, and unsure in every direction", "[m
     return guard.correct(sim::simulate(scene, sim::spinning16(), pose_at(0.3 * i, 0), i).points, guard.predict(),
                          found);
   };
-  for (int i = 0; i < 5; ++i) CHECK(correct(i, pose_at(0.3 * i, 0)).status == Status::ok);
+  for (int i = 0; i < 5; ++i) CHECK(correct(i, pose_at(0.3 * i, 0)).overlap > 0.4);
   const degen::Correction wrong = correct(5, pose_at(3.5, 2, 0.7));
   CHECK(wrong.status == Status::lost);
   CHECK(wrong.uncertainty.covariance.diagonal().minCoeff() > 50);

@@ -60,31 +60,34 @@ TEST_CASE("the simulated IMU reads a circle's closed form", "[sim]") {
   CHECK(gap(sample.acceleration, Vector3d(-12, 0, 9.81)) < 1e-4);
 }
 
-TEST_CASE("the inertial errors grow as finite differences of the motion do", "[mitigate]") {
-  using Errors = degen::detail::ImuErrors;
-  Random random(3);
-  const degen::ImuState start{Isometry3d::Identity(), {2, -1, 0.5}, {1, 2, -9.5}};
-  const degen::ImuSample reading{0, {0.5, -1, 0.8}, {0.3, -1, 9}};
-  const double dt = 1e-3;
-  Errors errors;
-  const Errors::Vector error = random.normals<18>(1e-5);
-  errors.widen(error);
-  degen::ImuState nominal = start;
-  degen::ImuState truth{degen::se3_exp(error.head<6>())};
-  truth.velocity = truth.pose.linear() * (start.velocity + error.segment<3>(Errors::velocity));
-  truth.gravity = truth.pose.linear() * (start.gravity + error.segment<3>(Errors::gravity));
-  for (int step = 0; step < 1000; ++step) {
-    const Isometry3d before = nominal.pose;
-    degen::detail::advance(nominal, reading, dt);
-    degen::detail::advance(truth,
-                           {0, reading.angular_velocity - error.segment<3>(Errors::gyro_bias),
-                            reading.acceleration - error.segment<3>(Errors::accel_bias)},
-                           dt);
-    const Matrix3d to_body = nominal.pose.linear().transpose();
-    errors.propagate(before.inverse() * nominal.pose, to_body * nominal.velocity, to_body * nominal.gravity, dt, 0, 0);
+TEST_CASE("an IMU's rows are the finite differences of its step", "[mitigate]") {
+  namespace detail = degen::detail;
+  using detail::Part;
+  detail::ImuLog log;
+  sim::ImuModel exact = askew_imu();
+  exact.gyro_noise = exact.accel_noise = 0;
+  for (const degen::ImuSample& sample : sim::simulate_imu(tumbling, 0, 3, exact)) log.add(sample);
+  const detail::InertialModel model({exact.lidar_in_imu});
+  const auto step_by = [&](const detail::Belief& belief) {
+    const detail::ImuFrame frame{exact.lidar_in_imu.linear().transpose()};
+    return model.measure(log, {}, frame, belief, {2, 0.3, 0.3, true}).value_or(detail::InertialStep());
+  };
+  detail::Belief nominal;
+  nominal.mean.segment<6>(Part::velocity) << 2, -1, 0.5, 1, 2, -9.5;
+  const detail::InertialStep linear = step_by(nominal);
+  REQUIRE(linear.turn.rows.size() == 3);
+  constexpr double change = 1e-4;
+  for (int k = Part::velocity; k <= Part::imu_shift; ++k) {
+    CAPTURE(k);
+    detail::Belief changed = nominal;
+    changed.mean[k] += change;
+    const detail::InertialStep truth = step_by(changed);
+    changed.mean.segment<6>(Part::step) = degen::se3_log(truth.motion);
+    CHECK(gap(linear.turn.rows.at(changed.mean), linear.turn.values) < 0.003 * change);
+    CHECK(gap(linear.shift.rows.at(changed.mean), linear.shift.values) < 0.01 * change);
+    const auto velocity = [&](const detail::Measurement& v) -> Vector6d { return v.rows.at(changed.mean) + v.values; };
+    CHECK(gap(velocity(linear.velocity), velocity(truth.velocity)) < 0.01 * change);
   }
-  const Vector6d grown = degen::se3_log(nominal.pose.inverse() * truth.pose);
-  CHECK(gap(errors.of_pose(), grown * grown.transpose()) < 0.01 * grown.squaredNorm());
 }
 
 TEST_CASE("the IMU filter starts while moving, and learns both biases and gravity", "[mitigate]") {

@@ -54,7 +54,7 @@ TEST_CASE("from a bad guess, a registration is right or says that it is lost", "
       if (result.status == Status::ok) {
         ++right;
         CHECK(degen::detail::distance_between(result.pose, truth) < 0.05);
-
+        CHECK(result.overlap > 0.4);
         continue;
       }
       ++lost;

@@ -49,7 +49,7 @@ TEST_CASE("the kernel ignores a thing that moved, and a far map frame does no ha
 }
 
 TEST_CASE("the truth lies inside the 95 % ellipsoid from 90 to 99 % of the time", "[registration]") {
-  for (const sim::Scene& scene : {sim::room(), sim::corridor()}) {
+  for (const sim::Scene& scene : {sim::room(), sim::room(6, 5, 2.6), sim::corridor()}) {
     const double share = courses::coverage(scene, sim::spinning16(), 300);
     CHECK(share >= 0.90);
     CHECK(share <= 0.99);

@@ -26,7 +26,7 @@ struct Recording {
   [[nodiscard]] degen::SweepInfo info(std::size_t i, Aid aid) const {
     degen::SweepInfo info;
     if (!times.empty()) info.time = times[i];
-    if (aid == Aid::prior) info.prior = prior[i];
+    if (aid == Aid::prior && fast_prior.poses.empty()) info.prior = prior[i];
     if (!times.empty() && i > 0) info.sweep_share = std::min(1.0, sweep_duration / (times[i] - times[i - 1]));
     info.point_times = scans[i].times;
     info.intensities = scans[i].intensities;
@@ -37,6 +37,8 @@ struct Recording {
   template <class Tracker>
   void feed(Tracker& tracker, Aid aid) const {
     for (std::size_t i = 0; aid == Aid::imu && i < imu.size(); ++i) tracker.add_imu(imu[i]);
+    for (std::size_t i = 0; aid == Aid::prior && i < fast_prior.poses.size(); ++i)
+      tracker.add_prior(fast_prior.times[i], fast_prior.poses[i]);
   }
 };
 

@@ -23,6 +23,10 @@ struct Correction {
   Status status = Status::too_few_points;  ///< The report's, or `lost` when the sweep does not fit the recent ones.
   double overlap = 0;         ///< The share of the sweep that fits them, for the motion where that share is least.
   int held_by_intensity = 0;  ///< Directions that the shapes leave free, and paint holds. The report calls them weak.
+  /// Metres: with 99 % confidence, the position error gathered along free directions since the run began is no larger.
+  double error_bound = 0;
+  bool starts_map =
+      false;  ///< No earlier sweep was held against this one: it is the first, or follows three lost ones.
 };
 
 }  // namespace degen

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
-#include "degen/mitigate/detail/guard_core.hpp"
+#include "degen/mitigate/detail/scene_judge.hpp"
+#include "degen/mitigate/detail/sweep_reach.hpp"
 
 namespace degen {
 
@@ -15,26 +17,39 @@ namespace degen {
 /// Poses are the sensor's in the host's map, and sweeps are in the sensor's frame. Its memory is that of five sweeps.
 class Guard {
  public:
-  explicit Guard(const GuardOptions& options = {}) : core_(options, true) {}
+  explicit Guard(const GuardOptions& options = {})
+      : options_(options),
+        filter_(options.imu, options.calibrate_prior),
+        sweep_(options.analysis),
+        scene_(options.uncertainty) {}
 
   /// Takes a raw IMU sample. Add those up to a sweep's end before predicting it, and give the sweep's time.
-  void add_imu(const ImuSample& sample) { core_.add_imu(sample); }
+  void add_imu(const ImuSample& sample) { filter_.add(sample); }
+
+  /// Takes the LiDAR's pose by another odometry, at that odometry's own rate, in place of SweepInfo::prior. Add those
+  /// up to a sweep's end before predicting it, and give the sweep's time. Four or more within a sweep deskew it.
+  void add_prior(double time, const Eigen::Isometry3d& pose) { estimator().add_prior(time, pose); }
 
   /// The next sweep's pose: by the calibrated prior, the IMU, or constant velocity. It goes on from the last
   /// correction. Give point times only if the sweep that follows is not yet deskewed.
   Eigen::Isometry3d predict(const SweepInfo& info = {}) {
-    Eigen::Isometry3d guess = core_.predict(info).pose();
+    detail::require(detail::is_non_negative(info.sweep_share), "degen: sweep_share must not be negative");
+    copy(info.point_times, point_times_);
+    copy(info.intensities, intensities_);
+    sweep_share_ = info.sweep_share;
+    estimator().predict(info.time, info.prior);
+    filter_.refresh();
     stage_ = Stage::predicted;
-    return guess;
+    return prediction().pose();
   }
 
-  /// The predicted sweep with its motion taken out, by the IMU or else at constant velocity: for the host's matcher.
-  /// judge() and correct() take the sweep as it came. Unusable points come out as zeros.
+  /// The predicted sweep with its motion taken out, by the IMU, a fast prior or else at constant velocity: for the
+  /// host's matcher. judge() and correct() take the sweep as it came. Unusable points come out as zeros.
   Eigen::Matrix3Xd deskew(const PointView& sweep, const Eigen::Isometry3d& guess) {
     detail::require(stage_ != Stage::corrected, "degen: deskew needs predict(info) before it");
     detail::require(detail::all_finite(guess), "degen: the guess must be finite");
     Eigen::Matrix3Xd still = Eigen::Matrix3Xd::Zero(3, sweep.size());
-    detail::for_each_usable(core_.deskewed(sweep, guess),
+    detail::for_each_usable(deskewed(sweep, guess),
                             [&](Eigen::Index i, const Eigen::Vector3d& point) { still.col(i) = point; });
     return still;
   }
@@ -44,9 +59,18 @@ class Guard {
   const Report& judge(const PointView& sweep, const Eigen::Isometry3d& guess) {
     detail::require(detail::all_finite(guess), "degen: the guess must be finite");
     if (stage_ == Stage::corrected) predict();
-    const Report& verdict = core_.judge(sweep, guess);
+    detail::require(intensities_.empty() || static_cast<Eigen::Index>(intensities_.size()) == sweep.size(),
+                    "degen: there must be one intensity for each point");
+    const PointView still = deskewed(sweep, guess);
+    reach_.look(sweep);
+    judged_at_ = guess;
+    sweep_.look(reach_.is_covered() ? PointView(no_points_) : still);
+    const Report& own = sweep_.report();
+    // A weak direction may be free in the next sweep, which then needs this one's intensities.
+    if (!intensities_.empty() && own.status == Status::ok)
+      sweep_.look_at_shades(still, intensities_, std::max(own.count(State::free), own.count(State::weak) > 0 ? 1 : 0));
     stage_ = Stage::judged;
-    return verdict;
+    return verdict_ = scene_.steadied(own, guess);
   }
 
   /// Corrects the pose that the host found from `guess`. Put the sweep into the host's map at the corrected pose.
@@ -59,31 +83,227 @@ class Guard {
   Correction correct(const Eigen::Isometry3d& guess, const Eigen::Isometry3d& found) {
     detail::require(stage_ == Stage::judged, "degen: correct(guess, found) needs judge(sweep, guess) before it");
     detail::require(detail::all_finite(guess), "degen: the guess must be finite");
-    stage_ = Stage::corrected;
-    return core_.correct(guess, found);
+    if (options_.guess_is_measured) estimator().take_measured_guess(guess);
+    const bool has_answer = detail::all_finite(found);
+    Correction fixed{has_answer ? found : guess, verdict_, detail::no_certainty(options_.uncertainty), verdict_.status};
+    // The first sweep's speed was not known, and so it is still skewed.
+    const bool was_skewed = !point_times_.empty() && estimator().has_pose() && estimator().is_first_step() &&
+                            detail::distance_between(pose(), fixed.pose) > notable_skew;
+    if (was_skewed) scene_.forget_sweeps();
+    const bool was_in_lift = std::exchange(is_in_lift_, false);
+    if (fixed.status != Status::ok) {
+      bridge(guess, fixed);
+    } else if (scene_.is_empty()) {
+      start_map(fixed);
+    } else {
+      track(guess, has_answer, was_in_lift, fixed);
+    }
+    if (was_skewed && detail::distance_between(judged_at_, fixed.pose) > notable_skew) scene_.forget_sweeps();
+    finish(fixed.status);
+    fixed.error_bound = error_bound();
+    return fixed;
   }
 
   /// Says that the host has moved its latest pose to this one: after a closed loop or a relocalisation, or before the
   /// first sweep, where it does not start at the identity.
   void relocate(const Eigen::Isometry3d& pose) {
     detail::require(detail::all_finite(pose), "degen: the pose must be finite");
-    core_.relocate(pose);
+    scene_.transform(pose * this->pose().inverse());
+    estimator().relocate(pose);
+    filter_.refresh();
   }
 
   /// The latest corrected pose.
-  [[nodiscard]] const Eigen::Isometry3d& pose() const { return core_.pose(); }
+  [[nodiscard]] const Eigen::Isometry3d& pose() const { return estimator().pose(); }
 
   /// What the latest predict() expected, by each source.
-  [[nodiscard]] const Prediction& prediction() const { return core_.predictor().prediction(); }
-  [[nodiscard]] const ImuFilter& imu() const { return core_.predictor().imu(); }
+  [[nodiscard]] const Prediction& prediction() const { return estimator().prediction(); }
+  [[nodiscard]] const ImuFilter& imu() const { return filter_; }
 
-  void reset() { *this = Guard(core_.options()); }
+  /// As of the latest correction.
+  [[nodiscard]] const Health& health() const { return health_; }
+  [[nodiscard]] Calibration calibration() const { return estimator().calibration(); }
+  [[nodiscard]] double error_bound() const { return estimator().error_bound(); }
+
+  void reset() { *this = Guard(options_); }
 
  private:
+  /// It shares our look at each sweep, and runs the published pipelines, whose poses we must not improve.
+  friend class Odometry;
+
   enum class Stage : std::uint8_t { corrected, predicted, judged };
 
-  detail::GuardCore core_;
+  static constexpr double notable_skew = 0.3;  ///< Metres.
+  static constexpr int most_lost = 3;          ///< Sweeps in a row. Then what was seen before is of another place.
+
+  detail::Estimator& estimator() { return filter_.estimator_; }
+  [[nodiscard]] const detail::Estimator& estimator() const { return filter_.estimator_; }
+
+  static void copy(const ScalarView& from, std::vector<double>& to) {
+    to.resize(from.size());
+    for (Eigen::Index i = 0; i < from.size(); ++i) to[i] = from[i];
+  }
+
+  /// The sweep as if all of it had been taken at `pose`. Valid until the next call.
+  PointView deskewed(const PointView& sweep, const Eigen::Isometry3d& pose) {
+    if (point_times_.empty()) return sweep;
+    deskewed_.assign(sweep.size(), Eigen::Vector3d::Zero());
+    detail::SweepPath path = estimator().path_of(pose, sweep_share_);
+    if (const std::optional<Eigen::Vector3d> up = estimator().vertical(false); up && is_in_lift_) {
+      for (Vector6d& twist : path.twists) twist.tail<3>() -= up->dot(twist.tail<3>()) * *up;
+    }
+    detail::for_each_deskewed(sweep, point_times_, path,
+                              [&](Eigen::Index i, const Eigen::Vector3d& point) { deskewed_[i] = point; });
+    return deskewed_;
+  }
+
+  void track(const Eigen::Isometry3d& guess, bool has_answer, bool was_in_lift, Correction& fixed) {
+    const Eigen::Isometry3d found = fixed.pose;
+    const detail::Expectation expected = estimator().expectation(guess);
+    detail::SceneFix fix = scene_.judge(
+        sweep_, expected,
+        [&](detail::Ruling& ruling) {
+          refuse_first_leap(expected, ruling);
+          allow_for_lift(expected, was_in_lift, ruling);
+        },
+        fixed);
+    fix.stays_along_free = !estimator().has_made(guess);
+    const bool misfits = scene_.is_lost(sweep_, fix.pose, fixed.overlap);
+    has_tracked_ = has_tracked_ || !misfits;
+    const bool is_borne_out = !misfits || expected.bears_out(fix.pose);
+    if (!is_borne_out && rests_on_aid()) fix.pose = guess;
+    if (!has_answer || (!is_borne_out && !rests_on_aid())) {
+      fixed.pose = expected.is_measured ? guess : found;
+      fixed = {fixed.pose, verdict_, detail::no_certainty(options_.uncertainty), Status::lost, fixed.overlap};
+      estimator().update_lost(fixed.pose);
+      return;
+    }
+    if (misfits) fix.doubt_all();
+    if (estimator().calibrates_prior_alone()) fix.to_measured = scene_.shift_to_newest(sweep_, fix);
+    fixed.pose = estimator().update(fix);
+    if (is_in_lift_) scene_.forget_sweeps();
+    if (scene_.remember(sweep_, fixed.pose) && fix.to_measured) estimator().rebase();
+  }
+
+  /// A matcher that leaps with nothing to bear that out has mostly matched a dynamic object to its own earlier image. A
+  /// real change of speed shows again in the next sweep.
+  void refuse_first_leap(const detail::Expectation& expected, detail::Ruling& ruling) {
+    const Vector6d unconfirmed =
+        ruling.fix.projector(detail::Support::unconfirmed) * se3_log(expected.guess.inverse() * ruling.fix.pose);
+    const bool leaps =
+        !expected.is_measured && estimator().rules_out(estimator().prediction().pose() * se3_exp(unconfirmed));
+    if (std::exchange(has_leapt_, leaps) || !leaps) return;
+    for (int i = 0; i < 6; ++i) {
+      if (ruling.fix.support[i] != detail::Support::unconfirmed) continue;
+      ruling.move(i, ruling.shift_to(i, expected.guess));
+      ruling.fix.support[i] = detail::Support::none;
+    }
+  }
+
+  /// A closed cabin shows nothing of a ride, so there the height is the accelerometer's to tell.
+  void allow_for_lift(const detail::Expectation& expected, bool was_in_lift, detail::Ruling& ruling) {
+    const std::optional<Eigen::Vector3d> up = estimator().vertical(false);
+    if (!up || !reach_.is_enclosed()) return;
+    const int i = ruling.single_out(detail::make_twist({0, 0, 0}, *up));
+    is_in_lift_ = estimator().vertical(true) && (was_in_lift || std::abs(ruling.shift_to(i, expected.pose)) > 0.03);
+    ruling.fix.support[i] = is_in_lift_ ? detail::Support::none : detail::Support::unconfirmed;
+    ruling.fix.variances[i] = detail::square(0.1);
+    if (!is_in_lift_) return;
+    ruling.report.directions[i].state = State::free;
+    ruling.move(i, ruling.shift_to(i, expected.guess));
+  }
+
+  /// A sweep that is too poor to judge may still have served the host. Within a stretch it is known not to.
+  void bridge(const Eigen::Isometry3d& guess, Correction& fixed) {
+    constexpr double turn = 0.2 * detail::degree;  // The deviation of such a pose,
+    constexpr double shift = 0.02;                 // in radians and metres.
+    if (scene_.is_in_stretch() || reach_.is_covered()) fixed.pose = guess;
+    const bool has_moved = fixed.pose.matrix() != guess.matrix();
+    estimator().update(
+        detail::fix_of(fixed.pose, has_moved ? detail::variances_of(turn, shift) : fixed.uncertainty.covariance));
+  }
+
+  void start_map(Correction& fixed) {
+    scene_.start(sweep_, fixed);
+    fixed.starts_map = !estimator().has_pose() || has_given_up();
+    fixed.starts_map ? estimator().start_at(fixed.pose)
+                     : estimator().update(detail::fix_of(fixed.pose, fixed.uncertainty.covariance));
+  }
+
+  /// In place of correct(): goes on from a pose that is not to be questioned.
+  void accept(const Eigen::Isometry3d& pose, const Uncertainty& uncertainty, Status status, bool starts_map) {
+    if (starts_map) {
+      estimator().start_at(pose);
+    } else if (status == Status::lost) {
+      estimator().update_lost(pose);
+    } else {
+      // Without an aid, the next guess repeats the step as it is.
+      const bool is_repeated = status == Status::ok && !estimator().is_aided();
+      estimator().update(detail::fix_of(pose, is_repeated ? Matrix6d::Zero() : uncertainty.covariance));
+    }
+    finish(status);
+  }
+
+  /// Until one sweep has fitted the earlier ones, a misfit speaks against the sweeps and not against an aid.
+  [[nodiscard]] bool rests_on_aid() const { return !has_tracked_ && estimator().is_measured(); }
+
+  /// Whether correct() would take this pose.
+  bool would_take(const Eigen::Isometry3d& guess, const Eigen::Isometry3d& pose) {
+    return scene_.fits(sweep_, pose) || estimator().expectation(guess).bears_out(pose);
+  }
+
+  [[nodiscard]] bool has_given_up() const { return lost_in_a_row_ >= most_lost; }
+
+  void finish(Status status) {
+    stage_ = Stage::corrected;
+    lost_in_a_row_ = status == Status::lost ? lost_in_a_row_ + 1 : status == Status::ok ? 0 : lost_in_a_row_;
+    if (has_given_up()) scene_.forget_sweeps();
+    note_health(status);
+    reach_.close();
+    filter_.refresh();
+  }
+
+  void note_health(Status status) {
+    using detail::note;
+    const double time = estimator().interval().end;
+    const bool is_lost = status == Status::lost;
+    if (status != Status::ok && !is_lost) {
+      note(health_.lidar, SourceState::left_out, reach_.is_covered() ? Fault::covered : Fault::no_data, time);
+    } else if (is_in_lift_) {
+      note(health_.lidar, SourceState::doubted, Fault::moving_scene, time);
+    } else {
+      note(health_.lidar, SourceState::used, estimator().interval().is_gap ? Fault::gap : Fault::none, time);
+    }
+    const bool sticks = scene_.matcher_sticks();
+    note(health_.matcher,
+         is_lost  ? SourceState::left_out
+         : sticks ? SourceState::doubted
+                  : SourceState::used,
+         is_lost  ? Fault::lost
+         : sticks ? Fault::sticks
+                  : Fault::none,
+         time);
+    estimator().report(health_);
+  }
+
+  GuardOptions options_;
+  ImuFilter filter_;
+  detail::SweepMarks sweep_;
+  detail::SweepReach reach_;
+  detail::SceneJudge scene_;
+  Report verdict_;
+  Health health_;
   Stage stage_ = Stage::corrected;
+  int lost_in_a_row_ = 0;
+  Eigen::Isometry3d judged_at_ = Eigen::Isometry3d::Identity();
+  bool has_tracked_ = false;
+  bool has_leapt_ = false;
+  bool is_in_lift_ = false;
+  std::vector<double> point_times_;
+  std::vector<double> intensities_;
+  double sweep_share_ = 1;
+  std::vector<Eigen::Vector3d> deskewed_;
+  std::vector<Eigen::Vector3d> no_points_;
 };
 
 }  // namespace degen

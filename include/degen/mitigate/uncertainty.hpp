@@ -101,8 +101,12 @@ class GradientClusters {
       for (int term = 0; term < series_terms; ++term) unbent = cluster.b + cluster.H * (inverse * unbent);
       covariance.noalias() += unbent * unbent.transpose();
     }
-    if (of_another) covariance.noalias() += b * b.transpose();
-    return uncertainty_of(hessian_, covariance, verdict, options_);
+    if (!of_another) return uncertainty_of(hessian_, covariance, verdict, options_);
+    // These residuals are a sample, which knows the free directions less well than the verdict does.
+    Vector6d is_held = Vector6d::Ones();
+    is_held.head(split.free).setZero();
+    const Matrix6d held = split.directions * is_held.asDiagonal() * split.directions.inverse();
+    return uncertainty_of(held.transpose() * hessian_ * held, covariance + b * b.transpose(), verdict, options_);
   }
 
  private:

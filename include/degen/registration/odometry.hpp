@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include "degen/mitigate/guard.hpp"
 #include "degen/registration/deskew.hpp"
 #include "degen/registration/detail/recovery.hpp"
@@ -15,8 +17,7 @@ class Odometry {
   explicit Odometry(const OdometryOptions& options = OdometryOptions())
       : options_(options),
         guard_({detail::analysis_for(options.registration.extraction), options.registration.uncertainty,
-                options.calibrate_prior, false, options.imu},
-               false),
+                options.calibrate_prior, false, options.imu}),
         features_(options.registration.features, options.registration.extraction),
         icp_(options.registration),
         recovery_(options.registration),
@@ -27,6 +28,9 @@ class Odometry {
 
   /// Takes a raw IMU sample. Add those up to a sweep's end before it, and give the sweep's time.
   void add_imu(const ImuSample& sample) { guard_.add_imu(sample); }
+
+  /// Takes a pose of another odometry at its own rate, as Guard::add_prior() does.
+  void add_prior(double time, const Eigen::Isometry3d& pose) { guard_.add_prior(time, pose); }
 
   /// Takes the next sweep, in the sensor's frame. A bad one, or one that is `lost`, gives a status and the predicted
   /// pose. The uncertainty is that of the pose against the map.
@@ -40,26 +44,37 @@ class Odometry {
     Registration result = fusion_(prediction(), [&](const Eigen::Isometry3d& guess, const StepRule& step) {
       return match(sweep, !info.point_times.empty(), guess, step);
     });
-    if (needs_new_map(result)) result = start_map(result);
-    if (is_guarded() && result.status == Status::ok) {
-      correct(result);
-    } else {
-      accept(result);
-    }
+    const bool starts_map = result.status == Status::lost &&
+                            (map_.size() == 0 || guard_.has_given_up() || (is_guarded() && guard_.rests_on_aid()));
+    if (starts_map) result = start_map(result);
+    is_guarded() ? correct(result) : accept(result, starts_map);
     if (result.status == Status::ok) add_to_map(result.pose);
+    result.error_bound = guard_.error_bound();
     return result;
+  }
+
+  /// Moves the latest pose to this one, and the map with it: after a closed loop, or before the first sweep.
+  void relocate(const Eigen::Isometry3d& pose) {
+    const Eigen::Isometry3d change = pose * guard_.pose().inverse();
+    guard_.relocate(pose);
+    map_.transform(change);
   }
 
   [[nodiscard]] const Eigen::Isometry3d& pose() const { return guard_.pose(); }
   [[nodiscard]] std::size_t map_size() const { return map_.size(); }
 
   /// What was expected of the last sweep, by each source.
-  [[nodiscard]] const Prediction& prediction() const { return guard_.predictor().prediction(); }
-  [[nodiscard]] const ImuFilter& imu() const { return guard_.predictor().imu(); }
+  [[nodiscard]] const Prediction& prediction() const { return guard_.prediction(); }
+  [[nodiscard]] const ImuFilter& imu() const { return guard_.imu(); }
+
+  /// As of the last sweep.
+  [[nodiscard]] const Health& health() const { return guard_.health(); }
+  [[nodiscard]] Calibration calibration() const { return guard_.calibration(); }
+  [[nodiscard]] double error_bound() const { return guard_.error_bound(); }
 
   /// What analyze() made of the last sweep alone, and the surfaces that it found. Only with FeatureKind::patches.
-  [[nodiscard]] const Report& sweep_report() const { return guard_.sweep().report(); }
-  [[nodiscard]] Surfaces sweep_surfaces() const { return detail::as_surfaces(guard_.sweep().judge().patches()); }
+  [[nodiscard]] const Report& sweep_report() const { return guard_.sweep_.report(); }
+  [[nodiscard]] Surfaces sweep_surfaces() const { return detail::as_surfaces(guard_.sweep_.judge().patches()); }
 
   void reset() { *this = Odometry(options_); }
 
@@ -78,14 +93,22 @@ class Odometry {
   void extract(const PointView& sweep, const Eigen::Isometry3d& pose) {
     if (features_.kind() != FeatureKind::patches) return features_.extract(guard_.deskewed(sweep, pose));
     guard_.judge(sweep, pose);
-    features_.take(guard_.sweep());
+    features_.take(guard_.sweep_);
   }
 
   Registration match(const PointView& sweep, bool has_times, const Eigen::Isometry3d& guess, const StepRule& step) {
     // The first sweep's speed was not known, so it is left in the second too: alike in their skew, they still match.
     extract(sweep, map_is_skewed_ ? pose() : guess);
     detail::Task task{guess, prediction().doubt, step};
-    if (is_guarded() && guard_.verdict().status == Status::ok) task.known_free = guard_.verdict();
+    if (is_guarded() && guard_.verdict_.status == Status::ok) task.known_free = guard_.verdict_;
+    if (is_guarded()) {
+      task.is_measured = guard_.estimator().expectation(guess).is_measured;
+      task.shift_doubt =
+          3 * std::sqrt(guard_.estimator().expectation(guess).covariance.diagonal().tail<3>().maxCoeff());
+      task.holds_free =
+          guard_.estimator().expectation(guess).can_stand_in && !map_is_skewed_ && !guard_.scene_.has_relief();
+      task.fits_elsewhere = [&](const Eigen::Isometry3d& pose) { return guard_.would_take(guess, pose); };
+    }
     Registration result = recovery_.align(icp_, features_, map_, task, {pose()});
     if (result.status != Status::ok) return result;
     if (std::exchange(map_is_skewed_, false) && has_times) {
@@ -100,13 +123,9 @@ class Odometry {
 
   /// Once a speed is known, the second sweep takes the first one's place.
   void add_to_map(const Eigen::Isometry3d& pose) {
-    if (std::exchange(replaces_map_, false)) map_ = detail::LocalMap(options_.map_radius);
+    if (std::exchange(replaces_map_, false) || health().lidar.fault == Fault::moving_scene)
+      map_ = detail::LocalMap(options_.map_radius);
     map_.insert(features_, pose, options_.registration.extraction.spacing);
-  }
-
-  bool needs_new_map(const Registration& result) {
-    lost_ = result.status == Status::lost ? lost_ + 1 : result.status == Status::ok ? 0 : lost_;
-    return result.status == Status::lost && (map_.size() == 0 || lost_ > detail::GuardCore::most_lost);
   }
 
   /// The sweep is matched against itself, which gives its report.
@@ -116,34 +135,36 @@ class Odometry {
     Registration result = icp_.align(features_, itself, unmatched.pose, {unmatched.pose});
     result.pose = unmatched.pose;
     map_ = detail::LocalMap(options_.map_radius);
-    guard_.forget_sweeps();
-    lost_ = 0;
     return result;
   }
 
-  /// What the matcher left free stays so, unless paint holds it; what the Guard finds to be held only by movers becomes
-  /// so.
+  /// The verdict is the Guard's where it knows more than the matches do.
   void correct(Registration& result) {
-    const Correction fixed = guard_.correct(prediction().pose(), result.pose);
+    const Eigen::Isometry3d no_answer(Eigen::Matrix4d::Constant(std::numeric_limits<double>::quiet_NaN()));
+    const Correction fixed = guard_.correct(prediction().pose(), result.status == Status::ok ? result.pose : no_answer);
     result.pose = fixed.pose;
-    const bool knows_more =
-        fixed.held_by_intensity > 0 || fixed.report.count(State::free) > result.report.count(State::free);
-    if (fixed.status != Status::ok || !knows_more) return;
-    result.detection = result.report = fixed.report;
-    result.uncertainty = fixed.uncertainty;
+    if (result.status != Status::ok) return;
+    if (fixed.status == Status::lost) {
+      result = icp_.give_up(features_, fixed.pose);
+      result.overlap = fixed.overlap;
+    } else if (fixed.status == Status::ok &&
+               (fixed.report.degenerate() != result.report.degenerate() || fixed.held_by_intensity > 0 ||
+                fixed.report.count(State::free) > result.report.count(State::free))) {
+      result.detection = result.report = fixed.report;
+      result.uncertainty = fixed.uncertainty;
+    }
   }
 
   /// The IMU learns by the pipeline's own verdict, so that ours does not help it.
-  void accept(const Registration& result) {
-    using detail::Footing;
-    if (result.status != Status::ok) return guard_.accept(result.pose, result.uncertainty, Footing::nothing);
-    if (map_.size() == 0) return guard_.start_at(result.pose);
-    guard_.accept(result.pose, pose_uncertainty(result.system.H, pair_noise, result.detection),
-                  result.detection.degenerate() ? Footing::partly : Footing::scene);
+  void accept(const Registration& result, bool starts_map) {
+    const Uncertainty uncertainty = result.status == Status::ok
+                                        ? pose_uncertainty(result.system.H, pair_noise, result.detection)
+                                        : result.uncertainty;
+    guard_.accept(result.pose, uncertainty, result.status, starts_map);
   }
 
   OdometryOptions options_;
-  detail::GuardCore guard_;
+  Guard guard_;
   detail::Features features_;
   detail::Icp icp_;
   detail::Recovery recovery_;
@@ -151,7 +172,6 @@ class Odometry {
   detail::LocalMap map_;
   bool map_is_skewed_ = true;
   bool replaces_map_ = false;
-  int lost_ = 0;
 };
 
 }  // namespace degen

@@ -38,7 +38,8 @@ struct Registration {
   System system;            ///< At the last iteration, in the source's frame.
   int iterations = 0;
   bool converged = false;
-  double overlap = 0;  ///< The share of the source that fits the target, for the motion where that share is least.
+  double overlap = 0;      ///< The share of the source that fits the target, for the motion where that share is least.
+  double error_bound = 0;  ///< Only from Odometry: as in Correction.
 };
 
 }  // namespace degen

@@ -4,10 +4,9 @@
 #include <optional>
 #include <vector>
 
+#include "degen/mitigate/detail/free_space.hpp"
 #include "degen/mitigate/detail/overlap.hpp"
 #include "degen/mitigate/detail/recent_sweeps.hpp"
-
-#include "degen/mitigate/steps.hpp"
 #include "degen/mitigate/uncertainty.hpp"
 
 namespace degen::detail {
@@ -48,26 +47,39 @@ class FitCheck {
 
   [[nodiscard]] Uncertainty uncertainty(const Detection& verdict) const { return clusters_.uncertainty(verdict, true); }
 
-  /// The step that lays all the sweep's planes onto one earlier sweep's. It owes nothing to the host's matcher.
-  [[nodiscard]] Vector6d step_onto(const KeySweep& key, const SweepMarks& sweep, const Eigen::Isometry3d& pose) const {
+  /// Like overlap(), but a mark that merely finds no partner hardly counts: it may be new in the view, or the sweeps
+  /// sparse. What speaks against a pose is a mark of one sweep in space that the other has seen to be empty.
+  double consistency(const SweepMarks& sweep, const RecentSweeps& recent, const Eigen::Isometry3d& pose,
+                     const Detection& verdict) {
+    Overlap overlap(motion_space_of(sample_), verdict);
+    const KeySweep& key = recent[0];
     const Eigen::Isometry3d to_key = key.pose.inverse() * pose;
-    System system{damping * Matrix6d::Identity()};
-    for (const Patch& mark : sweep.marks()) {
-      const std::optional<double> residual = mark.planar ? residual_of(mark, key, to_key) : std::nullopt;
-      if (!residual) continue;
-      const Vector6d row = plane_row(mark.point, mark.normal);
-      const double weight = mark.weight * square(1 - square(*residual / tolerance_at(mark)));
-      system.H.noalias() += weight * row * row.transpose();
-      system.b += weight * *residual * row;
+    free_space_.take(key.marks());
+    for (std::size_t i = 0; i < sample_.size(); ++i) {
+      Patch mark = sample_[i];
+      const std::optional<double> depth = free_space_.depth_of(to_key * mark.point);
+      if (fits_[i] == 0) mark.weight *= !depth ? unseen_weight : *depth < 2 * tolerance_ ? hidden_weight : 1;
+      overlap.add(mark, fits_[i] > 0);
     }
-    return plain_step(system.H, system.b);
+    const Eigen::Isometry3d from_key = to_key.inverse();
+    const auto count = static_cast<Eigen::Index>(key.marks().size());
+    const Eigen::Index picks = std::min(count, sample_size);
+    free_space_.take(sweep.marks());
+    for (Eigen::Index i = 0; i < picks; ++i) {
+      Patch mark = key.marks()[scattered_pick(i, picks, count)];
+      mark.point = from_key * mark.point;
+      mark.normal = from_key.linear() * mark.normal;
+      if (free_space_.depth_of(mark.point).value_or(0) > 2 * tolerance_) overlap.add(mark, false);
+    }
+    return overlap.share();
   }
 
  private:
   static constexpr Eigen::Index sample_size = 200;  ///< Gives a share to a few hundredths.
   static constexpr double least_tolerance = 0.05;   ///< Metres that a sound host may be off by,
   static constexpr double tolerance_share = 0.01;   ///< and this much of the range.
-  static constexpr double damping = 0.1;            ///< Of one plane. Along what less holds, the pose stays.
+  static constexpr double hidden_weight = 0.2;      ///< Of a miss behind what the other sweep saw,
+  static constexpr double unseen_weight = 0.03;     ///< and of one outside its view.
   static constexpr double loose_weight = 0.1;       ///< The noise in rough normals must not pass for strength.
 
   void take_sample(const SweepMarks& sweep) {
@@ -97,6 +109,7 @@ class FitCheck {
   std::vector<int> fits_;  ///< With how many of the recent sweeps.
   std::vector<Patch> steady_;
   GradientClusters clusters_;
+  FreeSpace free_space_;
   double tolerance_ = 0;
 };
 

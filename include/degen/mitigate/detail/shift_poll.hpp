@@ -70,8 +70,28 @@ class ShiftPoll {
   /// One earlier sweep cannot expose the pattern of the rings, which votes for no motion, nor a mover. The risk of a
   /// mover is taken only where no other sensor has made the guess.
   [[nodiscard]] bool convinces(const Peak& peak, bool has_other_sensor) const {
-    const bool may_lie = asked_one_ && (has_other_sensor || std::abs(peak.shift - at_newest_) < tolerance_);
+    const bool may_lie = asked_one_ && (has_other_sensor || may_be_rings(peak));
     return peak.evidence >= (may_lie ? 3 : 1);
+  }
+
+  /// The evidence that the best of all shifts gets where the votes fall at random, as among leaves.
+  [[nodiscard]] double clutter() const { return 4 * std::sqrt(chance_variance_); }
+
+  [[nodiscard]] bool may_be_rings(const Peak& peak) const {
+    return asked_one_ && std::abs(peak.shift - at_newest_) < 2 * tolerance_;
+  }
+
+  /// By how many standard deviations the same voters prefer one shift to another, were each to toss a coin.
+  [[nodiscard]] double preference(double shift, double other) const {
+    double sum = 0;
+    double squares = 1e-12;
+    for (const Voter& voter : voters_) {
+      const double side =
+          voter.evidence * ((voter.steady[bin_of(shift)] ? 1 : 0) - (voter.steady[bin_of(other)] ? 1 : 0));
+      sum += side;
+      squares += square(side);
+    }
+    return sum / std::sqrt(squares);
   }
 
   [[nodiscard]] double evidence_at(double shift) const { return evidence_[bin_of(shift)]; }
@@ -250,8 +270,10 @@ class ShiftPoll {
 
   void tally() {
     evidence_.fill(0);
+    chance_variance_ = 0;
     for (const Voter& voter : voters_) {
       const double chance = chance_of(voter.steady);
+      chance_variance_ += square(voter.evidence) * chance * (1 - chance);
       for (int bin = 0; bin < bins && chance > 0; ++bin)
         evidence_[bin] += voter.evidence * ((voter.steady[bin] ? 1 : 0) - chance);
     }
@@ -262,6 +284,7 @@ class ShiftPoll {
   bool asked_one_ = false;
   double at_newest_ = 0;  ///< The shift that leads back to the newest earlier sweep.
   double few_ = 1;
+  double chance_variance_ = 0;
   double low_ = 0;
   double bin_ = 1;
   double tolerance_ = 0;  ///< Metres.

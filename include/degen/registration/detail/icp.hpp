@@ -15,6 +15,11 @@ struct Task {
   double doubt = 0;         ///< Metres that it may be off by.
   StepRule step = {};       ///< When set, takes the place of the options' own.
   Detection known_free = make_detection(Matrix6d::Identity(), Vector6d::Ones(), 0);  ///< Whatever the matches say.
+  bool is_measured = false;       ///< Another sensor has made the guess.
+  bool is_near = false;           ///< The start is, whatever the doubt of the guess.
+  double shift_doubt = no_limit;  ///< Metres, of the sensor's place alone.
+  bool holds_free = true;         ///< False for a guess that is too vague to keep.
+  std::function<bool(const Eigen::Isometry3d&)> fits_elsewhere = {};  ///< A second opinion on a pose that seems lost.
 };
 
 /// Iterative closest point, with a robust kernel that shrinks each time the pose settles.
@@ -36,7 +41,7 @@ class Icp {
     Registration result;
     now_.pose = start;
     now_.target = [&map] { return map.points(); };
-    double scale = first_scale(task.doubt);
+    double scale = task.is_near ? std::min(least_first_scale, first_scale(0)) : first_scale(task.doubt);
     const bool thins = source.kind() == FeatureKind::patches && !options_.parts.detector &&
                        options_.detector <= DetectorKind::standard;  // Published detectors count points.
     int at_scale = 0;
@@ -56,8 +61,8 @@ class Icp {
       if (parts_.weights) weigh();
       result.system = now_.system = now_.pairs.system();
       if (CheckedHessian(now_.system.H).status != Status::ok) return give_up(source, guess);
-      if (at_scale++ == 0) detect(source, map, scale, task.known_free, result);
-      tie_weak_directions(result, task.doubt);
+      if (at_scale++ == 0) detect(source, map, scale, task, result);
+      if (!finest && !task.is_near && !task.is_measured) tie_place(scale * map.unit(), task.shift_doubt);
       const Vector6d step = (task.step ? task.step : parts_.step)(now_, result.detection);
       if (!all_finite(step)) return give_up(source, guess);
       now_.pose = orthonormalized(now_.pose * se3_exp(step));
@@ -97,9 +102,9 @@ class Icp {
   static constexpr double settled = 0.03;              ///< Of the kernel's scale: a smaller step ends its turn,
   static constexpr double settled_finally = 0.01;      ///< or for the last kernel, this.
   static constexpr int most_at_scale = 10;             ///< Iterations. By then, pairs only swap back and forth.
-  static constexpr double pair_noise = 0.04;           ///< Metres, against which the guess is weighed.
-  static constexpr double least_doubt = 0.02;          ///< Metres: no guess is surer.
-  static constexpr double weak_inflation = 9;          ///< Of a weak direction's variance, which gives 95 % coverage.
+  static constexpr double bent_share = 0.2;  ///< Of the kernel: what a faint direction's error adds to the others.
+  static constexpr double independent_pairs = 100;  ///< That all pairs count as, under a wide kernel.
+  static constexpr double weak_inflation = 9;       ///< Of a weak direction's variance, which gives 95 % coverage.
 
   /// Where planes fit poorly the map drifts, and a wide kernel is what finds its older parts again.
   [[nodiscard]] double first_scale(double doubt) const {
@@ -126,27 +131,25 @@ class Icp {
     return report;
   }
 
-  void detect(const Features& source, const LocalMap& map, double scale, const Detection& known_free,
-              Registration& state) {
+  void detect(const Features& source, const LocalMap& map, double scale, const Task& task, Registration& state) {
+    const Detection& known_free = task.known_free;
     if (parts_.detector) {
       state.detection = parts_.detector(now_.pairs);
       return;
     }
     state.detection = state.report = judge_matches(source, map, scale);
     if (known_free.degenerate() && known_free.free_count >= state.detection.free_count) state.detection = known_free;
+    if (!task.holds_free) state.detection = Task().known_free;
     state.detection.directions = apart_at_sensor(state.detection.directions, state.detection.free_count);
   }
 
-  /// A few wrong matches can carry a weak direction far, so there the guess counts as a measurement too.
-  void tie_weak_directions(const Registration& state, double doubt) {
-    const Matrix6d coordinates = state.detection.directions.inverse();
-    const double stiffness = square(pair_noise / std::max(doubt, least_doubt));
-    for (int i = 0; i < 6; ++i) {
-      if (state.report.directions[i].state != State::weak) continue;
-      const Vector6d row = coordinates.row(i);
-      now_.system.H += stiffness * row * row.transpose();
-      now_.system.b -= stiffness * row.dot(now_.to_guess) * row;
-    }
+  /// A kernel that is wide enough for a turn would let the place slide to the next window. Wrong pairs err together, so
+  /// all of them count as a few, each as unsure as the kernel is wide.
+  void tie_place(double scale, double doubt) {
+    const double weight = now_.system.H.diagonal().tail<3>().sum();
+    const double stiffness = weight / independent_pairs * square(scale / std::max(doubt, least_first_scale));
+    now_.system.H.diagonal().tail<3>().array() += stiffness;
+    now_.system.b.tail<3>() -= stiffness * now_.to_guess.tail<3>();
   }
 
   [[nodiscard]] Uncertainty uncertainty(const Report& report, const Detection& obeyed) const {
@@ -159,16 +162,24 @@ class Icp {
         clusters.uncertainty(obeyed.free_count > report.count(State::free) ? obeyed : Detection(report));
     // The few patches that hold a weak direction can all err one way, by up to the kernel, which no spread shows.
     const Matrix6d coordinates = Detection(report).directions.inverse();
+    double loose = 0;
     for (int i = 0; i < 6; ++i) {
       if (report.directions[i].state != State::weak) continue;
       // The other coordinates follow it as they did before.
       const Vector6d row = coordinates.row(i);
       const double variance = row.dot(result.covariance * row);
       const Vector6d along = result.covariance * row / variance;
-      const double wider = weak_inflation * variance + square(options_.kernel_scale);
+      const double faint = std::max(1 - report.directions[i].strength / Judge::firmly_held, 0.0);
+      const double wider = weak_inflation * variance + square((1 + 2 * faint) * options_.kernel_scale);
+      loose = std::max(loose, bent_share * faint * options_.kernel_scale);
       result.covariance += (wider - variance) * along * along.transpose();
       result.information -= (1 / variance - 1 / wider) * row * row.transpose();
     }
+    if (loose == 0) return result;
+    // Where only creases hold a direction, they bend the others too.
+    const Matrix6d directions = Detection(report).directions;
+    result.covariance += square(loose) * directions * directions.transpose();
+    result.information = result.covariance.inverse();
     return result;
   }
 

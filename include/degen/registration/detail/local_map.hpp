@@ -28,12 +28,15 @@ class LocalMap {
     const bool rescales = size_ == 0 || std::abs(std::log2(unit / unit_)) > 1;
     if (rescales) rescale(unit);
     if (rescales || (pose.translation() - centre_).norm() > stray_share * radius()) prune_about(pose.translation());
-    for (Feature feature : features) {
-      if (feature.point.norm() > radius()) continue;
-      feature.point = pose * feature.point;
-      feature.normal = pose.linear() * feature.normal;
-      feature.along = pose.linear() * feature.along;
-      add(feature, spacing * unit_);
+    for (const Feature& feature : features) {
+      if (feature.point.norm() <= radius()) add(placed(feature, pose), spacing * unit_);
+    }
+  }
+
+  void transform(const Eigen::Isometry3d& change) {
+    centre_ = change * centre_;
+    for (const Voxel& voxel : take_voxels()) {
+      for (const Feature& feature : voxel.features) add(placed(feature, change), 0);
     }
   }
 
@@ -74,6 +77,23 @@ class LocalMap {
     return best;
   }
 
+  /// Of the features within some metres of a point, about that point.
+  [[nodiscard]] Moments moments_about(const Eigen::Vector3d& centre, double reach) const {
+    const Eigen::Vector3d corner = centre.array() - reach;
+    const Eigen::Vector3i last =
+        (((centre.array() + reach) / unit_).floor() - (corner.array() / unit_).floor()).cast<int>();
+    Moments moments;
+    for (int x = 0; x <= last.x(); ++x) {
+      for (int y = 0; y <= last.y(); ++y) {
+        for (int z = 0; z <= last.z(); ++z) {
+          const int voxel = table_.find(key_beside(key_of(corner), x, y, z));
+          if (voxel >= 0) add_within(voxels_[voxel].points, centre, reach, moments);
+        }
+      }
+    }
+    return moments;
+  }
+
   [[nodiscard]] std::vector<Eigen::Vector3d> points() const {
     std::vector<Eigen::Vector3d> all;
     for (const Voxel& voxel : voxels_) all.insert(all.end(), voxel.points.begin(), voxel.points.end());
@@ -99,6 +119,20 @@ class LocalMap {
     std::vector<Eigen::Vector3d> points;
     std::vector<Feature> features;
   };
+
+  static void add_within(const std::vector<Eigen::Vector3d>& points, const Eigen::Vector3d& centre, double reach,
+                         Moments& moments) {
+    for (const Eigen::Vector3d& point : points) {
+      if ((point - centre).squaredNorm() < square(reach)) moments.add(point - centre);
+    }
+  }
+
+  static Feature placed(Feature feature, const Eigen::Isometry3d& pose) {
+    feature.point = pose * feature.point;
+    feature.normal = pose.linear() * feature.normal;
+    feature.along = pose.linear() * feature.along;
+    return feature;
+  }
 
   [[nodiscard]] std::uint64_t key_of(const Eigen::Vector3d& point) const { return voxel_key(point / unit_, 1); }
 

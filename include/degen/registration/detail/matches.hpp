@@ -27,6 +27,9 @@ class Matches {
       const Feature& feature = source.items()[i * source.items().size() / count];
       if (feature.point.squaredNorm() <= square(map.radius())) partners_.push_back({&feature});
     }
+    const auto planes =
+        std::count_if(source.items().begin(), source.items().end(), [](const Feature& f) { return !f.rough; });
+    fits_surfaces_ = planes < few_planes;
     share_ = static_cast<double>(count) / static_cast<double>(std::max<std::size_t>(source.items().size(), 1));
   }
 
@@ -48,9 +51,11 @@ class Matches {
       double reach = (widest_spacing + scale) * unit_;
       // Only what is nearer than the last partner can replace it.
       if (partners.other != nullptr) reach = std::min(reach, (partners.other->point - placed.point).norm() + 1e-6);
+      const Feature* const before = partners.other;
       partners.other = map.nearest(placed.point, reach, [&](const Feature& other) {
         return (!by_class_ || other.label == placed.label) && LocalMap::are_alike(placed, other, least_cosine);
       });
+      if (fits_surfaces_ && partners.other != before) fit_surface(map, partners);
     }
   }
 
@@ -66,7 +71,9 @@ class Matches {
       if (partners.other == nullptr) continue;
       const Feature& other = *partners.other;
       const Eigen::Vector3d error = partners.own->point - to_scan * other.point;
-      if (!other.planar && is_usable(other.along)) {
+      if (partners.surface.weight > 0) {
+        add_on_surface(partners, to_scan, scale * unit_, pairs);
+      } else if (!other.planar && is_usable(other.along)) {
         add_edge(partners, Rt * other.along, error, scale * unit_, pairs);
       } else {
         add(partners, Rt * other.normal, error, scale * unit_, pairs);
@@ -119,15 +126,17 @@ class Matches {
   static constexpr double first_error = 0.1;     ///< Counted in once, so that a few planes cannot seem good.
   static constexpr double resisting_worth =
       0.05;  ///< Enough against the noise of a ground, and too little for a person to drag.
-  static constexpr double middle_range = 10;    ///< A pair at this range has its own weight.
-  static constexpr double fit_tolerance = 0.1;  ///< A pair that lies closer fits,
-  static constexpr double fit_share = 0.005;    ///< with this much of the range on top.
+  static constexpr std::ptrdiff_t few_planes = 80;  ///< With fewer, as among trees, the loose returns hold the pose.
+  static constexpr double middle_range = 10;        ///< A pair at this range has its own weight.
+  static constexpr double fit_tolerance = 0.1;      ///< A pair that lies closer fits,
+  static constexpr double fit_share = 0.005;        ///< with this much of the range on top.
 
   struct Partners {
     const Feature* own;
     const Feature* other = nullptr;
     double error2 = 0;
     bool is_inlier = false;
+    Patch surface = {Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero(), 0};  ///< Of the map about a loose partner.
     Eigen::Vector3d searched_at = Eigen::Vector3d::Constant(no_limit);
   };
 
@@ -146,6 +155,33 @@ class Matches {
     if (!own.rough && !other.rough) return by_range;
     return by_range * std::max(square(square(misfit_)), own.resists ? resisting_worth : 0) *
            std::abs(own.normal.dot(own.point)) / (range + 1e-9);
+  }
+
+  /// A loose return's own normal is rough, while the map has gathered enough about it to show the shape of a crown.
+  /// That counts as far as it is flat.
+  void fit_surface(const LocalMap& map, Partners& partners) const {
+    constexpr double least_points = 5;
+    partners.surface.weight = 0;
+    if (partners.other == nullptr || !partners.other->rough || !partners.own->rough) return;
+    const Moments moments = map.moments_about(partners.other->point, widest_spacing * unit_);
+    if (moments.count() < least_points) return;
+    const SymmetricEigen<3> shape(moments.covariance());
+    const Eigen::Vector3d extent = shape.values.cwiseMax(1e-9).cwiseSqrt();
+    partners.surface = {partners.other->point + moments.mean(), shape.vectors.col(0),
+                        (extent[1] - extent[0]) / extent[2]};
+  }
+
+  void add_on_surface(Partners& partners, const Eigen::Isometry3d& to_scan, double scale,
+                      Correspondences& pairs) const {
+    const Feature& own = *partners.own;
+    const Eigen::Vector3d normal = to_scan.linear() * partners.surface.normal;
+    const double residual = normal.dot(own.point - to_scan * partners.surface.point);
+    const double range = own.point.norm();
+    const double scale2 = square(std::max(scale, rough_error * unit_)) + square(misfit_ * angular_error * range);
+    partners.error2 = square(residual);
+    partners.is_inlier = partners.error2 < 2 * scale2;
+    const double weight = own.weight * partners.surface.weight * worth_of(own, *partners.other, range);
+    pairs.add(own.point, normal, residual, weight * square(scale2 / (scale2 + partners.error2)));
   }
 
   /// The distance from a line, as two rows across it.
@@ -190,6 +226,7 @@ class Matches {
 
   bool by_class_;
   bool sure_normals_ = false;
+  bool fits_surfaces_ = false;
   double unit_ = 1;
   double share_ = 1;   ///< Of the scan's features, that were chosen.
   double misfit_ = 1;  ///< The planes' residual as a share of `poor_planes`, up to 1.

@@ -22,19 +22,24 @@ class Recovery {
     const Eigen::Isometry3d& guess = task.guess;
     Registration result = icp.align(source, map, guess, task);
     if (source.items().size() < Icp::least_matches || map.size() == 0) return result;
-    const bool is_poor = task.doubt < sure_guess ? usual_.is_lost(result.overlap) : usual_.is_suspect(result.overlap);
+    const auto is_lost = [&](const Registration& found) {
+      return usual_.is_lost(found.overlap) &&
+             !(found.status == Status::ok && task.fits_elsewhere && task.fits_elsewhere(found.pose));
+    };
+    const bool is_poor =
+        task.is_measured || task.doubt < sure_guess ? is_lost(result) : usual_.is_suspect(result.overlap);
     if (is_poor && may_retry_ && !task.step) {
       add_starts_around(guess, map.unit(), other_starts);
       const Trial best = best_of(other_starts, source, map, task.known_free);
       if (best.overlap > result.overlap + clear_gain) {
-        Registration second = icp.align(source, map, best.pose, task);
-        if (second.overlap > result.overlap + clear_gain && !usual_.is_lost(second.overlap / luck) &&
-            !strays(second, task))
-          result = second;
+        Task near = task;
+        near.is_near = true;
+        Registration second = icp.align(source, map, best.pose, near);
+        if (second.overlap > result.overlap + clear_gain && is_credible(second, task)) result = second;
       }
     }
     const double overlap = result.overlap;
-    const bool fits = !usual_.is_lost(overlap);
+    const bool fits = !is_lost(result);
     usual_.add(overlap);
     if (fits) return result;
     result = icp.give_up(source, guess);
@@ -58,8 +63,17 @@ class Recovery {
     double overlap;
   };
 
+  /// Whether the best of the trials may take the place of the first answer. Against a measured guess it takes more.
+  [[nodiscard]] bool is_credible(const Registration& found, const Task& task) const {
+    if (strays(found, task)) return false;
+    const bool is_no_luck = !usual_.is_lost(found.overlap / luck);
+    const bool is_seconded = task.fits_elsewhere && task.fits_elsewhere(found.pose);
+    return task.is_measured ? is_no_luck && is_seconded : is_no_luck || is_seconded;
+  }
+
   /// Whether a pose lies far from the guess along a direction that little holds. A person can make the overlap there.
   static bool strays(const Registration& found, const Task& task) {
+    if ((found.pose.translation() - task.guess.translation()).norm() < stray * task.doubt) return false;
     const Matrix6d to_coordinates = Detection(found.report).directions.inverse();
     const Vector6d apart = to_coordinates * se3_log(found.pose.inverse() * task.guess);
     for (int i = 0; i < 6; ++i) {
@@ -76,6 +90,7 @@ class Recovery {
       const Eigen::Vector3d none = Eigen::Vector3d::Zero();
       starts.push_back(guess * se3_exp(make_twist(steps * turn_step * up_, none)));
       if (steps == 0) continue;
+      if (std::abs(steps) == 1) starts.push_back(guess * se3_exp(make_twist(steps * turn_step / 3 * up_, none)));
       for (const Eigen::Vector3d& way : {ahead, up_.cross(ahead)}) {
         starts.push_back(guess * se3_exp(make_twist(none, steps * max_distance_ * unit * way)));
       }

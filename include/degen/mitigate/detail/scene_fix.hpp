@@ -1,0 +1,98 @@
+#pragma once
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <optional>
+
+#include "degen/core/symmetric_eigen.hpp"
+#include "degen/mitigate/detail/gate.hpp"
+#include "degen/mitigate/kalman.hpp"
+
+namespace degen::detail {
+
+/// What a sweep's pose rests on, along one direction.
+enum class Support : std::uint8_t {
+  none,         ///< It is free: the other sources decide.
+  unconfirmed,  ///< The matcher's answer stands, but teaches little: nothing bears it out.
+  matcher,      ///< Its answer stands, and is a measurement.
+  votes,        ///< The earlier sweeps' answer is a measurement.
+};
+
+/// What the scene says of a sweep's pose.
+struct SceneFix {
+  Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
+  Matrix6d directions = Matrix6d::Identity();  ///< Twists, as columns.
+  std::array<Support, 6> support{};
+  Vector6d variances = Vector6d::Zero();  ///< Along each.
+  bool stays_along_free = false;          ///< The pose is handed out as it is along the free directions too.
+  bool slides = false;  ///< A direction is free, and the matcher's answer stands there for want of a better.
+  std::optional<Eigen::Vector3d> to_measured =
+      std::nullopt;  ///< From a biased matcher's place to the one that is measured.
+
+  [[nodiscard]] int count(Support kind) const {
+    return static_cast<int>(std::count(support.begin(), support.end(), kind));
+  }
+
+  /// The pose stands, and teaches next to nothing.
+  void doubt_all() {
+    support.fill(Support::unconfirmed);
+    variances.setConstant(square(0.5));
+  }
+
+  /// The rows that give a twist's coordinates along the free directions, or along the others; then zeros.
+  [[nodiscard]] Matrix6d coordinates(bool of_free) const {
+    const Matrix6d all = directions.inverse();
+    Matrix6d chosen = Matrix6d::Zero();
+    for (int i = 0, row = 0; i < 6; ++i) {
+      if ((support[i] == Support::none) == of_free) chosen.row(row++) = all.row(i);
+    }
+    return chosen;
+  }
+
+  /// Keeps of a twist what lies along the directions with this support.
+  [[nodiscard]] Matrix6d projector(Support kind) const {
+    Vector6d kept;
+    for (int i = 0; i < 6; ++i) kept[i] = support[i] == kind ? 1 : 0;
+    return directions * kept.asDiagonal() * directions.inverse();
+  }
+};
+
+/// From a pose that is not to be questioned. It is free where its covariance is wide.
+inline SceneFix fix_of(const Eigen::Isometry3d& pose, const Matrix6d& covariance) {
+  constexpr double free_shift = 0.3;  // Metres,
+  constexpr double lever = 10;        // of which a radian counts as this many.
+  const Vector6d scales = make_twist(Eigen::Vector3d::Constant(lever), Eigen::Vector3d::Ones());
+  const SymmetricEigen<6> spread(scales.asDiagonal() * covariance * scales.asDiagonal());
+  SceneFix fix{pose, scales.cwiseInverse().asDiagonal() * spread.vectors, {}, spread.values.cwiseMax(0), true};
+  for (int i = 0; i < 6; ++i) fix.support[i] = spread.values[i] > square(free_shift) ? Support::none : Support::matcher;
+  return fix;
+}
+
+/// What the other sources expect of a sweep's pose.
+struct Expectation {
+  Eigen::Isometry3d last_pose;
+  Eigen::Isometry3d guess;    ///< The matcher's start.
+  Eigen::Isometry3d pose;     ///< The filter's,
+  Matrix6d covariance;        ///< with this doubt.
+  double reach = 0;           ///< Metres beyond it that are worth searching.
+  bool is_measured = false;   ///< A prior or an accelerometer gives it. Constant velocity is no measurement.
+  bool is_proven = false;     ///< That sensor has agreed with the scene before.
+  bool can_stand_in = false;  ///< It is measured, or constant velocity has lately done well.
+
+  /// Whether a proven aid puts the sensor at this pose too.
+  [[nodiscard]] bool bears_out(const Eigen::Isometry3d& other) const {
+    const Vector6d apart = se3_log(pose.inverse() * other);
+    const Matrix6d S = covariance + variances_of(0.3 * degree, 0.03);  // A plain matcher's error.
+    return is_measured && (is_proven || distance_between(guess, other) > 1e-4) &&
+           apart.dot(S.inverse() * apart) < square(gate(6));
+  }
+
+  /// How far along a coordinate a measurement with this deviation may lie from it.
+  [[nodiscard]] double gate_along(const Vector6d& coordinate, double deviation) const {
+    return gate(1) * std::sqrt(coordinate.dot(covariance * coordinate) + square(deviation));
+  }
+};
+
+}  // namespace degen::detail
