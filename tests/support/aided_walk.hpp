@@ -85,7 +85,8 @@ struct AidedWalk {
   void step(std::size_t i) {
     const Isometry3d truth = path(time_of(i));
     Isometry3d found = truth;
-    if (truth(0, 3) > blind_from - 0.05) found(0, 3) = guard.pose()(0, 3);
+    if (truth(0, 3) > blind_from - 0.5 && degen::analyze(sound_scans()[i]).degenerate())
+      found(0, 3) = guard.pose()(0, 3);
     const degen::Correction fixed = guard.correct(scans[i], guard.predict({{}, time_of(i), {}}), found);
     const double error = (fixed.pose.translation() - truth.translation()).norm();
     worst_error = std::max(worst_error, error);

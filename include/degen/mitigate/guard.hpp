@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "degen/mitigate/detail/scene_judge.hpp"
+#include "degen/mitigate/detail/sweep_path.hpp"
 #include "degen/mitigate/detail/sweep_reach.hpp"
 
 namespace degen {
@@ -90,13 +91,12 @@ class Guard {
     const bool was_skewed = !point_times_.empty() && estimator().has_pose() && estimator().is_first_step() &&
                             detail::distance_between(pose(), fixed.pose) > notable_skew;
     if (was_skewed) scene_.forget_sweeps();
-    const bool was_in_lift = std::exchange(is_in_lift_, false);
     if (fixed.status != Status::ok) {
       bridge(guess, fixed);
     } else if (scene_.is_empty()) {
       start_map(fixed);
     } else {
-      track(guess, has_answer, was_in_lift, fixed);
+      track(guess, has_answer, fixed);
     }
     if (was_skewed && detail::distance_between(judged_at_, fixed.pose) > notable_skew) scene_.forget_sweeps();
     finish(fixed.status);
@@ -133,7 +133,7 @@ class Guard {
 
   enum class Stage : std::uint8_t { corrected, predicted, judged };
 
-  static constexpr double notable_skew = 0.3;  ///< Metres.
+  static constexpr double notable_skew = 0.3;  ///< Metres. A sweep that is skewed by less still fits the others.
   static constexpr int most_lost = 3;          ///< Sweeps in a row. Then what was seen before is of another place.
 
   detail::Estimator& estimator() { return filter_.estimator_; }
@@ -148,69 +148,32 @@ class Guard {
   PointView deskewed(const PointView& sweep, const Eigen::Isometry3d& pose) {
     if (point_times_.empty()) return sweep;
     deskewed_.assign(sweep.size(), Eigen::Vector3d::Zero());
-    detail::SweepPath path = estimator().path_of(pose, sweep_share_);
-    if (const std::optional<Eigen::Vector3d> up = estimator().vertical(false); up && is_in_lift_) {
-      for (Vector6d& twist : path.twists) twist.tail<3>() -= up->dot(twist.tail<3>()) * *up;
-    }
+    detail::SweepPath path = detail::path_of(estimator(), pose, sweep_share_);
+    scene_.lift().take_out_ride(path);
     detail::for_each_deskewed(sweep, point_times_, path,
                               [&](Eigen::Index i, const Eigen::Vector3d& point) { deskewed_[i] = point; });
     return deskewed_;
   }
 
-  void track(const Eigen::Isometry3d& guess, bool has_answer, bool was_in_lift, Correction& fixed) {
+  void track(const Eigen::Isometry3d& guess, bool has_answer, Correction& fixed) {
     const Eigen::Isometry3d found = fixed.pose;
     const detail::Expectation expected = estimator().expectation(guess);
-    detail::SceneFix fix = scene_.judge(
-        sweep_, expected,
-        [&](detail::Ruling& ruling) {
-          refuse_first_leap(expected, ruling);
-          allow_for_lift(expected, was_in_lift, ruling);
-        },
-        fixed);
+    detail::SceneFix fix = scene_.judge(sweep_, reach_.is_enclosed(), expected, fixed);
     fix.stays_along_free = !estimator().has_made(guess);
     const bool misfits = scene_.is_lost(sweep_, fix.pose, fixed.overlap);
     has_tracked_ = has_tracked_ || !misfits;
     const bool is_borne_out = !misfits || expected.bears_out(fix.pose);
     if (!is_borne_out && rests_on_aid()) fix.pose = guess;
     if (!has_answer || (!is_borne_out && !rests_on_aid())) {
-      fixed.pose = expected.is_measured ? guess : found;
-      fixed = {fixed.pose, verdict_, detail::no_certainty(options_.uncertainty), Status::lost, fixed.overlap};
+      fixed = {expected.is_measured ? guess : found, verdict_, detail::no_certainty(options_.uncertainty), Status::lost,
+               fixed.overlap};
       estimator().update_lost(fixed.pose);
       return;
     }
     if (misfits) fix.doubt_all();
     if (estimator().calibrates_prior_alone()) fix.to_measured = scene_.shift_to_newest(sweep_, fix);
     fixed.pose = estimator().update(fix);
-    if (is_in_lift_) scene_.forget_sweeps();
     if (scene_.remember(sweep_, fixed.pose) && fix.to_measured) estimator().rebase();
-  }
-
-  /// A matcher that leaps with nothing to bear that out has mostly matched a dynamic object to its own earlier image. A
-  /// real change of speed shows again in the next sweep.
-  void refuse_first_leap(const detail::Expectation& expected, detail::Ruling& ruling) {
-    const Vector6d unconfirmed =
-        ruling.fix.projector(detail::Support::unconfirmed) * se3_log(expected.guess.inverse() * ruling.fix.pose);
-    const bool leaps =
-        !expected.is_measured && estimator().rules_out(estimator().prediction().pose() * se3_exp(unconfirmed));
-    if (std::exchange(has_leapt_, leaps) || !leaps) return;
-    for (int i = 0; i < 6; ++i) {
-      if (ruling.fix.support[i] != detail::Support::unconfirmed) continue;
-      ruling.move(i, ruling.shift_to(i, expected.guess));
-      ruling.fix.support[i] = detail::Support::none;
-    }
-  }
-
-  /// A closed cabin shows nothing of a ride, so there the height is the accelerometer's to tell.
-  void allow_for_lift(const detail::Expectation& expected, bool was_in_lift, detail::Ruling& ruling) {
-    const std::optional<Eigen::Vector3d> up = estimator().vertical(false);
-    if (!up || !reach_.is_enclosed()) return;
-    const int i = ruling.single_out(detail::make_twist({0, 0, 0}, *up));
-    is_in_lift_ = estimator().vertical(true) && (was_in_lift || std::abs(ruling.shift_to(i, expected.pose)) > 0.03);
-    ruling.fix.support[i] = is_in_lift_ ? detail::Support::none : detail::Support::unconfirmed;
-    ruling.fix.variances[i] = detail::square(0.1);
-    if (!is_in_lift_) return;
-    ruling.report.directions[i].state = State::free;
-    ruling.move(i, ruling.shift_to(i, expected.guess));
   }
 
   /// A sweep that is too poor to judge may still have served the host. Within a stretch it is known not to.
@@ -226,8 +189,8 @@ class Guard {
   void start_map(Correction& fixed) {
     scene_.start(sweep_, fixed);
     fixed.starts_map = !estimator().has_pose() || has_given_up();
-    fixed.starts_map ? estimator().start_at(fixed.pose)
-                     : estimator().update(detail::fix_of(fixed.pose, fixed.uncertainty.covariance));
+    if (fixed.starts_map) return estimator().start_at(fixed.pose);
+    estimator().update(detail::fix_of(fixed.pose, fixed.uncertainty.covariance));
   }
 
   /// In place of correct(): goes on from a pose that is not to be questioned.
@@ -269,20 +232,18 @@ class Guard {
     const bool is_lost = status == Status::lost;
     if (status != Status::ok && !is_lost) {
       note(health_.lidar, SourceState::left_out, reach_.is_covered() ? Fault::covered : Fault::no_data, time);
-    } else if (is_in_lift_) {
+    } else if (scene_.lift().rides()) {
       note(health_.lidar, SourceState::doubted, Fault::moving_scene, time);
     } else {
       note(health_.lidar, SourceState::used, estimator().interval().is_gap ? Fault::gap : Fault::none, time);
     }
-    const bool sticks = scene_.matcher_sticks();
-    note(health_.matcher,
-         is_lost  ? SourceState::left_out
-         : sticks ? SourceState::doubted
-                  : SourceState::used,
-         is_lost  ? Fault::lost
-         : sticks ? Fault::sticks
-                  : Fault::none,
-         time);
+    if (is_lost) {
+      note(health_.matcher, SourceState::left_out, Fault::lost, time);
+    } else if (scene_.matcher_sticks()) {
+      note(health_.matcher, SourceState::doubted, Fault::sticks, time);
+    } else {
+      note(health_.matcher, SourceState::used, Fault::none, time);
+    }
     estimator().report(health_);
   }
 
@@ -297,8 +258,6 @@ class Guard {
   int lost_in_a_row_ = 0;
   Eigen::Isometry3d judged_at_ = Eigen::Isometry3d::Identity();
   bool has_tracked_ = false;
-  bool has_leapt_ = false;
-  bool is_in_lift_ = false;
   std::vector<double> point_times_;
   std::vector<double> intensities_;
   double sweep_share_ = 1;

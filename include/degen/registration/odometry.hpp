@@ -96,19 +96,23 @@ class Odometry {
     features_.take(guard_.sweep_);
   }
 
+  /// What the Guard knows before matching.
+  void advise(detail::Task& task) {
+    const detail::Expectation expected = guard_.estimator().expectation(task.guess);
+    if (guard_.verdict_.status == Status::ok) task.known_free = guard_.verdict_;
+    task.is_measured = expected.is_measured;
+    task.shift_doubt = 3 * detail::shift_deviation(expected.covariance);
+    task.holds_free = expected.can_stand_in && !map_is_skewed_ && !guard_.scene_.has_relief();
+    task.fits_elsewhere = [this, guess = task.guess](const Eigen::Isometry3d& pose) {
+      return guard_.would_take(guess, pose);
+    };
+  }
+
   Registration match(const PointView& sweep, bool has_times, const Eigen::Isometry3d& guess, const StepRule& step) {
     // The first sweep's speed was not known, so it is left in the second too: alike in their skew, they still match.
     extract(sweep, map_is_skewed_ ? pose() : guess);
     detail::Task task{guess, prediction().doubt, step};
-    if (is_guarded() && guard_.verdict_.status == Status::ok) task.known_free = guard_.verdict_;
-    if (is_guarded()) {
-      task.is_measured = guard_.estimator().expectation(guess).is_measured;
-      task.shift_doubt =
-          3 * std::sqrt(guard_.estimator().expectation(guess).covariance.diagonal().tail<3>().maxCoeff());
-      task.holds_free =
-          guard_.estimator().expectation(guess).can_stand_in && !map_is_skewed_ && !guard_.scene_.has_relief();
-      task.fits_elsewhere = [&](const Eigen::Isometry3d& pose) { return guard_.would_take(guess, pose); };
-    }
+    if (is_guarded()) advise(task);
     Registration result = recovery_.align(icp_, features_, map_, task, {pose()});
     if (result.status != Status::ok) return result;
     if (std::exchange(map_is_skewed_, false) && has_times) {
@@ -121,7 +125,7 @@ class Odometry {
     return result;
   }
 
-  /// Once a speed is known, the second sweep takes the first one's place.
+  /// Once a speed is known, the second sweep takes the first one's place. A lift's cabin is mapped where it is now.
   void add_to_map(const Eigen::Isometry3d& pose) {
     if (std::exchange(replaces_map_, false) || health().lidar.fault == Fault::moving_scene)
       map_ = detail::LocalMap(options_.map_radius);

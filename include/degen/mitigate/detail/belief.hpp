@@ -166,6 +166,15 @@ inline StateRows pose_rows(const Vector6d& step, const Matrix6d& coordinates = M
   return rows;
 }
 
+/// By deviations in radians and metres.
+inline void widen_offset(Belief& belief, double turn, double shift) {
+  belief.widen(Part::offset, 3, square(turn));
+  belief.widen(Part::offset + 3, 3, square(shift));
+}
+
+inline constexpr double lost_turn = 0.3;  ///< Radians,
+inline constexpr double lost_shift = 1;   ///< and metres: the deviation of a pose that is lost, or has jumped.
+
 /// For a measurement with three rows.
 inline Vector6d padded(const Eigen::Vector3d& values) { return make_twist(values, Eigen::Vector3d::Zero()); }
 

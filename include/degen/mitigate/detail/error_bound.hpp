@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "degen/mitigate/detail/belief.hpp"
 
@@ -29,6 +30,29 @@ class ErrorBound {
   /// Adds a way that the filter knows nothing of.
   void add_unknown(double metres) { unknown_ += metres; }
 
+  /// Call for each step. Where constant velocity stands in, the vehicle may keep speeding up or braking, which the
+  /// filter's white noise does not cover.
+  void coast(bool is_coasting, double dt) {
+    coasted_ = is_coasting ? coasted_ + dt : 0;
+    add_unknown(std::min(lasting_acceleration * coasted_, most_speed_change) * std::min(dt, coasted_));
+  }
+
+  /// Were the IMU's speed along a free direction any less sure, the least error in that direction would pass for a
+  /// measurement of it. What is taken off counts towards the bound instead, for a step of `dt` seconds.
+  void limit_blind_speed(Belief& belief, const Matrix6d& free, double dt) {
+    const Eigen::Matrix3d along = free.bottomRightCorner<3, 3>();
+    const double deviation = std::sqrt(belief.covariance(StateRows(3).by(Part::velocity, along)).trace());
+    if (deviation > blind_speed) {
+      const Eigen::Matrix3d shrink = Eigen::Matrix3d::Identity() - (1 - blind_speed / deviation) * along;
+      belief.assign(Part::velocity, StateRows(3).by(Part::velocity, shrink), padded(belief.part<3>(Part::velocity)));
+      speed_variance_ += square(deviation) - square(blind_speed);
+    }
+    add_unknown(deviations * std::sqrt(speed_variance_) * dt);
+  }
+
+  /// Gives that back, once nothing is free.
+  void restore_speed(Belief& belief) { belief.widen(Part::velocity, 3, std::exchange(speed_variance_, 0)); }
+
   /// Where no sweep was placed, the offset counts too.
   void update(const Belief& belief, bool with_offset) {
     StateRows position(3);
@@ -40,7 +64,12 @@ class ErrorBound {
 
  private:
   static constexpr double deviations = 2.58;  ///< 99 % along one direction, and more where several share the variance.
+  static constexpr double blind_speed = 0.5;  ///< Metres a second.
+  static constexpr double lasting_acceleration = 0.5;  ///< Metres a second squared,
+  static constexpr double most_speed_change = 2;       ///< up to these metres a second.
 
+  double coasted_ = 0;  ///< Seconds.
+  double speed_variance_ = 0;
   double metres_ = 0;
   double unknown_ = 0;
 };

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <optional>
 
-#include "degen/geometry/deskew.hpp"
 #include "degen/mitigate/detail/error_bound.hpp"
+#include "degen/mitigate/detail/expectation.hpp"
 #include "degen/mitigate/detail/imu_source.hpp"
 #include "degen/mitigate/detail/prior_source.hpp"
 #include "degen/mitigate/detail/scene_fix.hpp"
@@ -33,6 +33,7 @@ class Estimator {
   [[nodiscard]] const Prediction& prediction() const { return prediction_; }
   [[nodiscard]] const Interval& interval() const { return interval_; }
   [[nodiscard]] const ImuSource& imu() const { return imu_; }
+  [[nodiscard]] const PriorSource& prior() const { return prior_; }
   [[nodiscard]] double error_bound() const { return bound_.metres(); }
   [[nodiscard]] bool is_aided() const { return prior_.claim() || imu_.step() != nullptr; }
   [[nodiscard]] bool is_measured() const { return uses_prior_ || uses_forces_; }
@@ -73,7 +74,6 @@ class Estimator {
     opened_.reset(Part::step, 3, unknown_turn);
     opened_.reset(Part::step + 3, 3, unknown_shift);
     imu_.open(opened_, interval_);
-    imu_.remember(opened_);
     prior_.open(interval_, prior, has_time_);
     prediction_ = {};
     prediction_.last_pose = pose_;
@@ -96,74 +96,38 @@ class Estimator {
   }
 
   [[nodiscard]] Expectation expectation(const Eigen::Isometry3d& guess) const {
-    const Matrix6d covariance = predicted_.covariance(pose_rows(predicted_.part<6>(Part::step)));
-    const bool is_measured = uses_prior_ || uses_forces_;
-    const bool is_proven = uses_forces_ || (uses_prior_ && prior_.is_proven());
-    const double doubt = is_measured ? 2 * shift_deviation(covariance) : prediction_.doubt;
-    return {pose_,
-            guess,
-            estimate_in(predicted_),
-            covariance,
-            std::clamp(1.5 * doubt, least_reach, most_doubt),
-            is_measured,
-            is_proven,
-            is_measured || velocity_.is_calm()};
+    Expectation expected{pose_, guess, estimate_in(predicted_),
+                         predicted_.covariance(pose_rows(predicted_.part<6>(Part::step))),
+                         velocity_.most_change(opened_, Vector6d::Zero())};
+    expected.is_measured = is_measured();
+    expected.is_proven = uses_forces_ || (uses_prior_ && prior_.is_proven());
+    expected.can_stand_in = is_measured() || velocity_.is_calm();
+    expected.reach = std::clamp(is_measured() ? 3 * shift_deviation(expected.covariance) : 1.5 * prediction_.doubt,
+                                least_reach, most_doubt);
+    if (!uses_forces_) return expected;
+    StateVector rise = StateVector::Zero();
+    rise.segment<3>(Part::velocity) = expected.up = -imu_state_.gravity.normalized();
+    expected.sure_rise = std::abs(expected.up.dot(imu_state_.velocity)) - 3 * std::sqrt(opened_.variance(rise));
+    return expected;
   }
 
   /// Whether the guess is the filter's own, so that the filter may improve on it.
   [[nodiscard]] bool has_made(const Eigen::Isometry3d& guess) const {
-    return (calibrates_prior_ || !uses_prior_) && distance_between(prediction_.pose(), guess) < 1e-4;
-  }
-
-  /// Whether no vehicle could have got to this pose.
-  [[nodiscard]] bool rules_out(const Eigen::Isometry3d& pose) const {
-    return velocity_.rules_out(opened_, se3_log(pose_.inverse() * pose), Vector6d::Zero());
-  }
-
-  /// The way up, if a proven accelerometer says that the sensor rises or sinks.
-  [[nodiscard]] std::optional<Eigen::Vector3d> vertical(bool only_if_moving) const {
-    if (!uses_forces_) return std::nullopt;
-    const Eigen::Vector3d up = -imu_state_.gravity.normalized();
-    StateVector rise = StateVector::Zero();
-    rise.segment<3>(Part::velocity) = up;
-    const bool moves = std::abs(up.dot(imu_state_.velocity)) > least_rise + 3 * std::sqrt(opened_.variance(rise));
-    return moves || !only_if_moving ? std::optional(up) : std::nullopt;
+    return (calibrates_prior_ || !uses_prior_) && distance_between(prediction_.pose(), guess) < untouched;
   }
 
   [[nodiscard]] std::optional<Eigen::Isometry3d> motion_by_imu(double seconds) const {
     return imu_.motion_over(belief(), imu_state_, interval_.end, seconds);
   }
 
-  /// The way of a sweep at this pose, which took a share of the time since the last.
-  [[nodiscard]] SweepPath path_of(const Eigen::Isometry3d& pose, double share) const {
-    const Vector6d latest = se3_log(pose_.inverse() * pose);
-    const Vector6d surprise = latest - se3_log(prediction_.motion);
-    const double duration = share * interval_.duration;
-    SweepPath path;
-    const auto follow = [&](const auto& motion_over, bool gives_shift) {
-      for (int knot = 0; knot <= SweepPath::steps; ++knot) {
-        const double part = share * SweepPath::share_at(knot);
-        const std::optional<Eigen::Isometry3d> motion = motion_over(part * interval_.duration);
-        if (!motion) return false;
-        const Vector6d twist = se3_log(*motion);
-        path.twists[knot] =
-            make_twist(twist.head<3>(), gives_shift ? Eigen::Vector3d(twist.tail<3>() + part * surprise.tail<3>())
-                                                    : part * latest.tail<3>());
-      }
-      return true;
-    };
-    if (imu_.gives_turn() && follow([&](double seconds) { return motion_by_imu(seconds); }, uses_forces_)) return path;
-    if (follow([&](double seconds) { return prior_.motion_within(duration, seconds); }, true)) return path;
-    // The motion since the last sweep is half a sweep out of date, so half of its surprise is added.
-    const Vector6d twist = is_first_step_ ? latest : Vector6d(latest + surprise / 2);
-    for (int knot = 0; knot <= SweepPath::steps; ++knot) path.twists[knot] = share * SweepPath::share_at(knot) * twist;
-    return path;
-  }
-
   /// Closes the step by what the scene says, and returns the pose to hand out: the fix's own, to the last bit, where
   /// the matcher's answer stands in all six directions.
   Eigen::Isometry3d update(const SceneFix& fix) {
-    if (!has_pose_) return start_at(fix.pose);
+    if (!has_pose_) {
+      start_at(fix.pose);
+      has_pose_ = fix.count(Support::none) < 6;  // The run begins with the first sweep that shows anything.
+      return fix.pose;
+    }
     const bool is_held = fix.count(Support::none) == 0 && fix.count(Support::unconfirmed) < 6 && !fix.slides;
     Belief belief = solve(fix, is_held);
     Eigen::Isometry3d pose = fix.pose;
@@ -172,10 +136,10 @@ class Estimator {
       const Matrix6d ours = fix.projector(Support::votes) + std::min(free, 1) * fix.projector(Support::none);
       pose = orthonormalized(pose * se3_exp(ours * se3_log(pose.inverse() * estimate_in(belief))));
     }
-    if (fix.slides && !is_aided()) bound_.add_unknown(movement_of(se3_log(prediction_.pose().inverse() * pose)));
+    if (fix.slides && !is_measured()) bound_.add_unknown(movement_of(se3_log(prediction_.pose().inverse() * pose)));
     const bool is_unplaced = fix.count(Support::none) == 6;
-    close(belief, pose, fix.count(Support::none) == 0 || is_unplaced ? Matrix6d::Zero() : fix.projector(Support::none),
-          is_held);
+    bound_.coast(fix.count(Support::none) > 0 && !is_measured(), interval_.duration);
+    close(belief, pose, is_unplaced ? Matrix6d::Zero() : fix.projector(Support::none), is_held);
     bound_.update(closed_, is_unplaced);
     return pose;
   }
@@ -200,13 +164,13 @@ class Estimator {
   }
 
   /// Starts a new map at a pose: whatever that is off by stays for good.
-  Eigen::Isometry3d start_at(const Eigen::Isometry3d& pose) {
+  void start_at(const Eigen::Isometry3d& pose) {
     if (has_pose_) {
       Belief belief = solve({pose}, false);
       close(belief, pose, Matrix6d::Identity(), false);
       bound_.update(closed_, false);
       VelocityModel::initialize(closed_);
-      return pose;
+      return;
     }
     has_pose_ = true;
     relocate(pose);
@@ -215,16 +179,12 @@ class Estimator {
     imu_state_ = ImuSource::state_in(closed_);
     clock_ = open_clock_;
     is_open_ = false;
-    return pose;
   }
 
   /// Dead reckoning, whether or not the IMU has earned it.
   void update_by_imu_alone() {
     const Eigen::Isometry3d pose = pose_by_imu();
-    if (!has_pose_) {
-      start_at(pose);
-      return;
-    }
+    if (!has_pose_) return start_at(pose);
     Belief belief = by_imu_alone();
     has_used_forces_ = imu_.has_forces();
     close(belief, pose, Matrix6d::Zero(), false);
@@ -246,30 +206,14 @@ class Estimator {
  private:
   static constexpr double unknown_turn = 3;    ///< Radians,
   static constexpr double unknown_shift = 30;  ///< and metres: the deviation of a step before any measurement.
-  static constexpr double lost_turn = 0.3;     ///< Likewise, of a lost pose.
-  static constexpr double lost_shift = 1;
 
-  // What a matcher's covariance leaves out: errors that successive sweeps share. At first, at least and at most.
-  static constexpr std::array<double, 3> shared_turn{0.05 * degree, 0.04 * degree, 0.3 * degree};
-  static constexpr std::array<double, 3> shared_shift{0.006, 0.005, 0.05};
-  static constexpr double noise_gain = 0.02;         ///< From row to row.
   static constexpr double map_turn = 0.01 * degree;  ///< How far a map bends,
   static constexpr double map_shift = 0.003;         ///< and stretches, over the root of a metre.
 
-  static constexpr double blind_speed = 0.5;  ///< Metres a second.
-  static constexpr double least_rise = 0.1;   ///< Metres a second: the slowest lifts go at twice this.
+  static constexpr double bare_shift = 0.03;  ///< Metres: a sweep that slides on an uneven road must not tilt gravity.
   static constexpr double doubt_kept = 0.75;  ///< From sweep to sweep: a jolt is forgotten within a second.
   static constexpr double least_reach = 0.5;  ///< Metres.
   static constexpr double most_doubt = 1.5;   ///< Metres. Farther off, the next door looks as good.
-
-  static double shift_deviation(const Matrix6d& covariance) {
-    return std::sqrt(std::max(covariance.diagonal().tail<3>().maxCoeff(), 0.0));
-  }
-
-  static void widen_offset(Belief& belief, double turn, double shift) {
-    belief.widen(Part::offset, 3, square(turn));
-    belief.widen(Part::offset + 3, 3, square(shift));
-  }
 
   [[nodiscard]] Eigen::Isometry3d estimate_in(const Belief& belief) const {
     return pose_ * se3_exp(belief.part<6>(Part::offset)) * se3_exp(belief.part<6>(Part::step));
@@ -314,13 +258,14 @@ class Estimator {
     Measurement scene{pose_rows(at_fix.segment<6>(Part::step), coordinates, 6 - fix.count(Support::none))};
     scene.values = scene.rows.at(at_fix);
     if (is_aided()) {
-      scene.variances =
-          coordinates.cwiseAbs2() * variances_of(std::sqrt(turn_noise_), std::sqrt(shift_noise_)).diagonal();
+      scene.variances = coordinates.cwiseAbs2() * noise_.variances();
     } else if (!fix.stays_along_free) {
       scene.variances = coordinates.cwiseAbs2() * velocity_.scatter();
     }
     for (int i = 0, row = 0; i < 6; ++i) {
-      if (fix.support[i] != Support::none) scene.variances[row++] += fix.variances[i];
+      const bool is_bare = imu_.step() != nullptr && fix.count(Support::none) > 0 && fix.support[i] == Support::matcher;
+      if (fix.support[i] != Support::none)
+        scene.variances[row++] += fix.variances[i] + (is_bare ? square(bare_shift) : 0);
     }
     return scene;
   }
@@ -328,68 +273,20 @@ class Estimator {
   Belief solve(const SceneFix& fix, bool is_held) {
     const int free = fix.count(Support::none);
     const bool is_measured = free == 0 || uses_prior_;
-    if (!is_measured && uses_forces_) limit_blind_speed(fix);
-    if (free == 0 && std::exchange(unknown_speed_, 0) > 0) opened_.widen(Part::velocity, 3, square(10));
+    if (!is_measured && uses_forces_)
+      bound_.limit_blind_speed(opened_, fix.projector(Support::none), interval_.duration);
+    if (free == 0) bound_.restore_speed(opened_);
     const Measurement scene = measurement_of(fix);
     Belief belief = opened_;
     belief.update(scene);
-    has_used_forces_ = false;
-    if (imu_.step() != nullptr) add_imu_to(belief, scene, imu_.has_forces() && (uses_forces_ || is_measured), is_held);
-    if (!is_measured && !uses_forces_) imu_.learn_from_rest(belief);
+    has_used_forces_ = imu_.judge(belief, opened_, scene, uses_forces_ || is_measured, is_held ? &noise_ : nullptr);
+    if (!is_measured && !uses_forces_) imu_.learn_from_rest(belief, opened_);
     const bool is_on_trial = !prior_.is_usable();
     if (is_on_trial || !prior_.judge(belief, is_held)) {
       free == 0 ? velocity_.apply(belief) : velocity_.apply(belief, fix.coordinates(true), free);
       if (is_on_trial) prior_.judge(belief, is_held);
     }
     return belief;
-  }
-
-  /// A sound IMU that fails the gate has more likely met a jump of the map, so at first it is believed all the same.
-  void add_imu_to(Belief& belief, const Measurement& scene, bool has_forces, bool is_held) {
-    const InertialStep& step = *imu_.step();
-    Belief turned = belief;
-    const Innovation turn = turned.update(step.turn);
-    if (scene.rows.size() > 0) imu_.gyro().add(passes(turn));
-    if (!imu_.gives_turn()) {
-      if (passes(turn)) belief = turned;
-      return;
-    }
-    Belief shifted = turned;
-    const Innovation shift = has_forces ? shifted.update(step.shift) : Innovation();
-    if (has_forces && passes(turn) && scene.rows.size() > 0) imu_.accelerometer().add(passes(shift));
-    has_used_forces_ = has_forces && (passes(shift) || !imu_.accelerometer().is_left_out());
-    if (is_held) {
-      learn_noise(turn, shared_turn, turn_noise_);
-      learn_noise(shift, shared_shift, shift_noise_);
-    }
-    belief = has_used_forces_ ? shifted : turned;
-    if (has_forces && !has_used_forces_) ImuSource::doubt_gravity(belief);
-    if (passes(turn) && (!has_used_forces_ || passes(shift))) return;
-    belief = opened_;
-    widen_offset(belief, passes(turn) ? 0 : lost_turn, lost_shift);
-    belief.update(scene);
-    belief.update(step.turn);
-    if (has_used_forces_) belief.update(step.shift);
-  }
-
-  static void learn_noise(const Innovation& innovation, const std::array<double, 3>& limits, double& variance) {
-    for (int k = 0; k < innovation.size; ++k) {
-      const double seen = std::min(square(innovation.normalised[k]), 9.0);
-      variance = std::clamp(variance * (1 + noise_gain * (seen - 1)), square(limits[1]), square(limits[2]));
-    }
-  }
-
-  /// Were the speed along a free direction any less sure, the least error in that direction would pass for a
-  /// measurement of it. What is taken off counts towards the error bound instead.
-  void limit_blind_speed(const SceneFix& fix) {
-    const Eigen::Matrix3d along = fix.projector(Support::none).bottomRightCorner<3, 3>();
-    const double deviation = std::sqrt(opened_.covariance(StateRows(3).by(Part::velocity, along)).trace());
-    if (deviation > blind_speed) {
-      const Eigen::Matrix3d shrink = Eigen::Matrix3d::Identity() - (1 - blind_speed / deviation) * along;
-      opened_.assign(Part::velocity, StateRows(3).by(Part::velocity, shrink), padded(opened_.part<3>(Part::velocity)));
-      unknown_speed_ = std::hypot(unknown_speed_, std::sqrt(square(deviation) - square(blind_speed)));
-    }
-    bound_.add_unknown(unknown_speed_ * interval_.duration);
   }
 
   /// Makes `pose` the one that the state is relative to. `free` projects onto the directions that it defines.
@@ -403,8 +300,8 @@ class Estimator {
     imu_.close(belief, has_used_forces_, held_motion);
     prior_.close(belief, held_motion);
     velocity_.close(belief);
-    velocity_.learn(held_motion);
-    closed_ = belief;
+    velocity_.learn(all_finite(belief.mean) ? held_motion : std::nullopt);
+    if (all_finite(belief.mean)) closed_ = belief;  // A pose near the end of the number range teaches nothing.
     imu_state_ = ImuSource::state_in(closed_);
     doubt_ = std::min(std::max(doubt_kept * doubt_, 2 * distance_between(prediction_.motion, motion)), most_doubt);
     pose_ = orthonormalized(pose);
@@ -415,6 +312,7 @@ class Estimator {
   ImuSource imu_;
   PriorSource prior_;
   VelocityModel velocity_;
+  SharedNoise noise_;
   ErrorBound bound_;
   bool calibrates_prior_;
 
@@ -423,9 +321,6 @@ class Estimator {
   SweepClock clock_;
   Eigen::Isometry3d pose_ = Eigen::Isometry3d::Identity();
   double doubt_ = most_doubt;
-  double turn_noise_ = square(shared_turn[0]);
-  double shift_noise_ = square(shared_shift[0]);
-  double unknown_speed_ = 0;
   bool has_pose_ = false;
   bool is_first_step_ = true;
 

@@ -68,7 +68,7 @@ class ImuCalibration {
   static constexpr double notable_shift = 0.03;       ///< Seconds,
   static constexpr double notable_turn = 5 * degree;  ///< and radians, from which on the user is told.
   static constexpr double known_shift = 0.005;        ///< Deviations, in seconds
-  static constexpr double known_turn = 1 * degree;    ///< and radians, under which an estimate is given out.
+  static constexpr double known_turn = 0.5 * degree;  ///< and radians, under which an estimate is given out.
   static constexpr double linear_turn = 4 * degree;   ///< The deviation that the filter can start from.
 
   static double mount_deviation(const Belief& belief) {

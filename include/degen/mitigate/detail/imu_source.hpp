@@ -6,6 +6,7 @@
 
 #include "degen/mitigate/detail/gate.hpp"
 #include "degen/mitigate/detail/imu_calibration.hpp"
+#include "degen/mitigate/detail/shared_noise.hpp"
 
 namespace degen::detail {
 
@@ -71,14 +72,38 @@ class ImuSource {
     return doubt.diagonal().maxCoeff() < square(known_gravity);
   }
 
-  GateRecord& gyro() { return gyro_; }
-  GateRecord& accelerometer() { return accelerometer_; }
-
-  /// After the accelerometer has failed for good, its errors are larger than the filter thought.
-  static void doubt_gravity(Belief& belief) { belief.widen(Part::gravity, 3, square(known_gravity)); }
+  /// Takes the step into `belief`, which is `opened` after the scene's measurement. Returns whether the forces went in.
+  /// An IMU in use that fails the gate has more likely met a jump of the map, so at first it is believed all the same.
+  bool judge(Belief& belief, const Belief& opened, const Measurement& scene, bool wants_forces, SharedNoise* noise) {
+    if (!step_) return false;
+    const bool tries_forces = wants_forces && has_forces();
+    Belief turned = belief;
+    const Innovation turn = turned.update(step_->turn);
+    if (scene.rows.size() > 0) gyro_.add(passes(turn));
+    if (!gives_turn()) {
+      if (passes(turn)) belief = turned;
+      return false;
+    }
+    belief = turned;
+    const Innovation shift = tries_forces ? belief.update(step_->shift) : Innovation();
+    if (tries_forces && passes(turn) && scene.rows.size() > 0) accelerometer_.add(passes(shift));
+    if (noise != nullptr) noise->learn(turn, shift);
+    const bool uses_forces = tries_forces && (passes(shift) || !accelerometer_.is_left_out());
+    if (!passes(turn) || (uses_forces && !passes(shift))) {
+      belief = opened;
+      widen_offset(belief, passes(turn) ? 0 : lost_turn, lost_shift);
+      belief.update(scene);
+      belief.update(step_->turn);
+      if (uses_forces) belief.update(step_->shift);
+    } else if (tries_forces && !uses_forces) {
+      belief = turned;
+      belief.widen(Part::gravity, 3, square(known_gravity));  // It must be learnt again.
+    }
+    return uses_forces;
+  }
 
   /// For a step that nothing else measures: a second without a turn or a change of force is taken for rest.
-  void learn_from_rest(Belief& belief) {
+  void learn_from_rest(Belief& belief, const Belief& opened) {
     const bool rests = gives_turn() && has_forces() && step_->mean_rate.norm() < resting_rate &&
                        (step_->mean_force - resting_force_).norm() < resting_change;
     if (!rests && step_) resting_force_ = step_->mean_force;
@@ -86,14 +111,12 @@ class ImuSource {
     if (rests) resting_force_ += interval_.duration / rested_ * (step_->mean_force - resting_force_);
     if (rested_ < least_rest) return;
     Measurement rest{acceleration_rows()};
-    rest.values = rest.rows.at(opened_mean_) - padded(resting_force_ + opened_mean_.segment<3>(Part::gravity));
+    rest.values = rest.rows.at(opened.mean) - padded(resting_force_ + opened.part<3>(Part::gravity));
     rest.variances.setConstant(square(resting_change / 10));
     belief.update(rest);
   }
 
-  void remember(const Belief& opened) { opened_mean_ = opened.mean; }
-
-  /// `held_motion` is the step, if the scene has held it. Returns whether the IMU starts again.
+  /// `held_motion` is the step, if the scene has held it.
   void close(Belief& belief, bool has_used_forces, const std::optional<Eigen::Isometry3d>& held_motion) {
     if (has_started_)
       model_.close(belief, has_used_forces ? step() : nullptr, std::min(interval_.duration, longest_step));
@@ -195,7 +218,6 @@ class ImuSource {
   Interval interval_;
   ImuLog::Quality quality_;
   std::optional<InertialStep> step_;
-  StateVector opened_mean_ = StateVector::Zero();
   Eigen::Vector3d resting_force_ = Eigen::Vector3d::Zero();
   double rested_ = 0;
   double force_noise_ = 0;

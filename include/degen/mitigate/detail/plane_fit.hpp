@@ -1,77 +1,14 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <optional>
 
-#include "degen/mitigate/detail/recent_sweeps.hpp"
+#include "degen/mitigate/detail/plane_pairs.hpp"
 #include "degen/mitigate/detail/ruling.hpp"
 #include "degen/mitigate/steps.hpp"
 
 namespace degen::detail {
-
-/// A sweep's planes, each paired with the same surface in an earlier sweep.
-///
-/// With a and b the rows of a pair by its two normals, the sum of a b' holds only the slopes that both sweeps see: the
-/// noise in the normals, which fills the usual sum of a a', averages out of it.
-struct PlanePairs {
-  Matrix6d shared = Matrix6d::Zero();
-  System system;  ///< By the mean normals, across which the chord of a curved surface lies.
-  double count = 0;
-  double weight = 0;
-  double squared_error = 0;
-
-  PlanePairs(const SweepMarks& sweep, const RecentSweeps& recent, const Eigen::Isometry3d& pose, const Matrix6d& open,
-             int most_keys = 99) {
-    constexpr double steepest = 0.3;          // A plane that faces an open direction more has its vote with the shapes.
-    constexpr double least_tolerance = 0.05;  // Metres.
-    constexpr std::size_t most_planes = 400;
-    const double tolerance = 3 * sweep.judge().view().roughness() + least_tolerance;
-    const std::size_t stride = 1 + sweep.marks().size() / most_planes;
-    for (int age = 0; age < std::min(recent.size(), most_keys); ++age) {
-      const Eigen::Isometry3d to_key = recent[age].pose.inverse() * pose;
-      const Eigen::Isometry3d from_key = to_key.inverse();
-      for (std::size_t i = age % stride; i < sweep.marks().size() && sweep.marks()[i].planar; i += stride) {
-        const Patch& own = sweep.marks()[i];
-        const double slope2 = Vector6d(open.transpose() * plane_row(own.point, own.normal)).squaredNorm();
-        if (slope2 > square(steepest)) continue;
-        slopes2_ += slope2;
-        slopes4_ += square(slope2);
-        ++planes_;
-        const Patch* const other = recent[age].nearest(to_key * own.point, to_key.linear() * own.normal, true);
-        if (other != nullptr) add(own, from_key * other->point, from_key.linear() * other->normal, tolerance);
-      }
-    }
-  }
-
-  /// The share of the planes that their slopes would fill if all were alike. Relief is everywhere; a car's corner is
-  /// not.
-  [[nodiscard]] double sloping_share() const { return square(slopes2_) / (slopes4_ * planes_ + 1e-300); }
-
- private:
-  double slopes2_ = 0;
-  double slopes4_ = 0;
-  double planes_ = 0;
-
-  void add(const Patch& own, const Eigen::Vector3d& point, Eigen::Vector3d normal, double tolerance) {
-    constexpr double same_surface = 0.95;  // A cosine: 18 degrees.
-    normal *= std::copysign(1.0, normal.dot(own.normal));
-    const Eigen::Vector3d mean = (own.normal + normal).normalized();
-    const double residual = mean.dot(own.point - point);
-    if (normal.dot(own.normal) < same_surface || std::abs(residual) > tolerance) return;
-    const double w = own.weight * square(1 - square(residual / tolerance));
-    const Vector6d row = plane_row(own.point, mean);
-    const Vector6d apart = plane_row(own.point, (own.normal - normal) / 2);
-    const Matrix6d outer = w * row * row.transpose();
-    system.H += outer;
-    system.b += w * residual * row;
-    shared += outer - w * apart * apart.transpose();
-    ++count;
-    weight += w;
-    squared_error += w * square(residual);
-  }
-};
 
 /// Lays a degenerate sweep's planes onto the earlier sweeps'. That owes nothing to the matcher, and shows two things:
 /// relief too gentle to count in the verdict, and a matcher that tilts because it slides.
@@ -82,16 +19,23 @@ class PlaneFit {
   /// Whether relief held a direction of the last sweep.
   [[nodiscard]] bool has_relief() const { return has_relief_; }
 
-  /// If the matcher keeps differing from the newest earlier sweep: the shift from its pose to where that one puts it.
+  /// If the matcher fails the gate against the newest earlier sweep: the shift from its pose to where that one puts it.
   std::optional<Eigen::Vector3d> shift_to_newest(const SweepMarks& sweep, const RecentSweeps& recent,
                                                  const SceneFix& fix) {
-    const PlanePairs pairs(sweep, recent, fix.pose, Matrix6d::Zero(), 1);
-    if (pairs.count < least_pairs) return std::nullopt;
-    const Matrix6d D = fix.projector(Support::matcher) * fix.directions;
-    const double damping = pairs.weight / pairs.count;  // One plane's. Along what less holds, the pose stays.
-    const Eigen::Vector3d shift = (D * step_of(pairs, D, damping)).tail<3>();
-    lag_.add({padded(shift / usual_shift), Vector6d::Zero(), 3});
-    return passes(lag_.scaled_mean()) ? std::nullopt : std::optional(shift);
+    const Matrix6d D = (fix.projector(Support::matcher) + fix.projector(Support::votes)) * fix.directions;
+    Vector6d twist = Vector6d::Zero();
+    for (int round = 0; round < most_rounds; ++round) {
+      const PlanePairs pairs(sweep, recent, fix.pose * se3_exp(twist), Matrix6d::Zero(), 1);
+      if (pairs.count < least_pairs) return std::nullopt;
+      const double damping = pairs.weight / pairs.count;  // One plane's. Along what less holds, the pose stays.
+      const Vector6d step = D * step_of(pairs, D, damping);
+      twist += step;
+      if (step.tail<3>().norm() < usual_shift) break;
+    }
+    const Eigen::Vector3d shift = twist.tail<3>();
+    const Innovation lag{padded(shift / usual_shift), Vector6d::Zero(), 3};
+    lag_.add(lag);
+    return passes(lag) && passes(lag_.scaled_mean()) ? std::nullopt : std::optional(shift);
   }
 
   void refine(const SweepMarks& sweep, const RecentSweeps& recent, const Expectation& expected,
@@ -107,15 +51,13 @@ class PlaneFit {
     if (pairs.count < least_pairs) return;
     Ruling refined = ruling;
     refined.diagonalize_free(pairs.shared);
-    Vector6d solved = Vector6d::Zero();  // 1 along each direction that the planes hold.
-    std::array<bool, 6> by_relief{};
+    Vector6d relief;  // 1 along each direction that relief holds,
+    Vector6d solved;  // and along the matcher's too.
     for (int i = 0; i < 6; ++i) {
-      const Support support = refined.fix.support[i];
-      const bool is_open = support == Support::none || support == Support::unconfirmed;
-      by_relief[i] = is_open && is_relief(pairs, refined.fix.directions.col(i));
-      solved[i] = by_relief[i] || support == Support::matcher ? 1 : 0;
-      has_relief_ = has_relief_ || by_relief[i];
+      relief[i] = !open.col(i).isZero(0) && is_relief(pairs, refined.fix.directions.col(i)) ? 1 : 0;
+      solved[i] = refined.fix.support[i] == Support::matcher ? 1 : relief[i];
     }
+    has_relief_ = relief.sum() > 0;
     const Matrix6d D = refined.fix.directions * solved.asDiagonal();
     Vector6d shifts = step_of(pairs, D);
     if (has_relief_) shifts += step_of(PlanePairs(sweep, recent, refined.fix.pose * se3_exp(D * shifts), open), D);
@@ -123,31 +65,34 @@ class PlaneFit {
     const Vector6d to_found = refined.fix.directions.inverse() * se3_log(refined.fix.pose.inverse() * found);
     watch_matcher(D, (shifts - to_found).cwiseQuotient(deviations));
     for (int i = 0; i < 6; ++i) {
-      if (solved[i] == 0) continue;
-      if (by_relief[i] && expected.is_proven &&
-          std::abs(shifts[i] - refined.shift_to(i, expected.pose)) >
-              expected.gate_along(refined.coordinate(i), deviations[i]))
-        continue;
-      const bool fails = by_relief[i] && (std::abs(shifts[i] - to_found[i]) > gate(1) / 2 * deviations[i] ||
-                                          std::abs(to_found[i] - refined.shift_to(i, expected.guess)) < 1e-4);
-      if (fails || matcher_drifts()) {
+      if (relief[i] > 0) {
+        hold_by_relief(i, shifts[i], to_found[i], deviations[i], expected, refined);
+      } else if (solved[i] > 0 && matcher_drifts()) {
         refined.hold(i, shifts[i], deviations[i]);
-      } else if (by_relief[i]) {
-        refined.hold(i, to_found[i], deviations[i]);
-        refined.fix.support[i] = Support::matcher;
       }
     }
     if (has_relief_ || matcher_drifts()) ruling = refined;
   }
 
  private:
-  static constexpr double least_pairs = 30;  ///< Fewer correlate by chance.
-  static constexpr double least_slope =
-      0.02;  ///< Root mean square. Floors and roads, and a sensor's own bias, have less.
+  static constexpr double least_pairs = 30;         ///< Fewer correlate by chance.
+  static constexpr double least_slope = 0.02;       ///< Root mean square. Floors and roads have less.
   static constexpr double widespread = 0.15;        ///< Of the planes. Slopes of a normal distribution fill a third.
   static constexpr double correlated = 0.5;         ///< Of the slopes' variance, that both sweeps must share.
   static constexpr double usual_shift = 0.004;      ///< Metres between a sound matcher and this fit.
+  static constexpr int most_rounds = 5;             ///< Of Gauss-Newton, from a decimetre off.
   static constexpr double least_deviation = 0.002;  ///< Metres.
+
+  /// A matcher that has seen the relief too keeps its answer: its map is the larger.
+  void hold_by_relief(int i, double shift, double to_found, double deviation, const Expectation& expected,
+                      Ruling& ruling) const {
+    const double from_aid = std::abs(shift - ruling.shift_to(i, expected.pose));
+    if (expected.is_proven && from_aid > expected.gate_along(ruling.coordinate(i), deviation)) return;
+    const bool has_seen_it = std::abs(to_found - ruling.shift_to(i, expected.guess)) > untouched &&
+                             std::abs(shift - to_found) < gate(1) / 2 * deviation && !matcher_drifts();
+    ruling.hold(i, has_seen_it ? to_found : shift, deviation);
+    if (has_seen_it) ruling.fix.support[i] = Support::matcher;
+  }
 
   static bool is_relief(const PlanePairs& pairs, const Vector6d& twist) {
     const double shared = twist.dot(pairs.shared * twist);

@@ -42,7 +42,7 @@ class PriorSource {
     has_appeared_ = true;
   }
 
-  /// Sets a step aside that no vehicle could make; but not two in a row, as then the vehicle did. After one wild pose
+  /// Sets a step aside that no vehicle could make; but not many in a row, as then the vehicle did. After one wild pose
   /// the prior comes back, and the step counts from where it should have been.
   void screen(const Belief& belief, const VelocityModel& velocity) {
     if (!claim_) return;
@@ -52,8 +52,9 @@ class PriorSource {
       if (distance_between(expected, other) < distance_between(expected, *claim_)) claim_ = other;
     }
     twist_ = se3_log(*claim_);
-    is_jump_ =
-        jumps_in_a_row_ < most_jumps && velocity.rules_out(belief, twist_, variances(velocity.expected_step(belief)));
+    const Vector6d steady = velocity.expected_step(belief);
+    const Vector6d excess = (twist_ - steady).cwiseAbs() - velocity.most_change(belief, variances(steady));
+    is_jump_ = jumps_in_a_row_ < most_jumps && excess.maxCoeff() > 0;
   }
 
   [[nodiscard]] const std::optional<Eigen::Isometry3d>& claim() const { return claim_; }
@@ -152,6 +153,7 @@ class PriorSource {
       0.05;                                ///< From sweep to sweep: a slip of a second leaves the noise much as it was.
   static constexpr double heavy_tail = 2;  ///< Deviations. Wheels know nothing of a bump.
 
+  static constexpr double most_periods = 100;    ///< A longer step has a wild stamp.
   static constexpr int most_jumps = 2;           ///< In a row: a reset between two poses spoils two interpolated steps.
   static constexpr double usual_gain = 0.2;      ///< From sweep to sweep.
   static constexpr double slack = 0.11;          ///< Seconds that a sweep may lie outside the stream: about one.
@@ -170,13 +172,15 @@ class PriorSource {
   [[nodiscard]] Vector6d variances(const Vector6d& step) const {
     const Vector6d of_step = make_twist(Eigen::Vector3d::Constant(step.head<3>().squaredNorm()),
                                         Eigen::Vector3d::Constant(step.tail<3>().squaredNorm()));
-    return std::max(interval_.duration / interval_.period, 1.0) * noise_ + square(share_of_step) * of_step;
+    return std::clamp(interval_.duration / interval_.period, 1.0, most_periods) * noise_ +
+           square(share_of_step) * of_step;
   }
 
   [[nodiscard]] Measurement turn_measurement() const {
     Measurement turn{StateRows(3), twist_, variances(twist_)};
     turn.rows.by(Part::step, Matrix6d::Identity())
-        .by(Part::prior_drift, interval_.duration * Eigen::Matrix3d::Identity());
+        .by(Part::prior_drift,
+            std::min(interval_.duration, most_periods * interval_.period) * Eigen::Matrix3d::Identity());
     return turn;
   }
 

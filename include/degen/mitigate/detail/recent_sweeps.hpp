@@ -78,6 +78,8 @@ class KeySweep {
 /// The last few sweeps that were taken some way apart, newest first. A stop does not push them out.
 class RecentSweeps {
  public:
+  static constexpr int most_keys = 5;  ///< Older ones share little with a sweep that is close to its surfaces.
+
   [[nodiscard]] int size() const { return size_; }
   const KeySweep& operator[](int age) const { return keys_[(newest_ + age) % most_keys]; }
 
@@ -106,7 +108,6 @@ class RecentSweeps {
   }
 
  private:
-  static constexpr int most_keys = 5;          ///< Older ones share little with a sweep that is close to its surfaces.
   static constexpr double key_distance = 0.5;  ///< Metres. What rides along has then moved by far more than the noise.
   static constexpr double key_turn = 20 * degree;  ///< A narrow sensor has then lost much of its view.
 

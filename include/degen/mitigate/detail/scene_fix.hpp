@@ -6,9 +6,8 @@
 #include <cstdint>
 #include <optional>
 
+#include "degen/core/se3.hpp"
 #include "degen/core/symmetric_eigen.hpp"
-#include "degen/mitigate/detail/gate.hpp"
-#include "degen/mitigate/kalman.hpp"
 
 namespace degen::detail {
 
@@ -19,6 +18,8 @@ enum class Support : std::uint8_t {
   matcher,      ///< Its answer stands, and is a measurement.
   votes,        ///< The earlier sweeps' answer is a measurement.
 };
+
+inline constexpr double unconfirmed_deviation = 0.1;  ///< Metres, of an answer that nothing bears out.
 
 /// What the scene says of a sweep's pose.
 struct SceneFix {
@@ -69,30 +70,5 @@ inline SceneFix fix_of(const Eigen::Isometry3d& pose, const Matrix6d& covariance
   for (int i = 0; i < 6; ++i) fix.support[i] = spread.values[i] > square(free_shift) ? Support::none : Support::matcher;
   return fix;
 }
-
-/// What the other sources expect of a sweep's pose.
-struct Expectation {
-  Eigen::Isometry3d last_pose;
-  Eigen::Isometry3d guess;    ///< The matcher's start.
-  Eigen::Isometry3d pose;     ///< The filter's,
-  Matrix6d covariance;        ///< with this doubt.
-  double reach = 0;           ///< Metres beyond it that are worth searching.
-  bool is_measured = false;   ///< A prior or an accelerometer gives it. Constant velocity is no measurement.
-  bool is_proven = false;     ///< That sensor has agreed with the scene before.
-  bool can_stand_in = false;  ///< It is measured, or constant velocity has lately done well.
-
-  /// Whether a proven aid puts the sensor at this pose too.
-  [[nodiscard]] bool bears_out(const Eigen::Isometry3d& other) const {
-    const Vector6d apart = se3_log(pose.inverse() * other);
-    const Matrix6d S = covariance + variances_of(0.3 * degree, 0.03);  // A plain matcher's error.
-    return is_measured && (is_proven || distance_between(guess, other) > 1e-4) &&
-           apart.dot(S.inverse() * apart) < square(gate(6));
-  }
-
-  /// How far along a coordinate a measurement with this deviation may lie from it.
-  [[nodiscard]] double gate_along(const Vector6d& coordinate, double deviation) const {
-    return gate(1) * std::sqrt(coordinate.dot(covariance * coordinate) + square(deviation));
-  }
-};
 
 }  // namespace degen::detail

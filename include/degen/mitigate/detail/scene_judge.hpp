@@ -1,9 +1,11 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "degen/mitigate/correction.hpp"
 #include "degen/mitigate/detail/fit_check.hpp"
+#include "degen/mitigate/detail/lift.hpp"
 #include "degen/mitigate/detail/plane_fit.hpp"
 #include "degen/mitigate/detail/shade_votes.hpp"
 #include "degen/mitigate/detail/shape_votes.hpp"
@@ -17,6 +19,7 @@ class SceneJudge {
 
   [[nodiscard]] bool is_empty() const { return recent_.size() == 0; }
   [[nodiscard]] bool is_in_stretch() const { return memory_.is_on(); }
+  [[nodiscard]] const Lift& lift() const { return lift_; }
   [[nodiscard]] bool has_relief() const { return planes_.has_relief(); }
   [[nodiscard]] bool matcher_sticks() const { return shapes_.matcher_sticks(); }
 
@@ -34,13 +37,13 @@ class SceneJudge {
     return report;
   }
 
-  /// Fills in the report, the uncertainty and the overlap. `lift` may set one direction apart before the fit is judged.
-  template <class Amend>
-  SceneFix judge(const SweepMarks& sweep, const Expectation& expected, const Amend& amend, Correction& fixed) {
+  /// Takes the matcher's pose from `fixed`, and fills in the report, the uncertainty and the overlap.
+  SceneFix judge(const SweepMarks& sweep, bool is_enclosed, const Expectation& expected, Correction& fixed) {
     const Eigen::Isometry3d found = fixed.pose;
     fit_.check(sweep, recent_, found);
     Ruling ruling = shapes_.rule({sweep, recent_, memory_, expected, found}, fit_.steady());
-    amend(ruling);
+    refuse_first_leap(expected, ruling);
+    lift_.amend(is_enclosed, expected, ruling);
     planes_.refine(sweep, recent_, expected, found, ruling);
     by_shapes_ = is_same_verdict(ruling.report, sweep.report()) ? sweep.report() : ruling.report;
     put_free_first(by_shapes_);
@@ -73,6 +76,7 @@ class SceneJudge {
   /// Returns whether it is now the newest of the earlier sweeps.
   bool remember(const SweepMarks& sweep, const Eigen::Isometry3d& pose) {
     memory_.add(by_shapes_, pose);
+    if (lift_.rides()) recent_.clear();
     return recent_.offer(sweep, pose);
   }
 
@@ -99,6 +103,20 @@ class SceneJudge {
  private:
   static constexpr double least_consistency = 0.5;  ///< A pose that is a metre or 15 degrees off has under half of it.
   static constexpr double notable_change = 0.05;    ///< Metres. A smaller correction changes no fit.
+
+  /// A matcher that leaps with nothing to bear that out has mostly matched a dynamic object to its own earlier image. A
+  /// real change of speed shows again in the next sweep.
+  void refuse_first_leap(const Expectation& expected, Ruling& ruling) {
+    const Vector6d leap =
+        ruling.fix.projector(Support::unconfirmed) * se3_log(expected.guess.inverse() * ruling.fix.pose);
+    const bool leaps = !expected.is_measured && (leap.cwiseAbs() - expected.most_change).maxCoeff() > 0;
+    if (std::exchange(has_leapt_, leaps) || !leaps) return;
+    for (int i = 0; i < 6; ++i) {
+      if (ruling.fix.support[i] != Support::unconfirmed) continue;
+      ruling.move(i, ruling.shift_to(i, expected.guess));
+      ruling.fix.support[i] = Support::none;
+    }
+  }
 
   bool is_consistent(const SweepMarks& sweep, const Eigen::Isometry3d& pose, const Detection& verdict) {
     return fit_.consistency(sweep, recent_, pose, verdict) > least_consistency;
@@ -136,7 +154,9 @@ class SceneJudge {
   PlaneFit planes_;
   ShadeVotes shades_;
   UsualOverlap usual_overlap_{0.4};  ///< At first, that of a sweep with one earlier one.
+  Lift lift_;
   Report by_shapes_;
+  bool has_leapt_ = false;
 };
 
 }  // namespace degen::detail

@@ -93,9 +93,7 @@ class ShapeVotes {
 
   static constexpr double much_riding = 0.35;    ///< Of what faces a motion. The pattern of the rings gives less.
   static constexpr double along_travel = 0.3;    ///< Of the step: a direction with less of it is not the way of travel.
-  static constexpr double untouched = 1e-4;      ///< Metres. A matcher this close to the guess has held it there.
   static constexpr double near_motion = 0.5;     ///< Of the surfaces' mean motion.
-  static constexpr double unconfirmed = 0.1;     ///< Metres: the deviation of an answer that nothing bears out.
   static constexpr double first_scatter = 0.02;  ///< Metres: a plain matcher's about the votes.
   static constexpr double scatter_gain = 0.05;   ///< From vote to vote.
   static constexpr double clearly = 3;           ///< Standard deviations by which the voters must prefer another shift.
@@ -128,13 +126,12 @@ class ShapeVotes {
 
   /// Those that little holds; and up to the one, however firm, along which the matcher fails the gate against a proven
   /// aid.
-  [[nodiscard]] int count_doubtful(const Report& report, const Case& now) const {
+  static int count_doubtful(const Report& report, const Case& now) {
     int count = 0;
     while (count < 6 && report.directions[count].strength < Judge::surely_held) ++count;
     if (!now.expected.is_proven) return count;
     const Eigen::Vector3d apart = (now.found.inverse() * now.expected.pose).translation();
-    if (apart.norm() <= now.expected.gate_along(make_twist({0, 0, 0}, apart.normalized()), std::sqrt(scatter_)))
-      return count;
+    if (apart.norm() <= now.expected.gate_along(make_twist({0, 0, 0}, apart.normalized()), least_scatter)) return count;
     int most = 0;
     Vector6d(Detection(report).directions.inverse() * make_twist({0, 0, 0}, apart)).cwiseAbs().maxCoeff(&most);
     return std::max(count, most + 1);
@@ -213,7 +210,7 @@ class ShapeVotes {
                                                                : was_free && now.memory.doubts_held());
     if (takes_guess) return {Support::none, question.guess, 0, is_free};
     const bool teaches = !expected.is_measured && !is_free;
-    return {Support::unconfirmed, question.found, teaches ? 0 : unconfirmed, is_free};
+    return {Support::unconfirmed, question.found, teaches ? 0 : unconfirmed_deviation, is_free};
   }
 
   ShiftPoll poll_;

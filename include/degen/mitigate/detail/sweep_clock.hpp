@@ -26,7 +26,7 @@ class SweepClock {
  public:
   Interval take(const std::optional<double>& stamp) {
     const bool has_stamp = stamp && is_finite(*stamp);
-    const bool is_timed = has_stamp && had_stamp_ && is_positive(*stamp - last_);
+    const bool is_timed = has_stamp && had_stamp_ && is_positive(*stamp - last_ - least_duration);
     const double duration = is_timed ? *stamp - last_ : period();
     if (is_timed && !has_period_) durations_ = {duration, duration, duration};
     const bool is_gap = steady_sweeps_ >= least_steady && duration > least_gap * period();
@@ -39,9 +39,10 @@ class SweepClock {
   }
 
  private:
-  static constexpr double least_gap = 3.5;  ///< Periods: a sweep or two are dropped by any busy computer.
-  static constexpr double unsteady = 0.2;   ///< Of a period. Keyframes come so unevenly,
-  static constexpr int least_steady = 20;   ///< within this many.
+  static constexpr double least_duration = 1e-6;  ///< Seconds. A stamp that is no later repeats the last.
+  static constexpr double least_gap = 3.5;        ///< Periods: a sweep or two are dropped by any busy computer.
+  static constexpr double unsteady = 0.2;         ///< Of a period. Keyframes come so unevenly,
+  static constexpr int least_steady = 20;         ///< within this many.
 
   /// The median of three, so that one odd stamp does not change it.
   [[nodiscard]] double period() const {

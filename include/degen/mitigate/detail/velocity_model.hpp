@@ -37,18 +37,13 @@ class VelocityModel {
   /// Whether it has lately been good enough to stand in for a scan matcher.
   [[nodiscard]] bool is_calm() const { return movement_of(miss_squares_.cwiseSqrt()) < calm; }
 
-  /// Whether no vehicle could make this step after the last, be it measured with these variances.
-  [[nodiscard]] bool rules_out(const Belief& belief, const Vector6d& step, const Vector6d& variances) const {
-    const Vector6d expected = expected_step(belief);
-    const double unknown_time = interval_.is_timed ? 0 : 2 * movement_of(expected);
+  /// By how much any vehicle's step can differ from the expected one, be it measured with these variances.
+  [[nodiscard]] Vector6d most_change(const Belief& belief, const Vector6d& variances) const {
+    const double unknown_time = interval_.is_timed ? 0 : 2 * movement_of(expected_step(belief));
     const double slack = hardest_braking * square(interval_.duration) + unknown_time;
-    const Vector6d slacks = make_twist(Eigen::Vector3d::Constant(2 * slack), Eigen::Vector3d::Constant(slack));
-    for (int k = 0; k < 6; ++k) {
-      const double variance =
-          square(gains_[k]) * belief.variance(Part::last_step + k) + variances_[k] + 6 * scatter()[k] + variances[k];
-      if (std::abs(step[k] - expected[k]) > gate(1) * std::sqrt(variance) + slacks[k]) return true;
-    }
-    return false;
+    Vector6d all = variances_ + 6 * scatter() + variances;
+    for (int k = 0; k < 6; ++k) all[k] += square(gains_[k]) * belief.variance(Part::last_step + k);
+    return gate(1) * all.cwiseSqrt() + slack * make_twist({2, 2, 2}, {1, 1, 1});
   }
 
   /// Along the first `count` coordinates, and only where the other sources leave more doubt: its errors are not

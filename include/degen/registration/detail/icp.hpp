@@ -62,7 +62,8 @@ class Icp {
       result.system = now_.system = now_.pairs.system();
       if (CheckedHessian(now_.system.H).status != Status::ok) return give_up(source, guess);
       if (at_scale++ == 0) detect(source, map, scale, task, result);
-      if (!finest && !task.is_near && !task.is_measured) tie_place(scale * map.unit(), task.shift_doubt);
+      if (!finest && !task.is_near && !task.is_measured && task.doubt > 2 * least_first_scale)
+        tie_place(scale * map.unit(), task.shift_doubt);
       const Vector6d step = (task.step ? task.step : parts_.step)(now_, result.detection);
       if (!all_finite(step)) return give_up(source, guess);
       now_.pose = orthonormalized(now_.pose * se3_exp(step));

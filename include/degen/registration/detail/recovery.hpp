@@ -53,7 +53,7 @@ class Recovery {
   static constexpr double sure_guess =
       0.15;                           ///< Metres of doubt. After such guesses, a poor fit is more likely movers.
   static constexpr double stray = 2;  ///< Times the guess's doubt.
-  static constexpr double turn_step = 20 * degree;  ///< A trial turns by half of this on its own.
+  static constexpr double turn_step = 20 * degree;  ///< A trial turns by half of this on its own, and less in a street.
   static constexpr std::size_t trial_features = 400;
   static constexpr int trial_iterations = 12;
   static constexpr double trial_shrink = 0.8;  ///< Of the kernel, in each: to a tenth at the end.

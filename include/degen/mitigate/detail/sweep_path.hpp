@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+
+#include "degen/geometry/deskew.hpp"
+#include "degen/mitigate/detail/estimator.hpp"
+
+namespace degen::detail {
+
+/// The sensor's way through the predicted sweep, if that lies at `pose` and took a share of the time since the last:
+/// by the IMU, by a fast prior, or else at constant velocity.
+inline SweepPath path_of(const Estimator& estimator, const Eigen::Isometry3d& pose, double share) {
+  const Vector6d latest = se3_log(estimator.pose().inverse() * pose);
+  const Vector6d surprise = latest - se3_log(estimator.prediction().motion);
+  const double duration = share * estimator.interval().duration;
+  SweepPath path;
+  const auto follows = [&](const auto& motion_over, bool gives_shift) {
+    for (int knot = 0; knot <= SweepPath::steps; ++knot) {
+      const std::optional<Eigen::Isometry3d> motion = motion_over(SweepPath::share_at(knot) * duration);
+      if (!motion) return false;
+      const Vector6d own = se3_log(*motion);
+      const Vector6d steady = share * SweepPath::share_at(knot) * (gives_shift ? surprise : latest);
+      path.twists[knot] = make_twist(own.head<3>(), steady.tail<3>() + (gives_shift ? 1 : 0) * own.tail<3>());
+    }
+    return true;
+  };
+  const auto by_imu = [&](double seconds) { return estimator.motion_by_imu(seconds); };
+  const auto by_prior = [&](double seconds) { return estimator.prior().motion_within(duration, seconds); };
+  if (estimator.imu().gives_turn() && follows(by_imu, estimator.prediction().covariance.has_value())) return path;
+  if (follows(by_prior, true)) return path;
+  // The motion since the last sweep is half a sweep out of date, so half of its surprise is added.
+  const Vector6d twist = estimator.is_first_step() ? latest : Vector6d(latest + surprise / 2);
+  for (int knot = 0; knot <= SweepPath::steps; ++knot) path.twists[knot] = share * SweepPath::share_at(knot) * twist;
+  return path;
+}
+
+}  // namespace degen::detail
