@@ -3,6 +3,7 @@ import csv
 import json
 import math
 import os
+import re
 import unittest
 from pathlib import Path
 
@@ -93,6 +94,25 @@ class Odometry(InFolder):
         reference = [row[3::4] for row in read_rows(campus / "reference.kitti")]
         for options in ((), ("--prior", campus / "prior.kitti")):
             self.assertLess(error_after_alignment(self.track(campus / "scans", *options), reference), 0.35)
+
+    def error_on(self, name, *options):
+        folder = DATA / "sequences" / name
+        reference = read_rows(next(folder.glob("reference.*")))
+        positions = [row[3::4] if len(row) == 12 else row[1:4] for row in reference]
+        return error_after_alignment(self.track(folder / "scans", *options), positions)
+
+    def test_an_orchard_and_a_hand_held_narrow_sensor_are_tracked(self):
+        self.assertLess(self.error_on("orchard-livox"), 0.2)
+        self.assertLess(self.error_on("campus-avia"), 0.6)
+
+    def test_a_shift_of_a_real_imu_s_clock_is_found(self):
+        found = []
+        for shift in (0, 0.05):
+            imu = DATA / "sequences/street-imu-hdl64/imu.csv"
+            self.assertLess(self.error_on("street-imu-hdl64", "--imu", imu, "--imu-time-shift", shift), 0.35)
+            self.assertEqual("its clock is" in self.messages, shift > 0)
+            found.append(float(re.search(r"--imu-time-shift=(\S+?);?\s", self.messages)[1]))
+        self.assertAlmostEqual(found[0], found[1], delta=0.015)
 
     def test_a_turn_that_stops_at_once_is_followed(self):
         hall = DATA / "sequences/hall-turn"

@@ -3,7 +3,7 @@ import os
 import signal
 import subprocess
 
-from program import InFolder, run
+from program import InFolder, ask, run
 
 
 class Odometry(InFolder):
@@ -59,6 +59,23 @@ class Odometry(InFolder):
         result = run("odometry", scans, "--out", self.folder / "a.tum", "--imu", self.imu(20, 21))
         self.assertEqual(result.returncode, 1)
         self.assertIn("its times, 20.000 to 20.990 s, do not meet the scans', 5.000 to 6.300 s", result.stderr)
+
+    def test_json_gives_each_scan_s_bound_and_health_and_a_jump_is_named_once(self):
+        scans = self.walk("corridor", [f"{5 + step / 10:.1f}" for step in range(10)])
+        prior = self.prior(f"{4 + step / 10} {0.3 * step + 50 * (step > 6)} 0 0 0 0 0 1" for step in range(10))
+        lines = ask("odometry", scans, "--prior", prior, "--prior-time-shift", 1)
+        self.assertEqual([line["time"] for line in lines], [round(5 + step / 10, 1) for step in range(10)])
+        self.assertTrue(all(line["status"] == "ok" and line["degenerate"] for line in lines))
+        bounds = [line["error_bound"] for line in lines]
+        self.assertEqual(bounds, sorted(bounds))
+        self.assertTrue(0.1 < bounds[-1] < 1, bounds)
+        self.assertEqual(lines[7]["sources"]["prior"], {"state": "doubted", "fault": "jump", "since": 5.7})
+        self.assertEqual(set(lines[9]["sources"]), {"lidar", "matcher", "prior"})
+        self.assertAlmostEqual(self.track(scans, "--prior", prior, "--prior-time-shift", 1)[-1][1], 2.7, delta=0.05)
+        self.assertEqual(self.messages.count("warning"), 1)
+        self.assertIn("prior.txt: jumps, as after a reset, for 1 of 10 scans, first at 5.700 s", self.messages)
+        self.assertIn("the motion has not revealed --prior-time-shift", self.messages)
+        self.assertEqual(run("odometry", scans).returncode, 2)
 
     def test_a_redirected_standard_output_gets_every_pose_once(self):
         scans, link, log = self.walk("room", range(3)), self.folder / "stdout", self.folder / "log"
