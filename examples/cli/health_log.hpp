@@ -83,7 +83,7 @@ class HealthLog {
     /// The cause of failing the gate, or one that is corrected once it is known.
     [[nodiscard]] bool is_diagnosis() const {
       const Fault fault = health.fault;
-      return fault == Fault::disagrees || fault == Fault::clock || fault == Fault::mount || fault == Fault::sign ||
+      return fault == Fault::inconsistent || fault == Fault::clock || fault == Fault::mount || fault == Fault::sign ||
              fault == Fault::unit;
     }
   };
@@ -145,7 +145,7 @@ class HealthLog {
         return is_prior ? "does not cover the time" : "has no samples";
       case Fault::covered:
         return "the sensor is covered";
-      case Fault::moving_scene:
+      case Fault::moving_platform:
         return "all in sight moves with the sensor, as in a lift,";
       case Fault::jump:
         return "jumps, as after a reset,";

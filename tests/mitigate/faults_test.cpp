@@ -174,7 +174,7 @@ TEST_CASE("in a closed lift the IMU tells the height, and in a cupboard the scen
     for (const ImuSample& sample : sim::simulate_imu(in_world, -1, 9)) odometry.add_imu(sample);
     for (std::size_t i = 0; i < run.scans.size(); ++i) {
       odometry.update(run.scans[i].points, run.info(i, recordings::Aid::imu));
-      was_named = was_named || odometry.health().lidar.fault == degen::Fault::moving_scene;
+      was_named = was_named || odometry.health().lidar.fault == degen::Fault::moving_platform;
     }
     return gap(odometry.pose()(2, 3), in_world(run.times.back())(2, 3));
   };
@@ -187,6 +187,42 @@ TEST_CASE("in a closed lift the IMU tells the height, and in a cupboard the scen
   CHECK(ride([](double /*t*/) { return pose_at(0, 0); },
              [&](double t) { return Isometry3d(Eigen::Translation3d(0, 0, rise_at(t))); }, was_named) < 0.5);
   CHECK(was_named);
+}
+
+TEST_CASE("one wrong stamp of a sweep does no lasting harm", "[mitigate]") {
+  for (const double wrong : {1e18, 8.0, 8.9}) {
+    for (const bool has_imu : {false, true}) {
+      CAPTURE(wrong, has_imu);
+      AidedWalk walk;
+      walk.stamp_of = [&](std::size_t i) { return i == 90 ? wrong : AidedWalk::time_of(i); };
+      (has_imu ? walk.with_imu() : walk.with_prior()).run();
+      CHECK(walk.worst_error < 0.3);
+      CHECK(walk.guard.error_bound() < 5);
+    }
+  }
+}
+
+TEST_CASE("a run that starts in a fast turn takes sound aids, and outlives ones in other units", "[registration]") {
+  const sim::Path turning = [](double t) {
+    return pose_at(2.5 * std::sin(0.5 * t), 0.5 * (1 - std::cos(0.9 * t)), 0.6 * std::sin(1.7 * t));
+  };
+  const recordings::Recording run = recordings::record(sim::room(), sim::spinning(16, 600, -0.26, 0.26), turning, 4);
+  const auto health_with = [&](double rate_unit, double length_unit, double most_error) {
+    degen::Odometry odometry;
+    for (const ImuSample& s : run.imu) odometry.add_imu({s.time, rate_unit * s.angular_velocity, s.acceleration});
+    for (int k = -10; k < 210; ++k) {
+      Isometry3d pose = turning(0.02 * k);
+      pose.translation() *= length_unit;
+      odometry.add_prior(0.02 * k, pose);
+    }
+    for (std::size_t i = 0; i < run.scans.size(); ++i)
+      odometry.update(run.scans[i].points, run.info(i, recordings::Aid::imu));
+    CHECK(gap(odometry.pose().translation(), run.truth.back().translation()) < most_error);
+    return odometry.health();
+  };
+  for (const degen::SourceHealth& source : health_with(1, 1, 0.02).sources()) CHECK(source.fault == degen::Fault::none);
+  CHECK(health_with(57.3, 1, 0.2).gyro.fault == degen::Fault::unit);
+  CHECK(health_with(1, 1000, 0.2).prior.fault == degen::Fault::unit);
 }
 
 TEST_CASE("an IMU on another clock does not fill the memory", "[mitigate]") {

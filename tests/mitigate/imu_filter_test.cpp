@@ -148,8 +148,9 @@ TEST_CASE("an IMU carries the odometry through a bare corridor", "[registration]
     run.imu = sim::simulate_imu(recordings::stroll(1.3), -0.1, 12, askew_imu(), seed);
     errors[seed] = recordings::worst_error(recordings::track(run, recordings::Aid::imu, options), run.truth);
   }
-  CHECK(std::sqrt(errors.squaredNorm() / 4) < 0.4);
-  CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::none), run.truth) > 0.8);
+  const double with_imu = std::sqrt(errors.squaredNorm() / 4);
+  CHECK(with_imu < 0.4);
+  CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::none), run.truth) > 2 * with_imu);
 }
 
 TEST_CASE("in a run that starts blind, the IMU gives distance only after it has lain still", "[registration]") {

@@ -37,6 +37,7 @@ struct AidedWalk {
   std::vector<Matrix3Xd> scans = sound_scans();  ///< One without points is dropped.
   std::vector<degen::ImuSample> imu;
   std::vector<std::pair<double, Isometry3d>> prior;
+  std::function<double(std::size_t)> stamp_of = time_of;
 
   degen::Guard guard;
   double worst_error = 0;
@@ -87,13 +88,13 @@ struct AidedWalk {
     Isometry3d found = truth;
     if (truth(0, 3) > blind_from - 0.5 && degen::analyze(sound_scans()[i]).degenerate())
       found(0, 3) = guard.pose()(0, 3);
-    const degen::Correction fixed = guard.correct(scans[i], guard.predict({{}, time_of(i), {}}), found);
+    const degen::Correction fixed = guard.correct(scans[i], guard.predict({{}, stamp_of(i), {}}), found);
     const double error = (fixed.pose.translation() - truth.translation()).norm();
     worst_error = std::max(worst_error, error);
     most_beyond_bound = std::max(most_beyond_bound, error - fixed.error_bound);
     for (std::size_t k = 0; k < degen::Health::names.size(); ++k) {
       const degen::Fault fault = guard.health().sources()[k].fault;
-      if (fault != degen::Fault::none && fault != degen::Fault::sticks)
+      if (fault != degen::Fault::none && fault != degen::Fault::stuck)
         faults.insert(std::string(degen::Health::names[k]) + " " + to_string(fault));
     }
   }

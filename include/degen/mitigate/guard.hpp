@@ -233,14 +233,14 @@ class Guard {
     if (status != Status::ok && !is_lost) {
       note(health_.lidar, SourceState::left_out, reach_.is_covered() ? Fault::covered : Fault::no_data, time);
     } else if (scene_.lift().rides()) {
-      note(health_.lidar, SourceState::doubted, Fault::moving_scene, time);
+      note(health_.lidar, SourceState::doubted, Fault::moving_platform, time);
     } else {
       note(health_.lidar, SourceState::used, estimator().interval().is_gap ? Fault::gap : Fault::none, time);
     }
     if (is_lost) {
       note(health_.matcher, SourceState::left_out, Fault::lost, time);
     } else if (scene_.matcher_sticks()) {
-      note(health_.matcher, SourceState::doubted, Fault::sticks, time);
+      note(health_.matcher, SourceState::doubted, Fault::stuck, time);
     } else {
       note(health_.matcher, SourceState::used, Fault::none, time);
     }

@@ -21,7 +21,8 @@ class ImuFilter {
   /// Goes on to a time in seconds, and returns the motion since the last one; nothing where samples are missing.
   /// `first_velocity`, in the LiDAR's frame, is what to start from if this call starts the filter.
   std::optional<Eigen::Isometry3d> advance(double time, const Eigen::Vector3d& first_velocity = {0, 0, 0}) {
-    if (!detail::is_finite(time)) return std::nullopt;
+    const bool repeats = estimator_.has_pose() && time == estimator_.interval().end;
+    if (!detail::is_finite(time) || repeats) return std::nullopt;
     if (estimator_.is_open()) estimator_.update_by_imu_alone();
     const bool starts = !estimator_.imu().has_started();
     if (starts && detail::all_finite(first_velocity)) estimator_.assume_velocity(first_velocity);

@@ -101,6 +101,7 @@ class Odometry {
     const detail::Expectation expected = guard_.estimator().expectation(task.guess);
     if (guard_.verdict_.status == Status::ok) task.known_free = guard_.verdict_;
     task.is_measured = expected.is_measured;
+    task.is_proven = expected.is_proven;
     task.shift_doubt = 3 * detail::shift_deviation(expected.covariance);
     task.holds_free = expected.can_stand_in && !map_is_skewed_ && !guard_.scene_.has_relief();
     task.fits_elsewhere = [this, guess = task.guess](const Eigen::Isometry3d& pose) {
@@ -127,7 +128,7 @@ class Odometry {
 
   /// Once a speed is known, the second sweep takes the first one's place. A lift's cabin is mapped where it is now.
   void add_to_map(const Eigen::Isometry3d& pose) {
-    if (std::exchange(replaces_map_, false) || health().lidar.fault == Fault::moving_scene)
+    if (std::exchange(replaces_map_, false) || health().lidar.fault == Fault::moving_platform)
       map_ = detail::LocalMap(options_.map_radius);
     map_.insert(features_, pose, options_.registration.extraction.spacing);
   }

@@ -47,7 +47,7 @@ class Estimator {
 
   [[nodiscard]] Calibration calibration() const {
     Calibration calibration;
-    if (imu_.has_started()) imu_.calibration().report(closed_, calibration);
+    if (imu_.has_started() && !imu_.is_left_out()) imu_.calibration().report(closed_, calibration);
     prior_.report(closed_, calibration);
     return calibration;
   }
@@ -67,6 +67,7 @@ class Estimator {
     has_time_ = time && is_finite(*time);
     velocity_.open(interval_);
     const Vector6d steady = velocity_.expected_step(closed_);
+    if (has_time_ && !has_pose_) imu_.start(closed_, interval_.end, closed_.part<3>(Part::velocity));
     if (!imu_.has_started() && interval_.is_timed)
       imu_.start(closed_, interval_.start(), steady.tail<3>() / interval_.duration);
     opened_ = closed_;
@@ -138,7 +139,8 @@ class Estimator {
     }
     if (fix.slides && !is_measured()) bound_.add_unknown(movement_of(se3_log(prediction_.pose().inverse() * pose)));
     const bool is_unplaced = fix.count(Support::none) == 6;
-    bound_.coast(fix.count(Support::none) > 0 && !is_measured(), interval_.duration);
+    bound_.coast(fix.count(Support::none) > 0 && !is_measured(),
+                 interval_.is_wild() ? interval_.period : interval_.duration);
     close(belief, pose, is_unplaced ? Matrix6d::Zero() : fix.projector(Support::none), is_held);
     bound_.update(closed_, is_unplaced);
     return pose;
@@ -157,6 +159,7 @@ class Estimator {
   void update_lost(const Eigen::Isometry3d& pose) {
     SceneFix vague{pose, Matrix6d::Identity(), {}, variances_of(lost_turn, lost_shift).diagonal() / 4, true};
     if (pose.matrix() != prediction_.pose().matrix()) vague.support.fill(Support::unconfirmed);
+    imu_.blame_if_unproven(closed_);
     update(vague);
     closed_.mean.segment<6>(Part::offset).setZero();
     if (!uses_prior_ && !uses_forces_) widen_offset(closed_, lost_turn, lost_shift);
@@ -175,7 +178,6 @@ class Estimator {
     has_pose_ = true;
     relocate(pose);
     prior_.close(opened_, std::nullopt);
-    if (has_time_) imu_.start(closed_, interval_.end, closed_.part<3>(Part::velocity));
     imu_state_ = ImuSource::state_in(closed_);
     clock_ = open_clock_;
     is_open_ = false;
@@ -246,7 +248,8 @@ class Estimator {
     }
     if (uses_forces_) prediction_.covariance = covariance;
     prediction_.doubt = std::min(std::max(doubt_, interval_.is_gap ? 2 * shift_deviation(covariance) : 0), most_doubt);
-    if (imu_.has_started()) imu_state_ = imu_.state_after(predicted_, uses_forces_);
+    if (imu_.has_started())
+      imu_state_ = has_pose_ ? imu_.state_after(predicted_, uses_forces_) : ImuSource::state_in(opened_);
   }
 
   [[nodiscard]] Measurement measurement_of(const SceneFix& fix) const {

@@ -30,7 +30,8 @@ class ForceAlignment {
   void interrupt() { steps_ = 0; }
 
   [[nodiscard]] bool is_negated() const {
-    return std::min(sums_[0], sums_[2]) > least_energy && sums_[1] < -correlated * std::sqrt(sums_[0] * sums_[2]);
+    const bool are_alike = std::max(sums_[0], sums_[2]) < 4 * std::min(sums_[0], sums_[2]);
+    return are_alike && sums_[2] > least_energy && sums_[1] < -correlated * std::sqrt(sums_[0] * sums_[2]);
   }
 
  private:

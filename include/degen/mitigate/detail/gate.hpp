@@ -47,12 +47,15 @@ class GateRecord {
  public:
   [[nodiscard]] bool is_left_out() const { return is_left_out_; }
 
+  [[nodiscard]] bool has_ever_failed() const { return has_ever_failed_; }
+
   [[nodiscard]] SourceState state() const {
     return is_left_out_ ? SourceState::left_out : has_failed_ ? SourceState::doubted : SourceState::used;
   }
 
   void add(bool has_passed) {
     has_failed_ = !has_passed;
+    has_ever_failed_ = has_ever_failed_ || has_failed_;
     if (has_passed) {
       failures_ = std::max(failures_ - 1, 0.0);
       is_left_out_ = is_left_out_ && failures_ > 0;
@@ -60,10 +63,14 @@ class GateRecord {
     } else if (is_left_out_) {
       failures_ = probation_ / 2;
     } else if (++failures_ >= most_failures) {
-      is_left_out_ = true;
-      failures_ = probation_;
-      probation_ = std::min(2 * probation_, longest_probation);
+      leave_out();
     }
+  }
+
+  void leave_out() {
+    is_left_out_ = true;
+    failures_ = probation_;
+    probation_ = std::min(2 * probation_, longest_probation);
   }
 
  private:
@@ -75,6 +82,7 @@ class GateRecord {
   double failures_ = 0;
   double probation_ = least_probation;
   bool has_failed_ = false;
+  bool has_ever_failed_ = false;
   bool is_left_out_ = false;
 };
 

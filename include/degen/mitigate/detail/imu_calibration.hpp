@@ -29,7 +29,7 @@ class ImuCalibration {
 
   /// Takes a step that the scene has held. Returns whether the frame has changed, so that all else must start again.
   bool learn(const ImuLog& log, const Interval& interval, const Eigen::Isometry3d& motion, const InertialStep& step,
-             Belief& belief) {
+             bool doubts_forces, Belief& belief) {
     forces_.add(motion, step.mean_force + belief.part<3>(Part::accel_bias), interval.duration);
     const bool has_news = turns_.add(interval, so3_log(motion.linear()), [&](double start, double end) {
       const std::optional<ImuSample> mean =
@@ -38,7 +38,7 @@ class ImuCalibration {
       return is_whole ? std::optional<Eigen::Vector3d>((end - start) * mean->angular_velocity) : std::nullopt;
     });
     const bool is_realigned = has_news && realign(belief);
-    if (!is_realigned && !forces_.is_negated()) return false;
+    if (!is_realigned && !(doubts_forces && forces_.is_negated())) return false;
     frame_.force_sign *= is_realigned ? 1 : -1;
     forces_ = {};
     return true;

@@ -63,7 +63,20 @@ class ImuSource {
   [[nodiscard]] const InertialStep* step() const { return step_ ? &*step_ : nullptr; }
   [[nodiscard]] bool has_forces() const { return step_ && !ImuLog::spoils(quality_.force_fault); }
 
-  [[nodiscard]] bool gives_turn() const { return step_ && !gyro_.is_left_out() && !calibration_.has_unknown_axes(); }
+  [[nodiscard]] bool gives_turn() const { return step_ && !is_left_out() && is_plausible_at(interval_.end); }
+  [[nodiscard]] bool is_left_out() const { return gyro_.is_left_out() || calibration_.has_unknown_axes(); }
+
+  /// Whether a LiDAR can turn as fast as the gyro says. One that counts degrees would wreck the sweeps that show that.
+  [[nodiscard]] bool is_plausible_at(double time) const {
+    const double stamp = time - frame().declared_shift;
+    const std::optional<ImuSample> mean = log_.mean_between(stamp - ImuLog::longest_gap, stamp);
+    return !mean || frame().rate_unit * mean->angular_velocity.norm() < fastest_rate;
+  }
+
+  /// After a sweep was lost. A gyro that the scene has never borne out is the likeliest cause.
+  void blame_if_unproven(const Belief& belief) {
+    if (gives_turn() && belief.variance(Part::gyro_bias) > square(first_gyro_bias / 2)) gyro_.leave_out();
+  }
 
   /// A steady acceleration feels like gravity, so that must have been learnt from the other sources, or at rest.
   [[nodiscard]] bool gives_shift(const Belief& belief) const {
@@ -122,7 +135,7 @@ class ImuSource {
       model_.close(belief, has_used_forces ? step() : nullptr, std::min(interval_.duration, longest_step));
     if (!held_motion || !step_) {
       calibration_.skip_step();
-    } else if (calibration_.learn(log_, interval_, *held_motion, *step_, belief)) {
+    } else if (calibration_.learn(log_, interval_, *held_motion, *step_, accelerometer_.has_ever_failed(), belief)) {
       forget_biases(belief);
       gyro_ = accelerometer_ = {};
       start(belief, interval_.end, held_motion->translation() / interval_.duration);
@@ -177,6 +190,7 @@ class ImuSource {
   static constexpr double first_accel_bias = 0.2;  ///< and likewise.
 
   static constexpr double known_gravity = 0.15;  ///< Metres a second squared: it then beats constant velocity.
+  static constexpr double fastest_rate = 10;     ///< Radians a second.
   static constexpr double least_rest = 1;        ///< Seconds
   static constexpr double resting_rate = 0.02;   ///< under these radians a second,
   static constexpr double resting_change = 0.1;  ///< and within these metres a second squared.
@@ -204,7 +218,7 @@ class ImuSource {
   void report(const GateRecord& record, Fault of_samples, Fault corrected, SourceHealth& health) const {
     const SourceState state = ImuLog::spoils(of_samples) ? SourceState::left_out : record.state();
     Fault fault = Fault::none;
-    for (const Fault each : {corrected, record.is_left_out() ? Fault::disagrees : Fault::none, of_samples})
+    for (const Fault each : {corrected, record.is_left_out() ? Fault::inconsistent : Fault::none, of_samples})
       fault = each != Fault::none ? each : fault;
     note(health, state, fault, interval_.end);
   }

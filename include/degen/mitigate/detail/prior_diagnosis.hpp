@@ -22,11 +22,11 @@ class PriorDiagnosis {
 
   /// One that has mostly been right, as a wheel that slips, only disagrees.
   [[nodiscard]] Fault fault() const {
-    if (claimed2_ + seen2_ - 2 * product_ < square(plain) * seen2_) return Fault::disagrees;
+    if (claimed2_ + seen2_ - 2 * product_ < square(plain) * seen2_) return Fault::inconsistent;
     const double cosine = product_ / std::sqrt(std::max(claimed2_ * seen2_, 1e-24));
     if (cosine > aligned) return Fault::unit;
     if (cosine < -aligned) return Fault::sign;
-    return std::abs(std::log(scale())) < plain ? Fault::mount : Fault::disagrees;
+    return std::abs(std::log(scale())) < plain ? Fault::mount : Fault::inconsistent;
   }
 
  private:

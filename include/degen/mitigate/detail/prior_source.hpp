@@ -80,6 +80,9 @@ class PriorSource {
     const Innovation shift = with.update(shift_measurement());
     const Innovation turn = with.update(turn_measurement(), heavy_tail);
     is_jump_ = is_jump_ && !(is_held && passes(shift) && passes(turn));
+    is_refuted_ = is_jump_ && is_held;
+    if (is_refuted_) record_.add(false);
+    if (is_refuted_ && record_.is_left_out()) diagnosis_.add(twist_.tail<3>(), seen.tail<3>());
     if (is_jump_) return false;
     window_.add(shift);
     const bool has_passed = passes(shift) && passes(window_.scaled_mean());
@@ -99,7 +102,7 @@ class PriorSource {
   /// `held_motion` is the step, if the scene has held it.
   void close(Belief& belief, const std::optional<Eigen::Isometry3d>& held_motion) {
     const Vector6d step = belief.part<6>(Part::step);
-    jumps_in_a_row_ = is_jump_ ? jumps_in_a_row_ + 1 : 0;
+    jumps_in_a_row_ = is_jump_ && !is_refuted_ ? jumps_in_a_row_ + 1 : 0;
     instead_of_last_ = is_jump_ && last_pose_ ? std::optional(*last_pose_ * se3_exp(step)) : std::nullopt;
     last_pose_ = pose_;
     is_proven_ = is_proven_ || belief.variance(Part::prior_scale) < square(proven_scale);
@@ -113,7 +116,8 @@ class PriorSource {
   /// From this sweep's time to some seconds later or earlier, if the stream is fast enough to show how it moved.
   [[nodiscard]] std::optional<Eigen::Isometry3d> motion_within(double sweep_duration, double seconds) const {
     const double time = interval_.end - shift_;
-    if (!is_usable() || stream_.count_between(time - sweep_duration / 2, time + sweep_duration / 2) < least_within)
+    if (is_jump_ || record_.is_left_out() ||
+        stream_.count_between(time - sweep_duration / 2, time + sweep_duration / 2) < least_within)
       return std::nullopt;
     std::optional<Eigen::Isometry3d> motion =
         stream_.motion_between(time, time + seconds, sweep_duration / least_within);
@@ -207,7 +211,8 @@ class PriorSource {
   void align_clock(const Eigen::Isometry3d& motion) {
     const bool has_news = turns_.add(interval_, so3_log(motion.linear()), [&](double start, double end) {
       const std::optional<Eigen::Isometry3d> own = stream_.motion_between(start, end);
-      return own ? std::optional(so3_log(own->linear())) : std::nullopt;
+      const bool is_sampled = stream_.count_between(start - interval_.period, end + interval_.period) >= 2;
+      return own && is_sampled ? std::optional(so3_log(own->linear())) : std::nullopt;
     });
     if (!has_news) return;
     const Eigen::Matrix3d same_axes = Eigen::Matrix3d::Identity();
@@ -242,6 +247,7 @@ class PriorSource {
   Vector6d twist_ = Vector6d::Zero();
   bool is_streamed_ = false;
   bool is_jump_ = false;
+  bool is_refuted_ = false;  ///< The scene has shown that the vehicle made no such jump.
 };
 
 }  // namespace degen::detail

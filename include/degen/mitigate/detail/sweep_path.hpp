@@ -26,8 +26,11 @@ inline SweepPath path_of(const Estimator& estimator, const Eigen::Isometry3d& po
   };
   const auto by_imu = [&](double seconds) { return estimator.motion_by_imu(seconds); };
   const auto by_prior = [&](double seconds) { return estimator.prior().motion_within(duration, seconds); };
-  if (estimator.imu().gives_turn() && follows(by_imu, estimator.prediction().covariance.has_value())) return path;
-  if (follows(by_prior, true)) return path;
+  const bool is_first = !estimator.has_pose();  // Its speed is not known, and the second sweep must be skewed alike.
+  const bool has_gyro =
+      estimator.imu().gives_turn() || (is_first && estimator.imu().is_plausible_at(estimator.interval().end));
+  if (has_gyro && follows(by_imu, estimator.prediction().covariance.has_value())) return path;
+  if (follows(by_prior, !is_first)) return path;
   // The motion since the last sweep is half a sweep out of date, so half of its surprise is added.
   const Vector6d twist = estimator.is_first_step() ? latest : Vector6d(latest + surprise / 2);
   for (int knot = 0; knot <= SweepPath::steps; ++knot) path.twists[knot] = share * SweepPath::share_at(knot) * twist;

@@ -16,6 +16,7 @@ struct Task {
   StepRule step = {};       ///< When set, takes the place of the options' own.
   Detection known_free = make_detection(Matrix6d::Identity(), Vector6d::Ones(), 0);  ///< Whatever the matches say.
   bool is_measured = false;       ///< Another sensor has made the guess.
+  bool is_proven = false;         ///< That sensor has agreed with the scene before.
   bool is_near = false;           ///< The start is, whatever the doubt of the guess.
   double shift_doubt = no_limit;  ///< Metres, of the sensor's place alone.
   bool holds_free = true;         ///< False for a guess that is too vague to keep.

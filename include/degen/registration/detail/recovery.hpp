@@ -65,7 +65,7 @@ class Recovery {
 
   /// Whether the best of the trials may take the place of the first answer. Against a measured guess it takes more.
   [[nodiscard]] bool is_credible(const Registration& found, const Task& task) const {
-    if (strays(found, task)) return false;
+    if ((task.is_proven || !task.is_measured) && strays(found, task)) return false;
     const bool is_no_luck = !usual_.is_lost(found.overlap / luck);
     const bool is_seconded = task.fits_elsewhere && task.fits_elsewhere(found.pose);
     return task.is_measured ? is_no_luck && is_seconded : is_no_luck || is_seconded;
