@@ -2,7 +2,7 @@
 # Prints a table of measurements. A folder of real scans adds rows for them.
 #   benchmarks/run.sh [DATA]            speed, each job beside its baseline
 #   benchmarks/run.sh NAME [DATA]       an evaluation from benchmarks/evaluate/, such as detectors
-#   benchmarks/run.sh tracking FOLDER...  every run below the folders; --draws N, --reversed, --only REGEX
+#   benchmarks/run.sh tracking FOLDER...  every run below the folders; --draws N, --reversed, --no-matchers, --only REGEX
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../scripts/common.sh"

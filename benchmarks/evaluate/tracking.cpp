@@ -1,20 +1,21 @@
 // The odometry and two plain scan matchers, alone and guarded, on every run below the given folders. Each figure is the
-// median and the worst of several perturbed draws. Prints the tables of docs/guard.md.
+// median and the worst of several perturbed draws. Prints the tables of docs/guard.md and docs/health.md.
 //
-// usage: evaluate_tracking [--draws N] [--reversed] [--only REGEX] FOLDER...
+// usage: evaluate_tracking [--draws N] [--reversed] [--no-matchers] [--only REGEX] FOLDER...
 
 #include <cstdio>
 #include <future>
 #include <regex>
 
+#include "benchmarks/tracking/bound_tally.hpp"
 #include "benchmarks/tracking/draws.hpp"
-#include "benchmarks/tracking/trackers.hpp"
 
 namespace tracking {
 
 struct Settings {
   int draws = 5;
   bool reverses = false;  ///< The held-out set: no default was chosen by these runs.
+  bool runs_matchers = true;
   std::regex only{""};
   std::vector<Task> tasks;
 };
@@ -27,7 +28,8 @@ struct Outcome {
   std::ptrdiff_t most_lost = 0;
 };
 
-Outcome outcome_of(const Task& task, const std::vector<recordings::Recording>& draws, const Tracker& tracker) {
+Outcome outcome_of(const Task& task, const std::vector<recordings::Recording>& draws, const Tracker& tracker,
+                   BoundTally* bounds = nullptr) {
   std::vector<std::future<Steps>> runs;
   runs.reserve(draws.size());
   for (const recordings::Recording& run : draws)
@@ -36,6 +38,7 @@ Outcome outcome_of(const Task& task, const std::vector<recordings::Recording>& d
   std::vector<double> errors;
   for (std::size_t draw = 0; draw < draws.size(); ++draw) {
     const Steps steps = runs[draw].get();
+    if (bounds != nullptr) bounds->add(task, draws[draw], steps);
     errors.push_back(error_of(task, draws[draw], poses_of(steps)));
     outcome.worst = std::max(outcome.worst, errors.back());
     outcome.most_lost =
@@ -52,15 +55,18 @@ void print(const Outcome& outcome, bool fails) {
   std::fflush(stdout);
 }
 
-void print_row(const Task& task, const Settings& settings) {
+void print_row(const Task& task, const Settings& settings, BoundTally& bounds) {
   const recordings::Recording run = settings.reverses ? reversed(read(task)) : read(task);
   std::vector<recordings::Recording> draws;
   draws.reserve(settings.draws);
   for (int draw = 0; draw < settings.draws; ++draw) draws.push_back(drawn(task, run, draw));
   const auto odometry = [&](degen::Method method) {
-    return outcome_of(task, draws, [&](const recordings::Recording& drawn_run, int draw) {
-      return by_odometry(drawn_run, task.aid, degen::odometry_options(method), voxel_factor(draw));
-    });
+    return outcome_of(
+        task, draws,
+        [&](const recordings::Recording& drawn_run, int draw) {
+          return by_odometry(drawn_run, task.aid, degen::odometry_options(method), voxel_factor(draw));
+        },
+        method == degen::Method::standard ? &bounds : nullptr);
   };
   std::printf("| %s |", task.name.c_str());
   const Outcome ours = odometry(degen::Method::standard);
@@ -68,6 +74,7 @@ void print_row(const Task& task, const Settings& settings) {
   print(ours, ours.median > 1.1 * none.median + 0.05);
   print(none, false);
   for (const bool to_planes : {false, true}) {
+    if (!settings.runs_matchers) break;
     const auto host = [&](Handling handling) {
       return outcome_of(task, draws, [&](const recordings::Recording& drawn_run, int draw) {
         return by_host(drawn_run, task.aid, hosts::PlainIcp(to_planes, voxel_for(run) * voxel_factor(draw)), handling);
@@ -91,6 +98,8 @@ Settings settings_of(const std::vector<std::string>& words) {
       settings.only = words.at(++i);
     } else if (words[i] == "--reversed") {
       settings.reverses = true;
+    } else if (words[i] == "--no-matchers") {
+      settings.runs_matchers = false;
     } else {
       find_tasks(words[i], settings.tasks);
     }
@@ -105,9 +114,11 @@ int main(int argc, char** argv) try {
   std::printf(
       "| run | default | none | point to point | control | guarded | point to plane | control | guarded |\n"
       "|---|---|---|---|---|---|---|---|---|\n");
+  tracking::BoundTally bounds;
   for (const tracking::Task& task : settings.tasks) {
-    if (std::regex_search(task.name, settings.only)) tracking::print_row(task, settings);
+    if (std::regex_search(task.name, settings.only)) tracking::print_row(task, settings, bounds);
   }
+  bounds.print();
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
