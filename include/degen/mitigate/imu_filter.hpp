@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "degen/mitigate/detail/estimator.hpp"
 #include "degen/mitigate/kalman.hpp"
@@ -21,8 +22,10 @@ class ImuFilter {
   /// Goes on to a time in seconds, and returns the motion since the last one; nothing where samples are missing.
   /// `first_velocity`, in the LiDAR's frame, is what to start from if this call starts the filter.
   std::optional<Eigen::Isometry3d> advance(double time, const Eigen::Vector3d& first_velocity = {0, 0, 0}) {
-    const bool repeats = estimator_.has_pose() && time == estimator_.interval().end;
-    if (!detail::is_finite(time) || repeats) return std::nullopt;
+    if (!detail::is_finite(time)) return std::nullopt;
+    const bool follows_last_call = detail::SweepClock::follows(time, std::exchange(last_asked_, time));
+    if (estimator_.has_pose() && !follows_last_call && !detail::SweepClock::follows(time, estimator_.interval().end))
+      return std::nullopt;
     if (estimator_.is_open()) estimator_.update_by_imu_alone();
     const bool starts = !estimator_.imu().has_started();
     if (starts && detail::all_finite(first_velocity)) estimator_.assume_velocity(first_velocity);
@@ -80,6 +83,7 @@ class ImuFilter {
   }
 
   detail::Estimator estimator_;
+  double last_asked_ = 0;  ///< One odd time is skipped; a second that follows it is of a new clock.
   ImuState state_;
   Eigen::Vector3d gyro_bias_;
   Eigen::Vector3d accel_bias_;

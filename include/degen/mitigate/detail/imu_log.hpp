@@ -115,7 +115,8 @@ class ImuLog {
     const auto next = samples_.after(time);
     const double since = next == samples_.begin() ? longest_gap : time - next[-1].time;
     const double until = next == samples_.end() ? longest_gap : next->time - time;
-    if (std::min(since, until) >= longest_gap / 2) return std::nullopt;
+    const double held = next == samples_.end() ? longest_gap : longest_gap / 2;  // The next may just be late.
+    if (std::min(since, until) >= held) return std::nullopt;
     Reading reading = since + until < longest_gap
                           ? Reading{reading_between(next[-1], *next, time), since + until}
                           : Reading{since < until ? next[-1] : *next, 2 * std::min(since, until)};

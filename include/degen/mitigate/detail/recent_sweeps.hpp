@@ -11,6 +11,12 @@
 
 namespace degen::detail {
 
+/// Leaves room for more, where an assignment would allocate again for each new largest size.
+inline void copy_into(std::vector<Patch>& to, const std::vector<Patch>& from) {
+  if (from.size() > to.capacity()) to.reserve(2 * from.size());
+  to = from;
+}
+
 /// Marks in their sweep's frame, and that sweep's pose.
 struct PlacedMarks {
   std::vector<Patch> marks;
@@ -25,12 +31,12 @@ class KeySweep {
 
   void take(const SweepMarks& sweep, const Eigen::Isometry3d& its_pose) {
     pose = its_pose;
-    marks_ = sweep.marks();
+    copy_into(marks_, sweep.marks());
     take_shades(sweep, its_pose);
     inverse_size_ = 1 / std::max(voxel_share * sweep.scale(), least_voxel);
     voxels_.clear();
     latest_.clear();
-    earlier_.resize(marks_.size());
+    earlier_.resize(marks_.capacity());
     for (int i = 0; i < static_cast<int>(marks_.size()); ++i) {
       const int voxel = voxels_.insert(voxel_key(marks_[i].point, inverse_size_));
       latest_.resize(voxels_.size(), -1);
@@ -39,7 +45,7 @@ class KeySweep {
   }
 
   void take_shades(const SweepMarks& sweep, const Eigen::Isometry3d& its_pose) {
-    shades.marks = sweep.shade_edges();
+    copy_into(shades.marks, sweep.shade_edges());
     shades.pose = its_pose;
   }
 

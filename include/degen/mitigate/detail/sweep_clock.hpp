@@ -42,6 +42,10 @@ class SweepClock {
     return {last_, duration, period(), is_timed, is_gap};
   }
 
+  static bool follows(double stamp, double earlier) {
+    return stamp > earlier + least_duration && stamp < earlier + longest_pause;
+  }
+
  private:
   static constexpr double least_duration = 1e-6;  ///< Seconds. A stamp that is no later repeats the last.
   static constexpr double longest_pause = 3600;   ///< Seconds.
@@ -52,10 +56,9 @@ class SweepClock {
   /// The end and the duration. One stamp that is no later than the last, or hours later, is wrong, and time is counted
   /// on; a second one that follows it is of a new clock.
   [[nodiscard]] std::pair<double, double> place(double stamp) const {
-    const auto follows = [&](double other) { return stamp > other + least_duration && stamp < other + longest_pause; };
-    if (follows(last_)) return {stamp, stamp - last_};
-    if (follows(last_stamp_)) return {stamp, stamp - last_stamp_};
-    return {follows(before_leap_) ? stamp : last_ + period(), period()};
+    if (follows(stamp, last_)) return {stamp, stamp - last_};
+    if (follows(stamp, last_stamp_)) return {stamp, stamp - last_stamp_};
+    return {follows(stamp, before_leap_) ? stamp : last_ + period(), period()};
   }
 
   /// The median of three, so that one odd stamp does not change it.
