@@ -25,6 +25,13 @@ target_include_directories(degen_headers INTERFACE $<BUILD_INTERFACE:${PROJECT_S
 
 if(top_level)
   include(cmake/development.cmake)
+endif()
+include(cmake/degenCompiled.cmake)
+degen_add_compiled(${PROJECT_SOURCE_DIR}/src)
+
+if(top_level)
+  degen_add_warnings(degen_compiled)
+  target_compile_options(degen_compiled PRIVATE $<$<CONFIG:Release>:-O2>)
   include(cmake/recording_libraries.cmake)
   include(cmake/slam_libraries.cmake)
   option(DEGEN_BUILD_EXAMPLES "Build the degen program and the examples" ON)

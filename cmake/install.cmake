@@ -5,8 +5,9 @@ write_basic_package_version_file(${PROJECT_BINARY_DIR}/degenConfigVersion.cmake 
                                  ARCH_INDEPENDENT)
 install(TARGETS degen_headers EXPORT degenTargets)
 install(EXPORT degenTargets NAMESPACE degen:: DESTINATION ${config_dir})
-install(FILES cmake/degenConfig.cmake cmake/degenDependencies.cmake ${PROJECT_BINARY_DIR}/degenConfigVersion.cmake
-        DESTINATION ${config_dir})
+install(FILES cmake/degenConfig.cmake cmake/degenCompiled.cmake cmake/degenDependencies.cmake
+              ${PROJECT_BINARY_DIR}/degenConfigVersion.cmake DESTINATION ${config_dir})
+install(DIRECTORY src DESTINATION ${config_dir})
 install(DIRECTORY include/degen DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES LICENSE README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/degen)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/degen)

@@ -24,7 +24,7 @@ if(NOT CLI11_FOUND OR NOT nlohmann_json_FOUND OR NOT TARGET degen_recording)
 endif()
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 degen_add_program(degen ${sources})
-target_link_libraries(degen PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json degen_recording)
+target_link_libraries(degen PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json degen_recording degen::compiled)
 target_compile_definitions(degen PRIVATE DEGEN_VERSION_TEXT="${PROJECT_VERSION}")
 
 # The report's page is built into the program.
@@ -48,7 +48,7 @@ target_compile_options(degen PRIVATE $<$<CONFIG:Release>:-O2>)
 set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 
 degen_add_program(particle_slam particle_slam/main.cpp)
-target_link_libraries(particle_slam PRIVATE CLI11::CLI11)
+target_link_libraries(particle_slam PRIVATE CLI11::CLI11 degen::compiled)
 target_compile_options(particle_slam PRIVATE $<$<CONFIG:Release>:-O2>)
 
 if(NOT TARGET Ceres::ceres OR NOT TARGET degen_geographic)
@@ -57,7 +57,7 @@ if(NOT TARGET Ceres::ceres OR NOT TARGET degen_geographic)
 endif()
 degen_add_program(lidar_slam lidar_slam/main.cpp lidar_slam/slam.cpp cli/odometry.cpp)
 target_link_libraries(lidar_slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json degen_recording Ceres::ceres
-                                         degen_geographic)
+                                         degen_geographic degen::compiled)
 set_target_properties(lidar_slam PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(lidar_slam PRIVATE $<$<CONFIG:Release>:-O2>)
 set_source_files_properties(lidar_slam/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)

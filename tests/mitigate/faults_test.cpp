@@ -227,7 +227,7 @@ TEST_CASE("a run that starts in a fast turn takes sound aids, and outlives ones 
 
 TEST_CASE("an IMU on another clock does not fill the memory", "[mitigate]") {
   for (const double ahead : {-1e5, 1e5}) {
-    degen::detail::Estimator estimator({}, true);
+    degen::detail::Estimator<> estimator({}, true);
     for (int sweep = 0; sweep < 600; ++sweep) {
       for (int k = 0; k < 20; ++k) estimator.add_imu({ahead + 0.1 * sweep + 0.005 * k, {0, 0, 0}, {0, 0, 9.8}});
       estimator.predict(0.1 * sweep, std::nullopt);

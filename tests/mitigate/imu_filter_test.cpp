@@ -63,11 +63,11 @@ TEST_CASE("the simulated IMU reads a circle's closed form", "[sim]") {
 TEST_CASE("an IMU's rows are the finite differences of its step", "[mitigate]") {
   namespace detail = degen::detail;
   using detail::Part;
-  detail::ImuLog log;
+  detail::ImuLog<> log;
   sim::ImuModel exact = askew_imu();
   exact.gyro_noise = exact.accel_noise = 0;
   for (const degen::ImuSample& sample : sim::simulate_imu(tumbling, 0, 3, exact)) log.add(sample);
-  const detail::InertialModel model({exact.lidar_in_imu});
+  const detail::InertialModel<> model({exact.lidar_in_imu});
   const auto step_by = [&](const detail::Belief& belief) {
     const detail::ImuFrame frame{exact.lidar_in_imu.linear().transpose()};
     return model.measure(log, {}, frame, belief, {2, 0.3, 0.3, true}).value_or(detail::InertialStep());

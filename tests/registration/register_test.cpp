@@ -79,9 +79,9 @@ TEST_CASE("on 16 beams, far rings do not tilt a street", "[registration]") {
 }
 
 TEST_CASE("the map's nearest feature is brute force's", "[registration]") {
-  degen::detail::Features features(degen::FeatureKind::patches);
+  degen::detail::Features<> features(degen::FeatureKind::patches);
   features.extract(sim::simulate(sim::room()).points);
-  degen::detail::LocalMap map(100);
+  degen::detail::LocalMap<> map(100);
   map.insert(features, Isometry3d::Identity(), 0);
   const std::vector<Vector3d> all = map.points();
   Random random(40);
@@ -104,7 +104,7 @@ TEST_CASE("the map forgets what the sensor has left behind, and still finds the 
     feature.point = random.uniform(0, radius) * random.normals<3>(1).normalized();
     feature.normal = Vector3d::UnitZ();
   }
-  degen::detail::LocalMap map(radius);
+  degen::detail::LocalMap<> map(radius);
   map.insert(features, 1, Isometry3d::Identity(), 0);
   const std::vector<Vector3d> before = map.points();
   const Isometry3d pose = pose_at(12, 0);

@@ -13,13 +13,14 @@ struct SmallGicpFactor {
   /// In the source's frame. Unless its status is ok, the factor does nothing.
   Detection verdict;
 
-  /// Takes the free directions out of H and b, and stiffens them so that H stays regular.
+  /// Takes the free directions out of H and b. The result's H then claims next to nothing along them.
   template <class Target, class Source, class Tree>
   void update_linearized_system(const Target& /*target*/, const Source& /*source*/, const Tree& /*tree*/,
                                 const Eigen::Isometry3d& /*pose*/, Matrix6d* H, Vector6d* b, double* /*error*/) const {
     if (verdict.status != Status::ok || !verdict.degenerate()) return;
+    constexpr double least_stiffness = 1e-12;  // Of the trace: keeps H regular, far above its rounding.
     const Matrix6d held = held_projector(verdict);
-    *H = held * *H * held + H->trace() * (Matrix6d::Identity() - held);
+    *H = held * *H * held + least_stiffness * H->trace() * (Matrix6d::Identity() - held);
     *b = held * *b;
   }
 

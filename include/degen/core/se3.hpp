@@ -101,7 +101,8 @@ inline Vector6d se3_log(const Eigen::Isometry3d& pose) {
 
 namespace detail {
 
-inline double distance_between(const Eigen::Isometry3d& a, const Eigen::Isometry3d& b) {
+template <class = void>
+double distance_between(const Eigen::Isometry3d& a, const Eigen::Isometry3d& b) {
   return movement_of(se3_log(a.inverse() * b));
 }
 

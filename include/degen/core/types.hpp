@@ -2,10 +2,12 @@
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <cstdio>
+#include <cstdlib>
 #include <ostream>
 #include <stdexcept>
 
-#include "degen/core/language.hpp"
+#include "degen/core/build.hpp"
 
 namespace degen {
 
@@ -37,9 +39,15 @@ inline constexpr double degree = pi / 180;
 
 constexpr double square(double x) { return x * x; }
 
-/// Guards against a caller's mistake.
+/// Guards against a caller's mistake. Without exceptions, it ends the program.
 inline void require(bool condition, const char* message) {
-  if (!condition) throw std::invalid_argument(message);
+  if (condition) return;
+#if defined(__cpp_exceptions) || defined(_CPPUNWIND)
+  throw std::invalid_argument(message);
+#else
+  std::fprintf(stderr, "%s\n", message);
+  std::abort();
+#endif
 }
 
 }  // namespace detail

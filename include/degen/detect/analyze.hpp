@@ -1,12 +1,9 @@
 #pragma once
 
-#include <algorithm>
-#include <vector>
-
+#include "degen/core/boxed.hpp"
 #include "degen/detect/describe.hpp"
-#include "degen/detect/detail/host_judge.hpp"
-#include "degen/detect/detail/pairs.hpp"
-#include "degen/detect/detail/scan_judge.hpp"
+#include "degen/detect/detection.hpp"
+#include "degen/geometry/surfaces.hpp"
 
 namespace degen {
 
@@ -14,63 +11,63 @@ namespace degen {
 /// allocating. Use one on each thread.
 class Analyzer {
  public:
-  explicit Analyzer(const AnalyzeOptions& options = {}) : scan_(options), matched_(options) {}
+  explicit Analyzer(const AnalyzeOptions& options = {});
 
   /// Which motions a sweep or a map leaves free. Its planes nominate them, and all solid points get to refute them.
-  Report analyze(const PointView& scan) { return scan_.judge(scan); }
+  Report analyze(const PointView& scan);
 
   /// Which motions the host's own correspondences leave free. The normals' length does not matter.
   /// Where phantom normals may be all that holds a motion, the points themselves decide, as in analyze(scan).
-  Report analyze(const PointView& points, const PointView& normals) {
-    given_.clear();
-    detail::for_each_pair(points, normals,
-                          [&](Eigen::Index /*i*/, const Eigen::Vector3d& point, const Eigen::Vector3d& normal) {
-                            given_.push_back({point, normal, 1, detail::host_normal_variance});
-                          });
-    Report report = blank_report(static_cast<Eigen::Index>(given_.size()));
-    if (given_.size() < 6) return report;
-    const detail::MotionSpace space = detail::motion_space_of(given_);
-    if (!space.spans_a_plane()) {
-      report.status = Status::no_surfaces;
-      return report;
-    }
-    report.patches = report.points;
-    const detail::HostJudge judge(given_, space, detail::Judge::near_axis2);
-    detail::Motions motions = judge.free_motions(false);
-    if (judge.is_in_doubt(motions)) {
-      const Report by_points = matched_.judge(points);
-      if (by_points.status == Status::ok) {
-        judge.adopt(by_points, motions);
-      } else {
-        motions = judge.free_motions(true);
-      }
-    }
-    judge.grade(motions, report);
-    return report;
-  }
+  Report analyze(const PointView& points, const PointView& normals);
 
   /// The surfaces that the last analyze(scan) judged. For a map that plainly holds the pose, that is a sample.
-  [[nodiscard]] Surfaces surfaces() const { return detail::as_surfaces(scan_.patches()); }
+  [[nodiscard]] Surfaces surfaces() const;
 
  private:
-  [[nodiscard]] Report blank_report(Eigen::Index points) const {
-    Report report;
-    report.points = points;
-    report.simd = scan_.options().simd;
-    return report;
-  }
-
-  detail::ScanJudge scan_;
-  detail::ScanJudge matched_;  ///< For a host's points, so that surfaces() stays the scan's.
-  std::vector<detail::Patch> given_;
+  struct Engine;
+  detail::Boxed<Engine> engine_;
 };
 
 /// Which motions a scan leaves free: a sweep with the sensor at the origin, or a map. Bad data gives a status.
-inline Report analyze(const PointView& scan, const AnalyzeOptions& options = {}) {
-  return Analyzer(options).analyze(scan);
-}
+Report analyze(const PointView& scan, const AnalyzeOptions& options = {});
 
 /// Which motions the host's own point-to-plane correspondences leave free.
-inline Report analyze(const PointView& points, const PointView& normals) { return Analyzer().analyze(points, normals); }
+Report analyze(const PointView& points, const PointView& normals);
 
 }  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+#include "degen/detect/detail/pair_judge.hpp"
+
+namespace degen {
+
+struct Analyzer::Engine {
+  explicit Engine(const AnalyzeOptions& options) : scan(options), pairs(options) {}
+
+  detail::ScanJudge scan;
+  detail::PairJudge pairs;
+};
+
+DEGEN_INLINE Analyzer::Analyzer(const AnalyzeOptions& options)
+    : engine_(detail::Boxed<Engine>::make<Engine>(options)) {}
+
+DEGEN_INLINE Report Analyzer::analyze(const PointView& scan) { return engine_->scan.judge(scan); }
+
+DEGEN_INLINE Report Analyzer::analyze(const PointView& points, const PointView& normals) {
+  return engine_->pairs.judge(points, normals);
+}
+
+DEGEN_INLINE Surfaces Analyzer::surfaces() const { return detail::as_surfaces(engine_->scan.patches()); }
+
+DEGEN_INLINE Report analyze(const PointView& scan, const AnalyzeOptions& options) {
+  return detail::ScanJudge(options).judge(scan);
+}
+
+DEGEN_INLINE Report analyze(const PointView& points, const PointView& normals) {
+  return detail::PairJudge({}).judge(points, normals);
+}
+
+}  // namespace degen
+
+#endif

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "degen/core/layout.hpp"
-#include "degen/detect/detail/host_judge.hpp"
+#include "degen/detect/detail/spectrum.hpp"
 
 namespace degen {
 
@@ -16,37 +16,8 @@ struct PoseColumns {
 };
 
 namespace detail {
-
-inline Report analyze_hessian(Matrix6d hessian) {
-  Report report;
-  report.status = normalize(hessian);
-  if (report.status != Status::ok) return report;
-  judge_by_strength(guessed_motion_space(hessian), hessian, phantom_strength(hessian.bottomRightCorner<3, 3>()), {},
-                    report);
-  return report;
-}
-
-/// A row [p x n, n] gives the normal and the line through p along it, but not where on that line p lies. So each patch
-/// is taken to move as much as the mean one.
-inline Report analyze_rows(const std::vector<Vector6d>& rows) {
-  std::vector<Patch> patches;
-  Matrix6d hessian = Matrix6d::Zero();
-  for (const Vector6d& row : rows) {
-    const Eigen::Vector3d normal = row.tail<3>();
-    const double weight = normal.squaredNorm();
-    if (!all_finite(row) || weight < 1e-100 || row.squaredNorm() > 1e50) continue;
-    patches.push_back({normal.cross(row.head<3>()) / weight, normal.normalized(), weight, host_normal_variance});
-    hessian += row * row.transpose();
-  }
-  Report report;
-  report.points = report.patches = static_cast<Eigen::Index>(patches.size());
-  if (patches.size() >= 6) report.status = normalize(hessian);
-  if (report.status != Status::ok) return report;
-  const HostJudge judge(patches, guessed_motion_space(hessian), 1);
-  judge.grade(judge.free_motions(true), report);
-  return report;
-}
-
+Report analyze_hessian(Matrix6d hessian);
+Report analyze_rows(const std::vector<Vector6d>& rows);
 }  // namespace detail
 
 /// Judges a host's point-to-plane Hessian (a square matrix) or Jacobian rows (any other), of which it reads the pose's
@@ -86,3 +57,46 @@ Report analyze(const Eigen::MatrixBase<Derived>& hessian_or_rows, const Layout& 
 }
 
 }  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+#include "degen/detect/detail/host_judge.hpp"
+
+namespace degen {
+namespace detail {
+
+DEGEN_INLINE Report analyze_hessian(Matrix6d hessian) {
+  Report report;
+  report.status = normalize(hessian);
+  if (report.status != Status::ok) return report;
+  judge_by_strength(guessed_motion_space(hessian), hessian, phantom_strength(hessian.bottomRightCorner<3, 3>()), {},
+                    report);
+  return report;
+}
+
+/// A row [p x n, n] gives the normal and the line through p along it, but not where on that line p lies. So each patch
+/// is taken to move as much as the mean one.
+DEGEN_INLINE Report analyze_rows(const std::vector<Vector6d>& rows) {
+  std::vector<Patch> patches;
+  Matrix6d hessian = Matrix6d::Zero();
+  for (const Vector6d& row : rows) {
+    const Eigen::Vector3d normal = row.tail<3>();
+    const double weight = normal.squaredNorm();
+    if (!all_finite(row) || weight < 1e-100 || row.squaredNorm() > 1e50) continue;
+    patches.push_back({normal.cross(row.head<3>()) / weight, normal.normalized(), weight, host_normal_variance});
+    hessian += row * row.transpose();
+  }
+  Report report;
+  report.points = report.patches = static_cast<Eigen::Index>(patches.size());
+  if (patches.size() >= 6) report.status = normalize(hessian);
+  if (report.status != Status::ok) return report;
+  const HostJudge judge(patches, guessed_motion_space(hessian), 1);
+  judge.grade(judge.free_motions(true), report);
+  return report;
+}
+
+}  // namespace detail
+
+}  // namespace degen
+
+#endif

@@ -2,9 +2,6 @@
 
 #include <vector>
 
-#include "degen/detect/detail/pairs.hpp"
-#include "degen/geometry/downsample.hpp"
-#include "degen/geometry/neighbour_normals.hpp"
 #include "degen/simd/hessian.hpp"
 
 namespace degen {
@@ -21,10 +18,7 @@ struct Correspondences {
   Correspondences() = default;
 
   /// The usable ones of some points and their normals, as after a perfect match.
-  Correspondences(const PointView& given_points, const PointView& given_normals) {
-    detail::for_each_pair(given_points, given_normals,
-                          [&](Eigen::Index /*i*/, const Eigen::Vector3d& p, const Eigen::Vector3d& n) { add(p, n); });
-  }
+  Correspondences(const PointView& given_points, const PointView& given_normals);
 
   void add(const Eigen::Vector3d& point, const Eigen::Vector3d& normal, double residual = 0, double weight = 1,
            bool is_planar = true) {
@@ -45,14 +39,35 @@ struct Correspondences {
   }
 
   [[nodiscard]] std::size_t size() const { return points.size(); }
-  [[nodiscard]] System system() const { return point_to_plane(points, normals, residuals, weights); }
+  [[nodiscard]] System system() const;
 };
 
 /// What a typical host has, and what the published detectors were made for: one point for each voxel, whose size is in
 /// metres, with a normal from 20 neighbours.
-inline Correspondences neighbour_correspondences(const PointView& scan, double voxel_size = 0.2) {
+Correspondences neighbour_correspondences(const PointView& scan, double voxel_size = 0.2);
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+#include "degen/detect/detail/pairs.hpp"
+#include "degen/geometry/downsample.hpp"
+#include "degen/geometry/neighbour_normals.hpp"
+
+namespace degen {
+
+DEGEN_INLINE Correspondences::Correspondences(const PointView& given_points, const PointView& given_normals) {
+  detail::for_each_pair(given_points, given_normals,
+                        [&](Eigen::Index /*i*/, const Eigen::Vector3d& p, const Eigen::Vector3d& n) { add(p, n); });
+}
+
+DEGEN_INLINE System Correspondences::system() const { return point_to_plane(points, normals, residuals, weights); }
+
+DEGEN_INLINE Correspondences neighbour_correspondences(const PointView& scan, double voxel_size) {
   const Eigen::Matrix3Xd thinned = select(scan, downsample(scan, voxel_size));
   return {thinned, neighbour_normals(thinned)};
 }
 
 }  // namespace degen
+
+#endif

@@ -30,7 +30,15 @@ struct Detection {
 };
 
 /// Prints one line for each flagged direction, or why there is no verdict.
-inline std::ostream& operator<<(std::ostream& out, const Detection& detection) {
+std::ostream& operator<<(std::ostream& out, const Detection& detection);
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+
+DEGEN_INLINE std::ostream& operator<<(std::ostream& out, const Detection& detection) {
   if (detection.status != Status::ok) return out << "cannot tell: " << detection.status << '\n';
   if (!detection.degenerate()) return out << "nothing is flagged\n";
   for (int i = 0; i < detection.free_count; ++i) {
@@ -40,3 +48,5 @@ inline std::ostream& operator<<(std::ostream& out, const Detection& detection) {
 }
 
 }  // namespace degen
+
+#endif

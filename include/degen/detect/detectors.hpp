@@ -24,7 +24,15 @@ struct NamedDetector {
 };
 
 /// Every published detector that works on correspondences, each with its own defaults and a history of its own.
-inline std::vector<NamedDetector> published_detectors() {
+std::vector<NamedDetector> published_detectors();
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+
+DEGEN_INLINE std::vector<NamedDetector> published_detectors() {
   using Pairs = const Correspondences&;
   return {{"zhang", [](Pairs pairs) { return detect_zhang(pairs.system().H); }},
           {"condition_number", [](Pairs pairs) { return detect_condition_number(pairs.system().H); }},
@@ -36,3 +44,5 @@ inline std::vector<NamedDetector> published_detectors() {
 }
 
 }  // namespace degen
+
+#endif

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "degen/detect/detail/pairs.hpp"
+#include "degen/core/point_view.hpp"
+#include "degen/detect/detection.hpp"
 
 namespace degen {
 
@@ -19,7 +20,17 @@ struct DrpmOptions {
 /// sum(2 a^2 + 4 a (J u)^2), which must stay under eigenvalue / (1 + signal_to_noise).
 ///
 /// Hatleskog and Alexis, "Probabilistic Degeneracy Detection for Point-to-Plane Error Minimization".
-inline Detection detect_drpm(const PointView& points, const PointView& normals, const DrpmOptions& options = {}) {
+Detection detect_drpm(const PointView& points, const PointView& normals, const DrpmOptions& options = {});
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+#include "degen/detect/detail/pairs.hpp"
+
+namespace degen {
+
+DEGEN_INLINE Detection detect_drpm(const PointView& points, const PointView& normals, const DrpmOptions& options) {
   detail::require(detail::is_non_negative(options.point_noise) && detail::is_non_negative(options.normal_noise) &&
                       detail::is_non_negative(options.signal_to_noise),
                   "degen: DRPM's options must not be negative");
@@ -50,3 +61,5 @@ inline Detection detect_drpm(const PointView& points, const PointView& normals, 
 }
 
 }  // namespace degen
+
+#endif

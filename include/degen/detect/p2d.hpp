@@ -6,10 +6,8 @@
 #include <optional>
 #include <vector>
 
-#include "degen/detect/detail/motion_space.hpp"
-#include "degen/detect/detail/spectrum.hpp"
+#include "degen/detect/detection.hpp"
 #include "degen/geometry/adaptive_voxels.hpp"
-#include "degen/geometry/downsample.hpp"
 
 // Chen et al., "P2d-DO: Degeneracy Optimization for LiDAR SLAM With Point-to-Distribution Detection Factors".
 
@@ -40,9 +38,74 @@ struct P2dFactors {
 
 /// A point's factor is |p - mean|^2 times the largest eigenvalue of J' inv(S) J, for the leaf of `target` that it
 /// falls in. `pose` takes the points into the target's frame; J = [-skew(p), I] is in their own.
-inline P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& target,
-                              const Eigen::Isometry3d& pose = Eigen::Isometry3d::Identity(),
-                              const P2dOptions& options = {}) {
+P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& target,
+                       const Eigen::Isometry3d& pose = Eigen::Isometry3d::Identity(), const P2dOptions& options = {});
+
+/// The factors of a run's scans, each thinned and held against the one before it.
+class P2dSequence {
+ public:
+  explicit P2dSequence(const P2dOptions& options = {}, const AdaptiveVoxelOptions& voxel_options = {})
+      : options_(options), voxel_options_(voxel_options) {}
+
+  /// `motion` is the scan's pose in the frame of the last. The first scan gives nothing. `points` is left empty.
+  std::optional<P2dFactors> add(const PointView& scan, const Eigen::Isometry3d& motion);
+
+ private:
+  P2dOptions options_;
+  AdaptiveVoxelOptions voxel_options_;
+  std::optional<AdaptiveVoxels> last_;
+};
+
+/// The paper's rule, after the fact: scales the frames' scores over a whole run. It reads only `frame` and `hessian`.
+/// Some scan of any run has the lowest score, so some scan is always flagged.
+std::vector<Detection> detect_p2d(const std::vector<P2dFactors>& run, const P2dOptions& options = {});
+
+/// The same rule as scans arrive, scaled over the latest ones.
+class P2dDetector {
+ public:
+  explicit P2dDetector(const P2dOptions& options = {});
+
+  Detection update(const P2dFactors& factors);
+
+  void reset() { frames_.clear(); }
+
+ private:
+  P2dOptions options_;
+  std::vector<double> frames_;
+};
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+#include "degen/detect/detail/motion_space.hpp"
+#include "degen/detect/detail/spectrum.hpp"
+#include "degen/geometry/downsample.hpp"
+
+namespace degen {
+namespace detail {
+
+inline Status status_of(const P2dFactors& factors) {
+  return is_finite(factors.frame) ? CheckedHessian(factors.hessian).status : Status::not_finite;
+}
+
+/// Lower means more degenerate.
+inline double frame_score(const P2dFactors& factors, const P2dOptions& options) {
+  return options.score == P2dScore::factor_sum ? -factors.frame : SymmetricEigen<6>(factors.hessian).values[0];
+}
+
+/// Scales it from 0 at the lowest to 1 at the highest, or where all are equal.
+inline Detection scale_p2d(const P2dFactors& factors, double lowest, double highest, const P2dOptions& options) {
+  const double score = highest > lowest ? (frame_score(factors, options) - lowest) / (highest - lowest) : 1;
+  Vector6d held = Vector6d::Constant(1);
+  held[0] = score < options.threshold ? 0 : 1;
+  return make_detection(SymmetricEigen<6>(factors.hessian).vectors, held, score);
+}
+
+}  // namespace detail
+
+DEGEN_INLINE P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& target,
+                                    const Eigen::Isometry3d& pose, const P2dOptions& options) {
   detail::require(detail::is_positive(options.min_deviation), "degen: min_deviation must be positive");
   constexpr Eigen::Index batch_size = 256;  // Eigen-problems that stay in the cache.
   P2dFactors factors{Eigen::VectorXd::Constant(points.size(), -1)};
@@ -77,51 +140,15 @@ inline P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& tar
   return factors;
 }
 
-/// The factors of a run's scans, each thinned and held against the one before it.
-class P2dSequence {
- public:
-  explicit P2dSequence(const P2dOptions& options = {}, const AdaptiveVoxelOptions& voxel_options = {})
-      : options_(options), voxel_options_(voxel_options) {}
-
-  /// `motion` is the scan's pose in the frame of the last. The first scan gives nothing. `points` is left empty.
-  std::optional<P2dFactors> add(const PointView& scan, const Eigen::Isometry3d& motion) {
-    const Eigen::Matrix3Xd thinned = select(scan, downsample(scan, options_.spacing));
-    std::optional<P2dFactors> factors;
-    if (last_) factors.emplace(p2d_factors(thinned, *last_, motion, options_)).points.resize(0);
-    last_.emplace(thinned, voxel_options_);
-    return factors;
-  }
-
- private:
-  P2dOptions options_;
-  AdaptiveVoxelOptions voxel_options_;
-  std::optional<AdaptiveVoxels> last_;
-};
-
-namespace detail {
-
-inline Status status_of(const P2dFactors& factors) {
-  return is_finite(factors.frame) ? CheckedHessian(factors.hessian).status : Status::not_finite;
+DEGEN_INLINE std::optional<P2dFactors> P2dSequence::add(const PointView& scan, const Eigen::Isometry3d& motion) {
+  const Eigen::Matrix3Xd thinned = select(scan, downsample(scan, options_.spacing));
+  std::optional<P2dFactors> factors;
+  if (last_) factors.emplace(p2d_factors(thinned, *last_, motion, options_)).points.resize(0);
+  last_.emplace(thinned, voxel_options_);
+  return factors;
 }
 
-/// Lower means more degenerate.
-inline double frame_score(const P2dFactors& factors, const P2dOptions& options) {
-  return options.score == P2dScore::factor_sum ? -factors.frame : SymmetricEigen<6>(factors.hessian).values[0];
-}
-
-/// Scales it from 0 at the lowest to 1 at the highest, or where all are equal.
-inline Detection scale_p2d(const P2dFactors& factors, double lowest, double highest, const P2dOptions& options) {
-  const double score = highest > lowest ? (frame_score(factors, options) - lowest) / (highest - lowest) : 1;
-  Vector6d held = Vector6d::Constant(1);
-  held[0] = score < options.threshold ? 0 : 1;
-  return make_detection(SymmetricEigen<6>(factors.hessian).vectors, held, score);
-}
-
-}  // namespace detail
-
-/// The paper's rule, after the fact: scales the frames' scores over a whole run. It reads only `frame` and `hessian`.
-/// Some scan of any run has the lowest score, so some scan is always flagged.
-inline std::vector<Detection> detect_p2d(const std::vector<P2dFactors>& run, const P2dOptions& options = {}) {
+DEGEN_INLINE std::vector<Detection> detect_p2d(const std::vector<P2dFactors>& run, const P2dOptions& options) {
   double lowest = 1e300;
   double highest = -1e300;
   for (const P2dFactors& factors : run) {
@@ -140,30 +167,22 @@ inline std::vector<Detection> detect_p2d(const std::vector<P2dFactors>& run, con
   return detections;
 }
 
-/// The same rule as scans arrive, scaled over the latest ones.
-class P2dDetector {
- public:
-  explicit P2dDetector(const P2dOptions& options = {}) : options_(options) {
-    detail::require(options.window >= std::max(options.warm_up, 2),
-                    "degen: the window must hold the warm-up, and two scans");
-  }
+DEGEN_INLINE P2dDetector::P2dDetector(const P2dOptions& options) : options_(options) {
+  detail::require(options.window >= std::max(options.warm_up, 2),
+                  "degen: the window must hold the warm-up, and two scans");
+}
 
-  Detection update(const P2dFactors& factors) {
-    const Status status = detail::status_of(factors);
-    if (status != Status::ok) return detail::failed(status);
-    if (static_cast<int>(frames_.size()) == options_.window) frames_.erase(frames_.begin());
-    frames_.push_back(detail::frame_score(factors, options_));
-    const auto range = std::minmax_element(frames_.begin(), frames_.end());
-    const Detection detection = detail::scale_p2d(factors, *range.first, *range.second, options_);
-    const bool ready = static_cast<int>(frames_.size()) >= options_.warm_up;
-    return ready ? detection : detail::still_warming_up(detection.directions, detection.score);
-  }
-
-  void reset() { frames_.clear(); }
-
- private:
-  P2dOptions options_;
-  std::vector<double> frames_;
-};
+DEGEN_INLINE Detection P2dDetector::update(const P2dFactors& factors) {
+  const Status status = detail::status_of(factors);
+  if (status != Status::ok) return detail::failed(status);
+  if (static_cast<int>(frames_.size()) == options_.window) frames_.erase(frames_.begin());
+  frames_.push_back(detail::frame_score(factors, options_));
+  const auto range = std::minmax_element(frames_.begin(), frames_.end());
+  const Detection detection = detail::scale_p2d(factors, *range.first, *range.second, options_);
+  const bool ready = static_cast<int>(frames_.size()) >= options_.warm_up;
+  return ready ? detection : detail::still_warming_up(detection.directions, detection.score);
+}
 
 }  // namespace degen
+
+#endif

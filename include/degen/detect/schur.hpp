@@ -6,7 +6,8 @@ namespace degen {
 namespace detail {
 
 /// A - B pinv(D) B', where A is the block that starts at `first`, and D the other.
-inline Eigen::Matrix3d schur_complement(const Matrix6d& hessian, int first) {
+template <class = void>
+Eigen::Matrix3d schur_complement(const Matrix6d& hessian, int first) {
   const Eigen::Matrix3d A = hessian.block<3, 3>(first, first);
   const Eigen::Matrix3d B = hessian.block<3, 3>(first, 3 - first);
   const Eigen::Matrix3d D = hessian.block<3, 3>(3 - first, 3 - first);

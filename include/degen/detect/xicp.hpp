@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "degen/detect/detail/pairs.hpp"
+#include "degen/core/point_view.hpp"
+#include "degen/detect/detection.hpp"
 
 // Tuna et al., "X-ICP: Localizability-Aware LiDAR Registration for Robust Localization in Extreme Environments".
 
@@ -19,6 +20,18 @@ struct XicpOptions {
       40;  ///< Within the strong angle: holds a direction partly. So does `strong_sum` within the loose.
 };
 
+/// For each eigenvector of either block of H, about the points' centroid, sums the points' absolute cosines with it.
+/// It is held when those within either angle reach that angle's sum. The score is the least share of its sum that a
+/// direction reaches. A direction that is partly held is flagged too.
+Detection detect_xicp(const PointView& points, const PointView& normals, const XicpOptions& options = {});
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+#include "degen/detect/detail/pairs.hpp"
+
+namespace degen {
 namespace detail {
 
 /// The eigenvectors of either block of H about the points' centroid, and how much the pairs contribute to each.
@@ -108,11 +121,10 @@ class Localizability {
 
 }  // namespace detail
 
-/// For each eigenvector of either block of H, about the points' centroid, sums the points' absolute cosines with it.
-/// It is held when those within either angle reach that angle's sum. The score is the least share of its sum that a
-/// direction reaches. A direction that is partly held is flagged too.
-inline Detection detect_xicp(const PointView& points, const PointView& normals, const XicpOptions& options = {}) {
+DEGEN_INLINE Detection detect_xicp(const PointView& points, const PointView& normals, const XicpOptions& options) {
   return detail::Localizability(points, normals, options).verdict();
 }
 
 }  // namespace degen
+
+#endif

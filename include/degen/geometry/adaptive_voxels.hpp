@@ -44,18 +44,7 @@ class AdaptiveVoxels {
 
   AdaptiveVoxels() = default;
 
-  explicit AdaptiveVoxels(const PointView& points, const AdaptiveVoxelOptions& options = {}) : options_(options) {
-    detail::require(detail::is_positive(options.voxel_size) && detail::is_positive(options.min_voxel_size) &&
-                        detail::is_positive(options.gap) && detail::is_non_negative(options.overlap_distance),
-                    "degen: voxel sizes and the gap must be positive");
-    std::vector<detail::IndexedPoint> sorted;
-    std::vector<Cell> cells = fill_uniform_voxels(points, sorted);
-    std::vector<detail::IndexedPoint> spare;
-    EigenBatch<double> batch;
-    while (!cells.empty()) cells = split_or_keep(cells, sorted, spare, batch);
-    indices_.reserve(sorted.size());
-    for (const detail::IndexedPoint& entry : sorted) indices_.push_back(entry.index);
-  }
+  explicit AdaptiveVoxels(const PointView& points, const AdaptiveVoxelOptions& options = {});
 
   [[nodiscard]] const std::vector<Leaf>& leaves() const { return leaves_; }
 
@@ -63,11 +52,7 @@ class AdaptiveVoxels {
   [[nodiscard]] const std::vector<Eigen::Index>& indices() const { return indices_; }
 
   /// The leaf whose region holds a point, or null where there were no points.
-  [[nodiscard]] const Leaf* find(const Eigen::Vector3d& point) const {
-    int node = detail::all_finite(point) ? roots_.find(detail::voxel_key(point, 1 / options_.voxel_size)) : -1;
-    while (node >= 0 && nodes_[node].leaf < 0) node = nodes_[node].children[nodes_[node].cut.side_of(point)];
-    return node < 0 ? nullptr : &leaves_[nodes_[node].leaf];
-  }
+  [[nodiscard]] const Leaf* find(const Eigen::Vector3d& point) const;
 
  private:
   static constexpr double twice = 1.999;       ///< Less what halving a size loses to rounding.
@@ -88,116 +73,19 @@ class AdaptiveVoxels {
     Eigen::Vector3d high;
   };
 
-  std::vector<Cell> fill_uniform_voxels(const PointView& points, std::vector<detail::IndexedPoint>& sorted) {
-    const double inverse = 1 / options_.voxel_size;
-    std::vector<Cell> cells;
-    std::vector<int> voxel_of(points.size());
-    detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-      const int voxel = voxel_of[i] = roots_.insert(detail::voxel_key(point, inverse));
-      if (voxel == static_cast<int>(cells.size())) {
-        const Eigen::Vector3d low = (point * inverse).array().floor() * options_.voxel_size;
-        cells.push_back({voxel, 0, 0, low, low.array() + options_.voxel_size});
-      }
-      ++cells[voxel].count;
-    });
-    std::size_t total = 0;
-    for (Cell& cell : cells) {
-      cell.first = total;
-      total += std::exchange(cell.count, 0);
-    }
-    sorted.resize(total);
-    detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-      Cell& cell = cells[voxel_of[i]];
-      sorted[cell.first + cell.count++] = {point, i};
-    });
-    nodes_.resize(cells.size());
-    return cells;
-  }
+  std::vector<Cell> fill_uniform_voxels(const PointView& points, std::vector<detail::IndexedPoint>& sorted);
 
   /// One round over all open cells, so that their eigen-problems share a batch. Returns the next round's.
   std::vector<Cell> split_or_keep(const std::vector<Cell>& cells, std::vector<detail::IndexedPoint>& sorted,
-                                  std::vector<detail::IndexedPoint>& spare, EigenBatch<double>& batch) {
-    std::vector<detail::Moments> moments(cells.size());
-    batch.clear();
-    for (std::size_t c = 0; c < cells.size(); ++c) {
-      detail::Moments sum;
-      for (std::size_t i = 0; i < cells[c].count; ++i) sum.add(sorted[cells[c].first + i].point - cells[c].low);
-      moments[c] = sum;
-      batch.push_back(sum.covariance());
-    }
-    batch.solve();
-    std::vector<Cell> next;
-    for (Eigen::Index c = 0; c < batch.size(); ++c) {
-      const Cell& cell = cells[c];
-      Leaf leaf{cell.low + moments[c].mean(),
-                moments[c].covariance(),
-                batch.values(c),
-                Eigen::Matrix3d::Zero(),
-                shape_of(batch.values(c)),
-                cell.first,
-                cell.count};
-      for (int k = 0; k < 3; ++k) leaf.axes.col(k) = batch.vector(c, k);
-      const detail::Cut cut = choose_cut(cell, leaf, &sorted[cell.first]);
-      if (cut.axes != 0) {
-        split(cell, cut, &sorted[cell.first], spare, next);
-      } else {
-        nodes_[cell.node].leaf = static_cast<int>(leaves_.size());
-        leaves_.push_back(leaf);
-      }
-    }
-    return next;
-  }
+                                  std::vector<detail::IndexedPoint>& spare, EigenBatch<double>& batch);
 
   /// The largest of s3 - s2, s2 - s1 and s1, for ascending standard deviations s.
-  static Shape shape_of(const Eigen::Vector3d& variances) {
-    const auto spread = [&](int k) { return std::sqrt(std::max(variances[k], 0.0)); };
-    const double linear = spread(2) - spread(1);
-    const double planar = spread(1) - spread(0);
-    if (linear >= std::max(planar, spread(0))) return Shape::linear;
-    return planar >= spread(0) ? Shape::planar : Shape::volumetric;
-  }
+  static Shape shape_of(const Eigen::Vector3d& variances);
 
-  [[nodiscard]] detail::Cut choose_cut(const Cell& cell, const Leaf& leaf, const detail::IndexedPoint* points) const {
-    detail::Cut none{leaf.mean};
-    if (!options_.adaptive || static_cast<std::ptrdiff_t>(cell.count) < options_.min_points) return none;
-    const Eigen::Vector3d size = cell.high - cell.low;
-    if (leaf.shape == Shape::volumetric) {
-      const bool large = size.maxCoeff() > twice * options_.min_voxel_size;
-      return large ? detail::Cut{cell.low + 0.5 * size, 7} : none;
-    }
-    // A gap in a plane is sought along its own axes, and along those of the cuts, which a gap must follow to be cut.
-    const Eigen::Vector3d directions[5] = {leaf.axes.col(2), leaf.axes.col(1), {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
-    for (int d = 0; d < (leaf.shape == Shape::planar ? 5 : 1); ++d) {
-      if (d >= 2 && std::abs(leaf.axes(d - 2, 0)) > along_normal) continue;
-      const auto centre =
-          detail::find_gap(points, points + cell.count, leaf.mean, directions[d], size.norm(), options_.gap);
-      if (!centre) continue;
-      detail::Cut cut =
-          detail::clear_cuts(points, points + cell.count, *centre, options_.overlap_distance, options_.overlap_points);
-      if (cut.axes != 0) return cut;
-    }
-    return none;
-  }
+  [[nodiscard]] detail::Cut choose_cut(const Cell& cell, const Leaf& leaf, const detail::IndexedPoint* points) const;
 
   void split(const Cell& cell, const detail::Cut& cut, detail::IndexedPoint* points,
-             std::vector<detail::IndexedPoint>& spare, std::vector<Cell>& next) {
-    spare.assign(points, points + cell.count);
-    std::size_t starts[9] = {};
-    for (const detail::IndexedPoint& entry : spare) ++starts[cut.side_of(entry.point) + 1];
-    nodes_[cell.node].cut = cut;
-    for (unsigned side = 0; side < 8; ++side) {
-      Cell child{static_cast<int>(nodes_.size()), cell.first + starts[side], starts[side + 1], cell.low, cell.high};
-      starts[side + 1] += starts[side];
-      if (child.count == 0) continue;
-      for (unsigned k = 0; k < 3; ++k) {
-        if ((cut.axes >> k & 1U) != 0) ((side >> k & 1U) != 0 ? child.low : child.high)[k] = cut.through[k];
-      }
-      nodes_[cell.node].children[side] = child.node;
-      nodes_.emplace_back();
-      next.push_back(child);
-    }
-    for (const detail::IndexedPoint& entry : spare) points[starts[cut.side_of(entry.point)]++] = entry;
-  }
+             std::vector<detail::IndexedPoint>& spare, std::vector<Cell>& next);
 
   AdaptiveVoxelOptions options_;
   detail::VoxelTable roots_;
@@ -207,3 +95,144 @@ class AdaptiveVoxels {
 };
 
 }  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+
+DEGEN_INLINE AdaptiveVoxels::AdaptiveVoxels(const PointView& points, const AdaptiveVoxelOptions& options)
+    : options_(options) {
+  detail::require(detail::is_positive(options.voxel_size) && detail::is_positive(options.min_voxel_size) &&
+                      detail::is_positive(options.gap) && detail::is_non_negative(options.overlap_distance),
+                  "degen: voxel sizes and the gap must be positive");
+  std::vector<detail::IndexedPoint> sorted;
+  std::vector<Cell> cells = fill_uniform_voxels(points, sorted);
+  std::vector<detail::IndexedPoint> spare;
+  EigenBatch<double> batch;
+  while (!cells.empty()) cells = split_or_keep(cells, sorted, spare, batch);
+  indices_.reserve(sorted.size());
+  for (const detail::IndexedPoint& entry : sorted) indices_.push_back(entry.index);
+}
+
+DEGEN_INLINE const AdaptiveVoxels::Leaf* AdaptiveVoxels::find(const Eigen::Vector3d& point) const {
+  int node = detail::all_finite(point) ? roots_.find(detail::voxel_key(point, 1 / options_.voxel_size)) : -1;
+  while (node >= 0 && nodes_[node].leaf < 0) node = nodes_[node].children[nodes_[node].cut.side_of(point)];
+  return node < 0 ? nullptr : &leaves_[nodes_[node].leaf];
+}
+
+DEGEN_INLINE std::vector<AdaptiveVoxels::Cell> AdaptiveVoxels::fill_uniform_voxels(
+    const PointView& points, std::vector<detail::IndexedPoint>& sorted) {
+  const double inverse = 1 / options_.voxel_size;
+  std::vector<Cell> cells;
+  std::vector<int> voxel_of(points.size());
+  detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
+    const int voxel = voxel_of[i] = roots_.insert(detail::voxel_key(point, inverse));
+    if (voxel == static_cast<int>(cells.size())) {
+      const Eigen::Vector3d low = (point * inverse).array().floor() * options_.voxel_size;
+      cells.push_back({voxel, 0, 0, low, low.array() + options_.voxel_size});
+    }
+    ++cells[voxel].count;
+  });
+  std::size_t total = 0;
+  for (Cell& cell : cells) {
+    cell.first = total;
+    total += std::exchange(cell.count, 0);
+  }
+  sorted.resize(total);
+  detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
+    Cell& cell = cells[voxel_of[i]];
+    sorted[cell.first + cell.count++] = {point, i};
+  });
+  nodes_.resize(cells.size());
+  return cells;
+}
+
+DEGEN_INLINE std::vector<AdaptiveVoxels::Cell> AdaptiveVoxels::split_or_keep(const std::vector<Cell>& cells,
+                                                                             std::vector<detail::IndexedPoint>& sorted,
+                                                                             std::vector<detail::IndexedPoint>& spare,
+                                                                             EigenBatch<double>& batch) {
+  std::vector<detail::Moments> moments(cells.size());
+  batch.clear();
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    detail::Moments sum;
+    for (std::size_t i = 0; i < cells[c].count; ++i) sum.add(sorted[cells[c].first + i].point - cells[c].low);
+    moments[c] = sum;
+    batch.push_back(sum.covariance());
+  }
+  batch.solve();
+  std::vector<Cell> next;
+  for (Eigen::Index c = 0; c < batch.size(); ++c) {
+    const Cell& cell = cells[c];
+    Leaf leaf{cell.low + moments[c].mean(),
+              moments[c].covariance(),
+              batch.values(c),
+              Eigen::Matrix3d::Zero(),
+              shape_of(batch.values(c)),
+              cell.first,
+              cell.count};
+    for (int k = 0; k < 3; ++k) leaf.axes.col(k) = batch.vector(c, k);
+    const detail::Cut cut = choose_cut(cell, leaf, &sorted[cell.first]);
+    if (cut.axes != 0) {
+      split(cell, cut, &sorted[cell.first], spare, next);
+    } else {
+      nodes_[cell.node].leaf = static_cast<int>(leaves_.size());
+      leaves_.push_back(leaf);
+    }
+  }
+  return next;
+}
+
+DEGEN_INLINE AdaptiveVoxels::Shape AdaptiveVoxels::shape_of(const Eigen::Vector3d& variances) {
+  const auto spread = [&](int k) { return std::sqrt(std::max(variances[k], 0.0)); };
+  const double linear = spread(2) - spread(1);
+  const double planar = spread(1) - spread(0);
+  if (linear >= std::max(planar, spread(0))) return Shape::linear;
+  return planar >= spread(0) ? Shape::planar : Shape::volumetric;
+}
+
+DEGEN_INLINE detail::Cut AdaptiveVoxels::choose_cut(const Cell& cell, const Leaf& leaf,
+                                                    const detail::IndexedPoint* points) const {
+  detail::Cut none{leaf.mean};
+  if (!options_.adaptive || static_cast<std::ptrdiff_t>(cell.count) < options_.min_points) return none;
+  const Eigen::Vector3d size = cell.high - cell.low;
+  if (leaf.shape == Shape::volumetric) {
+    const bool large = size.maxCoeff() > twice * options_.min_voxel_size;
+    return large ? detail::Cut{cell.low + 0.5 * size, 7} : none;
+  }
+  // A gap in a plane is sought along its own axes, and along those of the cuts, which a gap must follow to be cut.
+  const Eigen::Vector3d directions[5] = {leaf.axes.col(2), leaf.axes.col(1), {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  for (int d = 0; d < (leaf.shape == Shape::planar ? 5 : 1); ++d) {
+    if (d >= 2 && std::abs(leaf.axes(d - 2, 0)) > along_normal) continue;
+    const auto centre =
+        detail::find_gap(points, points + cell.count, leaf.mean, directions[d], size.norm(), options_.gap);
+    if (!centre) continue;
+    detail::Cut cut =
+        detail::clear_cuts(points, points + cell.count, *centre, options_.overlap_distance, options_.overlap_points);
+    if (cut.axes != 0) return cut;
+  }
+  return none;
+}
+
+DEGEN_INLINE void AdaptiveVoxels::split(const Cell& cell, const detail::Cut& cut, detail::IndexedPoint* points,
+                                        std::vector<detail::IndexedPoint>& spare, std::vector<Cell>& next) {
+  spare.assign(points, points + cell.count);
+  std::size_t starts[9] = {};
+  for (const detail::IndexedPoint& entry : spare) ++starts[cut.side_of(entry.point) + 1];
+  nodes_[cell.node].cut = cut;
+  for (unsigned side = 0; side < 8; ++side) {
+    Cell child{static_cast<int>(nodes_.size()), cell.first + starts[side], starts[side + 1], cell.low, cell.high};
+    starts[side + 1] += starts[side];
+    if (child.count == 0) continue;
+    for (unsigned k = 0; k < 3; ++k) {
+      if ((cut.axes >> k & 1U) != 0) ((side >> k & 1U) != 0 ? child.low : child.high)[k] = cut.through[k];
+    }
+    nodes_[cell.node].children[side] = child.node;
+    nodes_.emplace_back();
+    next.push_back(child);
+  }
+  for (const detail::IndexedPoint& entry : spare) points[starts[cut.side_of(entry.point)]++] = entry;
+}
+
+}  // namespace degen
+
+#endif

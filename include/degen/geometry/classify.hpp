@@ -6,8 +6,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "degen/geometry/detail/normal_map.hpp"
-#include "degen/geometry/detail/voxel_table.hpp"
+#include "degen/geometry/range_image.hpp"
 
 // Chandna and Kaushal, "DAMM-LOAM: Degeneracy Aware Multi-Metric LiDAR Odometry and Mapping".
 
@@ -39,9 +38,36 @@ struct Classification {
 };
 
 namespace detail {
-
 inline constexpr float level_cosine = 0.7071F;  ///< A surface within 45 degrees of level is ground or roof.
-inline constexpr double hidden_share = 0.15;    ///< Of the range, plus as many metres: farther back is another surface.
+}  // namespace detail
+
+/// Gives every point of a sweep, whose sensor is at the origin, a normal and one of five classes.
+Classification classify(const PointView& scan, const ClassifyOptions& options = {});
+
+/// Voxel sizes in metres. Ours: large where points are plenty and alike, small where they are few.
+struct ClassVoxelSizes {
+  double unknown = 0.5;
+  double ground = 1;
+  double wall = 0.5;
+  double roof = 1;
+  double edge = 0.25;
+};
+
+/// The index of the first point of each class in each of that class's voxels, in input order.
+std::vector<Eigen::Index> downsample(const PointView& points, const std::vector<PointClass>& classes,
+                                     const ClassVoxelSizes& sizes = {});
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+#include "degen/geometry/detail/normal_map.hpp"
+#include "degen/geometry/detail/voxel_table.hpp"
+
+namespace degen {
+namespace detail {
+
+inline constexpr double hidden_share = 0.15;  ///< Of the range, plus as many metres: farther back is another surface.
 
 /// Whether the mean angle between all pairs of unit normals exceeds a limit.
 inline bool diverge(const NormalMap::Vector* normals, int count, float limit) {
@@ -102,8 +128,7 @@ inline PointClass class_of_pixel(const NormalMap& map, int row, int column, cons
 
 }  // namespace detail
 
-/// Gives every point of a sweep, whose sensor is at the origin, a normal and one of five classes.
-inline Classification classify(const PointView& scan, const ClassifyOptions& options = {}) {
+DEGEN_INLINE Classification classify(const PointView& scan, const ClassifyOptions& options) {
   detail::require(is_usable(options.up), "degen: the up vector must be finite and not zero");
   detail::require(detail::is_non_negative(options.reach) && detail::is_positive(options.edge_angle),
                   "degen: the reach must not be negative, and the edge angle must be positive");
@@ -125,18 +150,8 @@ inline Classification classify(const PointView& scan, const ClassifyOptions& opt
   return result;
 }
 
-/// Voxel sizes in metres. Ours: large where points are plenty and alike, small where they are few.
-struct ClassVoxelSizes {
-  double unknown = 0.5;
-  double ground = 1;
-  double wall = 0.5;
-  double roof = 1;
-  double edge = 0.25;
-};
-
-/// The index of the first point of each class in each of that class's voxels, in input order.
-inline std::vector<Eigen::Index> downsample(const PointView& points, const std::vector<PointClass>& classes,
-                                            const ClassVoxelSizes& sizes = {}) {
+DEGEN_INLINE std::vector<Eigen::Index> downsample(const PointView& points, const std::vector<PointClass>& classes,
+                                                  const ClassVoxelSizes& sizes) {
   detail::require(static_cast<Eigen::Index>(classes.size()) == points.size(),
                   "degen: there must be one class for each point");
   const std::array<double, 5> size_of{sizes.unknown, sizes.ground, sizes.wall, sizes.roof, sizes.edge};
@@ -152,3 +167,5 @@ inline std::vector<Eigen::Index> downsample(const PointView& points, const std::
 }
 
 }  // namespace degen
+
+#endif

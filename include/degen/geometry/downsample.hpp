@@ -3,12 +3,24 @@
 #include <vector>
 
 #include "degen/core/point_view.hpp"
-#include "degen/geometry/detail/voxel_table.hpp"
 
 namespace degen {
 
 /// The index of the first usable point in each voxel, in input order. The size is in metres.
-inline std::vector<Eigen::Index> downsample(const PointView& points, double voxel_size) {
+std::vector<Eigen::Index> downsample(const PointView& points, double voxel_size);
+
+/// A copy of the points, or normals, with the given indices.
+Eigen::Matrix3Xd select(const PointView& points, const std::vector<Eigen::Index>& indices);
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+#include "degen/geometry/detail/voxel_table.hpp"
+
+namespace degen {
+
+DEGEN_INLINE std::vector<Eigen::Index> downsample(const PointView& points, double voxel_size) {
   detail::require(detail::is_positive(voxel_size), "degen: the voxel size must be positive");
   detail::VoxelTable voxels;
   std::vector<Eigen::Index> kept;
@@ -19,8 +31,7 @@ inline std::vector<Eigen::Index> downsample(const PointView& points, double voxe
   return kept;
 }
 
-/// A copy of the points, or normals, with the given indices.
-inline Eigen::Matrix3Xd select(const PointView& points, const std::vector<Eigen::Index>& indices) {
+DEGEN_INLINE Eigen::Matrix3Xd select(const PointView& points, const std::vector<Eigen::Index>& indices) {
   Eigen::Matrix3Xd selected(3, static_cast<Eigen::Index>(indices.size()));
   for (Eigen::Index i = 0; i < selected.cols(); ++i) {
     detail::require(indices[i] >= 0 && indices[i] < points.size(), "degen: an index lies outside the points");
@@ -30,3 +41,5 @@ inline Eigen::Matrix3Xd select(const PointView& points, const std::vector<Eigen:
 }
 
 }  // namespace degen
+
+#endif

@@ -4,9 +4,6 @@
 #include <vector>
 
 #include "degen/core/point_view.hpp"
-#include "degen/geometry/detail/kd_tree.hpp"
-#include "degen/geometry/detail/moments.hpp"
-#include "degen/simd/eigen_batch.hpp"
 
 namespace degen {
 
@@ -14,7 +11,19 @@ namespace degen {
 ///
 /// These are what the published detectors were made for. On sparse rings they include phantoms, which face along a
 /// bare corridor: prefer Analyzer::surfaces() where you have the choice.
-inline Eigen::Matrix3Xd neighbour_normals(const PointView& points, int neighbours = 20) {
+Eigen::Matrix3Xd neighbour_normals(const PointView& points, int neighbours = 20);
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+#include "degen/geometry/detail/kd_tree.hpp"
+#include "degen/geometry/detail/moments.hpp"
+#include "degen/simd/eigen_batch.hpp"
+
+namespace degen {
+
+DEGEN_INLINE Eigen::Matrix3Xd neighbour_normals(const PointView& points, int neighbours) {
   detail::require(neighbours >= 3, "degen: a normal needs at least three neighbours");
   std::vector<Eigen::Vector3d> usable;
   std::vector<Eigen::Index> sources;
@@ -48,3 +57,5 @@ inline Eigen::Matrix3Xd neighbour_normals(const PointView& points, int neighbour
 }
 
 }  // namespace degen
+
+#endif

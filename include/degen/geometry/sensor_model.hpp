@@ -14,13 +14,7 @@ struct SensorModel {
   int columns = 0;                 ///< Over a full turn.
 
   /// Evenly spaced beams between two elevations, in radians.
-  static SensorModel uniform(int rows, int columns, double lowest, double highest) {
-    detail::require(rows >= 2 && columns >= 8 && lowest < highest,
-                    "degen: a sensor model needs 2 rows, 8 columns and a field of view");
-    SensorModel model{std::vector<double>(rows), columns};
-    for (int row = 0; row < rows; ++row) model.elevations[row] = lowest + (highest - lowest) * row / (rows - 1);
-    return model;
-  }
+  static SensorModel uniform(int rows, int columns, double lowest, double highest);
 
   static SensorModel vlp16() { return uniform(16, 1800, -15 * detail::degree, 15 * detail::degree); }
   static SensorModel hdl32() { return uniform(32, 1800, -30.67 * detail::degree, 10.67 * detail::degree); }
@@ -29,6 +23,14 @@ struct SensorModel {
   static SensorModel os1_128() { return uniform(128, 1024, -22.5 * detail::degree, 22.5 * detail::degree); }
 };
 
+/// Finds a scan's rings, however they are spaced; without rings, chooses an even grid that its rays fill.
+SensorModel infer_sensor_model(const PointView& scan);
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
 namespace detail {
 
 /// How a sample of a scan's rays spreads over elevation, in bins of 0.1 degrees, and over the sphere.
@@ -105,11 +107,20 @@ class RayCensus {
 
 }  // namespace detail
 
-/// Finds a scan's rings, however they are spaced; without rings, chooses an even grid that its rays fill.
-inline SensorModel infer_sensor_model(const PointView& scan) {
+DEGEN_INLINE SensorModel SensorModel::uniform(int rows, int columns, double lowest, double highest) {
+  detail::require(rows >= 2 && columns >= 8 && lowest < highest,
+                  "degen: a sensor model needs 2 rows, 8 columns and a field of view");
+  SensorModel model{std::vector<double>(rows), columns};
+  for (int row = 0; row < rows; ++row) model.elevations[row] = lowest + (highest - lowest) * row / (rows - 1);
+  return model;
+}
+
+DEGEN_INLINE SensorModel infer_sensor_model(const PointView& scan) {
   const detail::RayCensus census(scan);
   SensorModel rings = census.rings();
   return rings.elevations.empty() ? census.grid() : rings;
 }
 
 }  // namespace degen
+
+#endif

@@ -9,9 +9,20 @@ namespace degen {
 ///
 /// Each motion is in its own sensor's frame at the first scan. `extrinsic` is the IMU's pose in the LiDAR's frame.
 /// From "A Real-time Degeneracy Sensing and Compensation Method for Enhanced LiDAR SLAM".
-inline Eigen::Isometry3d fuse_by_condition(const Eigen::Isometry3d& lidar_motion, const Eigen::Isometry3d& imu_motion,
-                                           const Eigen::Isometry3d& extrinsic, const ConditionNumbers& conditions,
-                                           const Detection& verdict) {
+Eigen::Isometry3d fuse_by_condition(const Eigen::Isometry3d& lidar_motion, const Eigen::Isometry3d& imu_motion,
+                                    const Eigen::Isometry3d& extrinsic, const ConditionNumbers& conditions,
+                                    const Detection& verdict);
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+
+DEGEN_INLINE Eigen::Isometry3d fuse_by_condition(const Eigen::Isometry3d& lidar_motion,
+                                                 const Eigen::Isometry3d& imu_motion,
+                                                 const Eigen::Isometry3d& extrinsic, const ConditionNumbers& conditions,
+                                                 const Detection& verdict) {
   detail::require(conditions.rotation >= 1 && conditions.translation >= 1, "degen: a condition number is at least 1");
   if (!detail::all_finite(imu_motion)) return lidar_motion;
   Eigen::Isometry3d carried = extrinsic * imu_motion * extrinsic.inverse();
@@ -30,3 +41,5 @@ inline Eigen::Isometry3d fuse_by_condition(const Eigen::Isometry3d& lidar_motion
 }
 
 }  // namespace degen
+
+#endif

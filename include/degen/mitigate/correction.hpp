@@ -1,6 +1,7 @@
 #pragma once
 
-#include "degen/detect/detail/scan_judge.hpp"
+#include "degen/detect/detection.hpp"
+#include "degen/geometry/surfaces.hpp"
 #include "degen/mitigate/imu_filter.hpp"
 
 // What a Guard takes, and what it answers.
@@ -25,8 +26,21 @@ struct Correction {
   int held_by_intensity = 0;  ///< Directions that the shapes leave free, and paint holds. The report calls them weak.
   /// Metres: with 99 % confidence, the position error gathered along free directions since the run began is no larger.
   double error_bound = 0;
-  bool starts_map =
-      false;  ///< No earlier sweep was held against this one: it is the first, or follows three lost ones.
+  /// No earlier sweep was held against this one: it is the first, or follows three lost ones.
+  bool starts_map = false;
+};
+
+/// What a Guard has measured of the step to a sweep, where the caller's scan matching could not: by the earlier sweeps'
+/// votes, and by the prior. It holds nothing of an IMU, of constant velocity, or of the caller's own guess.
+///
+/// With x the change of the sweep's pose in the caller's layout, and the last sweep's pose taken as given:
+///
+///     rows * x = residuals + noise
+struct StepMeasurement {
+  Eigen::Matrix<double, Eigen::Dynamic, 6, 0, 6, 6> rows;        ///< One a direction; none where the scene holds all.
+  Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 6, 1> residuals;   ///< Metres.
+  Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 6, 1> deviations;  ///< Of each row's noise, in metres.
+  double duration = 0;                                           ///< Of the step, in seconds.
 };
 
 }  // namespace degen

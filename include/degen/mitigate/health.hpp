@@ -26,29 +26,34 @@ inline std::ostream& operator<<(std::ostream& out, SourceState state) { return o
 
 enum class Fault : std::uint8_t {
   none,
-  inconsistent,     ///< With the other sources, for no reason that shows.
-  no_data,          ///< Nothing usable for this sweep.
-  gap,              ///< LiDAR: sweeps are missing before this one.
-  covered,          ///< LiDAR: suddenly, all its returns are close by.
-  moving_platform,  ///< LiDAR: all that it sees moves with it, as in a lift.
-  lost,             ///< Matcher: the sweep does not fit the earlier ones at its pose.
-  stuck,            ///< Matcher: it keeps falling short of the motion that the earlier sweeps show.
-  jump,             ///< Prior: a step that no vehicle makes, as after a reset.
-  clock,            ///< Prior or gyro: its stamps are shifted against the sweeps'.
-  mount,            ///< Prior or gyro: its axes are not the declared ones.
-  sign,             ///< Prior or accelerometer: it is negated.
-  unit,             ///< Prior: its steps have another length. Gyro: it counts degrees.
-  frozen,           ///< IMU: it repeats one sample.
-  spike,            ///< IMU: one wild sample, which was replaced.
-  saturated,        ///< IMU: at the end of its range.
-  vibration,        ///< Accelerometer: so noisy that constant velocity does better.
-  no_gravity,       ///< Accelerometer: it reads next to nothing.
+  inconsistent,         ///< With the other sources, for no reason that shows.
+  no_data,              ///< Nothing usable for this sweep.
+  gap,                  ///< LiDAR: sweeps are missing before this one.
+  covered,              ///< LiDAR: suddenly, all its returns are close by.
+  moving_platform,      ///< LiDAR: all that it sees moves with it, as in a lift.
+  lost,                 ///< Matcher: the sweep does not fit the earlier ones at its pose.
+  stuck,                ///< Matcher: it keeps falling short of the motion that the earlier sweeps show.
+  ignores_corrections,  ///< Matcher: it does not go on from the corrected poses, and strays ever farther.
+  jump,                 ///< Prior: a step that no vehicle makes, as after a reset.
+  clock,                ///< Prior or gyro: its stamps are shifted against the sweeps'.
+  mount,                ///< Prior or gyro: its axes are not the declared ones.
+  sign,                 ///< Prior or accelerometer: it is negated.
+  unit,                 ///< Prior: its steps have another length. Gyro: it counts degrees.
+  frozen,               ///< IMU: it repeats one sample.
+  spike,                ///< IMU: one wild sample, which was replaced.
+  saturated,            ///< IMU: at the end of its range.
+  vibration,            ///< Accelerometer: so noisy that constant velocity does better.
+  no_gravity,           ///< Accelerometer: it reads next to nothing.
 };
 
 inline const char* to_string(Fault fault) {
-  constexpr const char* names[] = {"none", "inconsistent", "no_data", "gap",       "covered",   "moving_platform",
-                                   "lost", "stuck",        "jump",    "clock",     "mount",     "sign",
-                                   "unit", "frozen",       "spike",   "saturated", "vibration", "no_gravity"};
+  constexpr const char* names[] = {"none",      "inconsistent", "no_data",
+                                   "gap",       "covered",      "moving_platform",
+                                   "lost",      "stuck",        "ignores_corrections",
+                                   "jump",      "clock",        "mount",
+                                   "sign",      "unit",         "frozen",
+                                   "spike",     "saturated",    "vibration",
+                                   "no_gravity"};
   return names[static_cast<int>(fault)];
 }
 

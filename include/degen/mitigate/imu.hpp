@@ -18,19 +18,22 @@ struct ImuState {
 namespace detail {
 
 /// The reading at a time between two samples.
-inline ImuSample reading_between(const ImuSample& from, const ImuSample& to, double time) {
+template <class = void>
+ImuSample reading_between(const ImuSample& from, const ImuSample& to, double time) {
   const double share = to.time > from.time ? (time - from.time) / (to.time - from.time) : 0;
   return {time, from.angular_velocity + share * (to.angular_velocity - from.angular_velocity),
           from.acceleration + share * (to.acceleration - from.acceleration)};
 }
 
 /// What keeps a state going straight on.
-inline ImuSample coasting_reading(const ImuState& state) {
+template <class = void>
+ImuSample coasting_reading(const ImuState& state) {
   return {0, {0, 0, 0}, -state.pose.linear().transpose() * state.gravity};
 }
 
 /// One step of the midpoint rule, forwards or back.
-inline void advance(ImuState& state, const ImuSample& midway, double dt) {
+template <class = void>
+void advance(ImuState& state, const ImuSample& midway, double dt) {
   const Eigen::Matrix3d half_turn = so3_exp(dt / 2 * midway.angular_velocity);
   const Eigen::Matrix3d R = state.pose.linear() * half_turn;
   const Eigen::Vector3d gained = dt * (R * midway.acceleration + state.gravity);
@@ -44,7 +47,15 @@ inline void advance(ImuState& state, const ImuSample& midway, double dt) {
 /// Carries a state from time `start` to `end` by the midpoint rule. Samples must be in time order, with any known
 /// bias taken off. Readings are interpolated between them and held beyond them; those that are not finite are skipped.
 /// Without any, it coasts.
-inline ImuState integrate_imu(ImuState state, const std::vector<ImuSample>& samples, double start, double end) {
+ImuState integrate_imu(ImuState state, const std::vector<ImuSample>& samples, double start, double end);
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+
+DEGEN_INLINE ImuState integrate_imu(ImuState state, const std::vector<ImuSample>& samples, double start, double end) {
   detail::require(detail::is_non_negative(end - start), "degen: the end must not come before the start");
   double now = start;
   const auto advance = [&](const ImuSample& from, const ImuSample& to, double until) {
@@ -66,3 +77,5 @@ inline ImuState integrate_imu(ImuState state, const std::vector<ImuSample>& samp
 }
 
 }  // namespace degen
+
+#endif

@@ -38,41 +38,18 @@ class SwitchingNode {
   /// The motion to start the scan matching from: the LiDAR's own prediction where `H` is sound or the second odometry
   /// has failed, the second's where it is degenerate, and a blend while degeneracy starts or ends.
   Eigen::Isometry3d initial_guess(const Matrix6d& H, const Eigen::Isometry3d& lidar_motion,
-                                  const std::optional<SecondOdometry>& second) {
-    if (second && second->reinitialized) scans_to_recover_ = 0;
-    failed_ = !second || !is_sound(*second);
-    if (second) scans_to_recover_ = failed_ ? options_.recovery_scans : std::max(scans_to_recover_ - 1, 0);
-    failed_ = failed_ || scans_to_recover_ > 0;
-    const Detection detection = detector_.update(H);
-    if (failed_ || !second || !detection.degenerate()) return lidar_motion;
-    if (detector_.phase() == ChiSquaredDetector::Phase::degenerate) return second->motion;
-    const double lidar_share = std::sqrt(3.0) * detection.score;
-    return se3_exp(lidar_share * se3_log(lidar_motion)) * se3_exp((1 - lidar_share) * se3_log(second->motion));
-  }
+                                  const std::optional<SecondOdometry>& second);
 
   /// The three-case update: the plain step where H is sound; else the remapped one where the second odometry has
   /// failed; else its mean with `to_second`, the step that would reach the second odometry's pose.
-  [[nodiscard]] Vector6d step(const Matrix6d& H, const Vector6d& b, const Vector6d& to_second) const {
-    const Detection detection = detect_chi_squared(H, options_.detector);
-    const Vector6d lidar = remapped_step(H, b, detection);
-    return !detection.degenerate() || failed_ || !detail::all_finite(to_second) ? lidar
-                                                                                : Vector6d(0.5 * (lidar + to_second));
-  }
+  [[nodiscard]] Vector6d step(const Matrix6d& H, const Vector6d& b, const Vector6d& to_second) const;
 
   [[nodiscard]] bool second_has_failed() const { return failed_; }
   [[nodiscard]] ChiSquaredDetector::Phase phase() const { return detector_.phase(); }
-  void reset() { *this = SwitchingNode(options_); }
+  void reset();
 
  private:
-  [[nodiscard]] bool is_sound(const SecondOdometry& second) const {
-    const auto within = [](double value, double limit) { return detail::is_finite(value) && std::abs(value) <= limit; };
-    return detail::all_finite(second.motion) &&
-           second.tracked_features.value_or(options_.min_features) >= options_.min_features &&
-           within(second.gyro_bias_change, options_.max_gyro_bias_change) &&
-           within(second.accel_bias_change, options_.max_accel_bias_change) &&
-           within(second.motion.translation().norm(), options_.max_translation) &&
-           within(detail::so3_log(second.motion.linear()).norm(), options_.max_rotation);
-  }
+  [[nodiscard]] bool is_sound(const SecondOdometry& second) const;
 
   SwitchingOptions options_;
   ChiSquaredDetector detector_;
@@ -81,3 +58,43 @@ class SwitchingNode {
 };
 
 }  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+
+DEGEN_INLINE Eigen::Isometry3d SwitchingNode::initial_guess(const Matrix6d& H, const Eigen::Isometry3d& lidar_motion,
+                                                            const std::optional<SecondOdometry>& second) {
+  if (second && second->reinitialized) scans_to_recover_ = 0;
+  failed_ = !second || !is_sound(*second);
+  if (second) scans_to_recover_ = failed_ ? options_.recovery_scans : std::max(scans_to_recover_ - 1, 0);
+  failed_ = failed_ || scans_to_recover_ > 0;
+  const Detection detection = detector_.update(H);
+  if (failed_ || !second || !detection.degenerate()) return lidar_motion;
+  if (detector_.phase() == ChiSquaredDetector::Phase::degenerate) return second->motion;
+  const double lidar_share = std::sqrt(3.0) * detection.score;
+  return se3_exp(lidar_share * se3_log(lidar_motion)) * se3_exp((1 - lidar_share) * se3_log(second->motion));
+}
+
+DEGEN_INLINE Vector6d SwitchingNode::step(const Matrix6d& H, const Vector6d& b, const Vector6d& to_second) const {
+  const Detection detection = detect_chi_squared(H, options_.detector);
+  const Vector6d lidar = remapped_step(H, b, detection);
+  return !detection.degenerate() || failed_ || !detail::all_finite(to_second) ? lidar
+                                                                              : Vector6d(0.5 * (lidar + to_second));
+}
+
+DEGEN_INLINE void SwitchingNode::reset() { *this = SwitchingNode(options_); }
+
+DEGEN_INLINE bool SwitchingNode::is_sound(const SecondOdometry& second) const {
+  const auto within = [](double value, double limit) { return detail::is_finite(value) && std::abs(value) <= limit; };
+  return detail::all_finite(second.motion) &&
+         second.tracked_features.value_or(options_.min_features) >= options_.min_features &&
+         within(second.gyro_bias_change, options_.max_gyro_bias_change) &&
+         within(second.accel_bias_change, options_.max_accel_bias_change) &&
+         within(second.motion.translation().norm(), options_.max_translation) &&
+         within(detail::so3_log(second.motion.linear()).norm(), options_.max_rotation);
+}
+
+}  // namespace degen
+
+#endif

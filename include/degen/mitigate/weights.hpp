@@ -5,14 +5,26 @@
 
 #include "degen/core/scalar_view.hpp"
 
-#include "degen/core/symmetric_eigen.hpp"
-
 // Weights from 0 to 1, one an input point; 0 for an unusable one.
 
 namespace degen {
 
 /// P2d-DO's: one minus each point's P2d factor, scaled between the least and the largest. All 1 when they are equal.
-inline Eigen::VectorXd p2d_weights(const ScalarView& factors) {
+Eigen::VectorXd p2d_weights(const ScalarView& factors);
+
+/// DAMM-LOAM's: |H n| / (the largest eigenvalue of H), for H = sum n n'. That is the norm of n's cosines with the
+/// eigenvectors, each scaled by its eigenvalue's share of the largest, so it favours the well observed directions.
+Eigen::VectorXd damm_weights(const PointView& normals);
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+#include "degen/core/symmetric_eigen.hpp"
+
+namespace degen {
+
+DEGEN_INLINE Eigen::VectorXd p2d_weights(const ScalarView& factors) {
   double lowest = 1e300;
   double highest = -1e300;
   for (Eigen::Index i = 0; i < factors.size(); ++i) {
@@ -29,9 +41,7 @@ inline Eigen::VectorXd p2d_weights(const ScalarView& factors) {
   return weights;
 }
 
-/// DAMM-LOAM's: |H n| / (the largest eigenvalue of H), for H = sum n n'. That is the norm of n's cosines with the
-/// eigenvectors, each scaled by its eigenvalue's share of the largest, so it favours the well observed directions.
-inline Eigen::VectorXd damm_weights(const PointView& normals) {
+DEGEN_INLINE Eigen::VectorXd damm_weights(const PointView& normals) {
   Eigen::Matrix3d hessian = Eigen::Matrix3d::Zero();
   detail::for_each_usable(normals, [&](Eigen::Index /*i*/, const Eigen::Vector3d& normal) {
     const Eigen::Vector3d n = normal.normalized();
@@ -46,3 +56,5 @@ inline Eigen::VectorXd damm_weights(const PointView& normals) {
 }
 
 }  // namespace degen
+
+#endif

@@ -8,7 +8,15 @@ namespace degen {
 
 /// X-ICP's constrained step: none along a direction that is not localizable, and along a partly localizable one what
 /// the few pairs that hold it ask for.
-inline Vector6d xicp_step(const Correspondences& pairs, const XicpOptions& options = {}) {
+Vector6d xicp_step(const Correspondences& pairs, const XicpOptions& options = {});
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+
+DEGEN_INLINE Vector6d xicp_step(const Correspondences& pairs, const XicpOptions& options) {
   const detail::Localizability found(pairs.points, pairs.normals, options);
   Vector6d fixed = Vector6d::Zero();
   for (int axis = 0; axis < 6; ++axis) {
@@ -28,3 +36,5 @@ inline Vector6d xicp_step(const Correspondences& pairs, const XicpOptions& optio
 }
 
 }  // namespace degen
+
+#endif

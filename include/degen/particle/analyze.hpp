@@ -8,7 +8,7 @@
 #include "degen/core/planar_scan.hpp"
 #include "degen/detect/describe.hpp"
 #include "degen/detect/detail/host_judge.hpp"
-#include "degen/geometry/surfaces.hpp"
+#include "degen/geometry/detail/surface_finder.hpp"
 #include "degen/particle/detail/segments.hpp"
 
 namespace degen {

@@ -10,7 +10,15 @@
 namespace degen {
 
 /// A Weighting: damm_weights() on the planar pairs. Those weigh their share of all pairs, and the others the rest.
-inline Eigen::VectorXd damm_loam_weighting(const Iteration& iteration) {
+Eigen::VectorXd damm_loam_weighting(const Iteration& iteration);
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+
+DEGEN_INLINE Eigen::VectorXd damm_loam_weighting(const Iteration& iteration) {
   const Correspondences& pairs = iteration.pairs;
   std::vector<Eigen::Vector3d> plane_normals = pairs.normals;
   for (std::size_t i = 0; i < pairs.size(); ++i) {
@@ -24,3 +32,5 @@ inline Eigen::VectorXd damm_loam_weighting(const Iteration& iteration) {
 }
 
 }  // namespace degen
+
+#endif

@@ -13,20 +13,30 @@ class DbscanFusion {
  public:
   explicit DbscanFusion(const DbscanOptions& options = {}) : detector_(options) {}
 
-  Registration operator()(const Prediction& prediction, const Matcher& match) {
-    Registration result = match(prediction.pose(), {});
-    if (result.status != Status::ok) return result;
-    result.detection = prediction.time && detail::is_finite(*prediction.time)
-                           ? detector_.update(result.system.H, *prediction.time)
-                           : detector_.update(result.system.H);
-    const Eigen::Isometry3d matched = prediction.last_pose.inverse() * result.pose;
-    result.pose = prediction.last_pose * fuse_by_condition(matched, prediction.motion, Eigen::Isometry3d::Identity(),
-                                                           condition_numbers(result.system.H), result.detection);
-    return result;
-  }
+  Registration operator()(const Prediction& prediction, const Matcher& match);
 
  private:
   DbscanDetector detector_;
 };
 
 }  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+
+DEGEN_INLINE Registration DbscanFusion::operator()(const Prediction& prediction, const Matcher& match) {
+  Registration result = match(prediction.pose(), {});
+  if (result.status != Status::ok) return result;
+  result.detection = prediction.time && detail::is_finite(*prediction.time)
+                         ? detector_.update(result.system.H, *prediction.time)
+                         : detector_.update(result.system.H);
+  const Eigen::Isometry3d matched = prediction.last_pose.inverse() * result.pose;
+  result.pose = prediction.last_pose * fuse_by_condition(matched, prediction.motion, Eigen::Isometry3d::Identity(),
+                                                         condition_numbers(result.system.H), result.detection);
+  return result;
+}
+
+}  // namespace degen
+
+#endif

@@ -39,7 +39,7 @@ class LoopFinder {
     if (!moves_on(pose, verdict)) return std::nullopt;
     const PointView sweep = features_.within_range(whole_sweep);
     features_.extract(sweep);
-    if (features_.items().size() < detail::Icp::least_matches) return std::nullopt;
+    if (features_.items().size() < detail::Icp<>::least_matches) return std::nullopt;
     keyframes_.emplace_back(sweeps_ - 1, pose, way_, features_);
     waiting_.push_back(context_of(sweep));
     for (; keyframes_[index_.size()].way.length < way_.length - options_.shortest_loop; waiting_.pop_front())
@@ -152,9 +152,10 @@ class LoopFinder {
     std::optional<Revisit> known;
     std::optional<double> usual_overlap;
     for (Revisit& trial : candidates()) {
-      const detail::LocalMap map =
+      const detail::LocalMap<> map =
           detail::map_about(keyframes_, trial.place, index_.size(), options_.extraction.spacing);
-      const Registration match = detail::Recovery(registration()).align(icp_, features_, map, {trial.pose, same_place});
+      const Registration match =
+          detail::Recovery<>(registration()).align(icp_, features_, map, {trial.pose, same_place});
       if (match.status != Status::ok || match.report.degenerate() || match.overlap < least_overlap ||
           !is_possible(trial.place, match.pose, features_.unit()))
         continue;
@@ -169,8 +170,8 @@ class LoopFinder {
   }
 
   LoopOptions options_;
-  detail::Features features_;
-  detail::Icp icp_;
+  detail::Features<> features_;
+  detail::Icp<> icp_;
   std::vector<detail::Keyframe> keyframes_;
   ScanContextOptions grid_;
   ScanContextIndex index_;           ///< Of the first keyframes,

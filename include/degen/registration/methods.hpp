@@ -34,8 +34,37 @@ struct NamedMethod {
 };
 
 namespace detail {
+Fusion fusion_of(const OdometryOptions& options);
+}  // namespace detail
 
-inline Fusion fusion_of(const OdometryOptions& options) {
+/// Ours, the same without any handling, one pipeline for each paper, and `plain`, their control; by the names
+/// that `degen odometry` takes.
+std::vector<NamedMethod> odometry_methods();
+
+/// The rows of odometry_methods(), in order.
+enum class Method : std::uint8_t {
+  standard,
+  none,
+  zhang,
+  xicp,
+  drpm,
+  p2d_do,
+  switch_slam,
+  dbscan_fusion,
+  damm_loam,
+  plain
+};
+
+OdometryOptions odometry_options(Method method);
+
+}  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+namespace detail {
+
+DEGEN_INLINE Fusion fusion_of(const OdometryOptions& options) {
   if (options.own_fusion) return options.own_fusion;
   if (options.fusion == FusionKind::kalman) return P2dDoFusion();
   if (options.fusion == FusionKind::switching) return SwitchSlamFusion();
@@ -59,9 +88,7 @@ inline OdometryOptions pipeline(FeatureKind features, DetectorKind detector, Wei
 
 }  // namespace detail
 
-/// Ours, the same without any handling, one pipeline for each paper, and `plain`, their control; by the names
-/// that `degen odometry` takes.
-inline std::vector<NamedMethod> odometry_methods() {
+DEGEN_INLINE std::vector<NamedMethod> odometry_methods() {
   using detail::pipeline;
   using D = DetectorKind;
   using F = FeatureKind;
@@ -80,22 +107,10 @@ inline std::vector<NamedMethod> odometry_methods() {
           {"plain", pipeline(F::neighbours, D::none, W::none, S::constrained, U::guess)}};
 }
 
-/// The rows of odometry_methods(), in order.
-enum class Method : std::uint8_t {
-  standard,
-  none,
-  zhang,
-  xicp,
-  drpm,
-  p2d_do,
-  switch_slam,
-  dbscan_fusion,
-  damm_loam,
-  plain
-};
-
-inline OdometryOptions odometry_options(Method method) {
+DEGEN_INLINE OdometryOptions odometry_options(Method method) {
   return odometry_methods().at(static_cast<std::size_t>(method)).options;
 }
 
 }  // namespace degen
+
+#endif

@@ -1,11 +1,8 @@
 #pragma once
 
-#include <limits>
-
 #include "degen/mitigate/guard.hpp"
 #include "degen/registration/deskew.hpp"
-#include "degen/registration/detail/recovery.hpp"
-#include "degen/registration/methods.hpp"
+#include "degen/registration/detail/odometry_interface.hpp"
 
 namespace degen {
 
@@ -14,169 +11,50 @@ namespace degen {
 /// With a detector, a fusion or features other than our own, the Guard only predicts.
 class Odometry {
  public:
+  /// A template, so that a file which makes none compiles none of its engine.
+  template <class Lazy = void>
   explicit Odometry(const OdometryOptions& options = OdometryOptions())
-      : options_(options),
-        guard_({detail::analysis_for(options.registration.extraction), options.registration.uncertainty,
-                options.calibrate_prior, false, options.imu}),
-        features_(options.registration.features, options.registration.extraction),
-        icp_(options.registration),
-        recovery_(options.registration),
-        fusion_(detail::fusion_of(options)),
-        map_(options.map_radius) {
-    detail::require(detail::is_positive(options.map_radius), "degen: the map's radius must be positive");
+      : engine_(detail::make_odometry<Lazy>(options)) {
+    detail::require_one_alignment();
   }
 
   /// Takes a raw IMU sample. Add those up to a sweep's end before it, and give the sweep's time.
-  void add_imu(const ImuSample& sample) { guard_.add_imu(sample); }
+  void add_imu(const ImuSample& sample) { engine_->add_imu(sample); }
 
   /// Takes a pose of another odometry at its own rate, as Guard::add_prior() does.
-  void add_prior(double time, const Eigen::Isometry3d& pose) { guard_.add_prior(time, pose); }
+  void add_prior(double time, const Eigen::Isometry3d& pose) { engine_->add_prior(time, pose); }
 
   /// Takes the next sweep, in the sensor's frame. A bad one, or one that is `lost`, gives a status and the predicted
   /// pose. The uncertainty is that of the pose against the map.
-  Registration update(const PointView& whole_sweep, const SweepInfo& info = {}) {
-    detail::require(info.point_times.empty() || info.point_times.size() == whole_sweep.size(),
-                    "degen: there must be one time for each point");
-    detail::require(info.intensities.empty() || info.intensities.size() == whole_sweep.size(),
-                    "degen: there must be one intensity for each point");
-    guard_.predict(info);
-    const PointView sweep = features_.within_range(whole_sweep);
-    Registration result = fusion_(prediction(), [&](const Eigen::Isometry3d& guess, const StepRule& step) {
-      return match(sweep, !info.point_times.empty(), guess, step);
-    });
-    const bool starts_map = result.status == Status::lost &&
-                            (map_.size() == 0 || guard_.has_given_up() || (is_guarded() && guard_.rests_on_aid()));
-    if (starts_map) result = start_map(result);
-    is_guarded() ? correct(result) : accept(result, starts_map);
-    if (result.status == Status::ok) add_to_map(result.pose);
-    result.error_bound = guard_.error_bound();
-    return result;
-  }
+  Registration update(const PointView& sweep, const SweepInfo& info = {}) { return engine_->update(sweep, info); }
 
   /// Moves the latest pose to this one, and the map with it: after a closed loop, or before the first sweep.
-  void relocate(const Eigen::Isometry3d& pose) {
-    const Eigen::Isometry3d change = pose * guard_.pose().inverse();
-    guard_.relocate(pose);
-    map_.transform(change);
-  }
+  void relocate(const Eigen::Isometry3d& pose) { engine_->relocate(pose); }
 
-  [[nodiscard]] const Eigen::Isometry3d& pose() const { return guard_.pose(); }
-  [[nodiscard]] std::size_t map_size() const { return map_.size(); }
+  [[nodiscard]] const Eigen::Isometry3d& pose() const { return engine_->pose(); }
+  [[nodiscard]] std::size_t map_size() const { return engine_->map_size(); }
 
   /// What was expected of the last sweep, by each source.
-  [[nodiscard]] const Prediction& prediction() const { return guard_.prediction(); }
-  [[nodiscard]] const ImuFilter& imu() const { return guard_.imu(); }
+  [[nodiscard]] const Prediction& prediction() const { return engine_->prediction(); }
+  [[nodiscard]] const ImuFilter& imu() const { return engine_->imu(); }
 
   /// As of the last sweep.
-  [[nodiscard]] const Health& health() const { return guard_.health(); }
-  [[nodiscard]] Calibration calibration() const { return guard_.calibration(); }
-  [[nodiscard]] double error_bound() const { return guard_.error_bound(); }
+  [[nodiscard]] const Health& health() const { return engine_->health(); }
+  [[nodiscard]] Calibration calibration() const { return engine_->calibration(); }
+  [[nodiscard]] double error_bound() const { return engine_->error_bound(); }
 
   /// What analyze() made of the last sweep alone, and the surfaces that it found. Only with FeatureKind::patches.
-  [[nodiscard]] const Report& sweep_report() const { return guard_.sweep_.report(); }
-  [[nodiscard]] Surfaces sweep_surfaces() const { return detail::as_surfaces(guard_.sweep_.judge().patches()); }
+  [[nodiscard]] const Report& sweep_report() const { return engine_->sweep_report(); }
+  [[nodiscard]] Surfaces sweep_surfaces() const { return engine_->sweep_surfaces(); }
 
-  void reset() { *this = Odometry(options_); }
+  void reset() { engine_->reset(); }
 
  private:
-  static constexpr double notable_skew = 0.03;  ///< Metres. A guess that was closer has deskewed the sweep well enough.
-
-  static constexpr double pair_noise = 0.05;  ///< Metres.
-
-  [[nodiscard]] bool is_guarded() const {
-    const RegistrationOptions& icp = options_.registration;
-    return icp.features == FeatureKind::patches && icp.detector == DetectorKind::standard && !icp.parts.detector &&
-           options_.fusion == FusionKind::guess && !options_.own_fusion;
-  }
-
-  /// Deskews the sweep as if it had been taken at `pose`. Our own features are the marks that the Guard finds in it.
-  void extract(const PointView& sweep, const Eigen::Isometry3d& pose) {
-    if (features_.kind() != FeatureKind::patches) return features_.extract(guard_.deskewed(sweep, pose));
-    guard_.judge(sweep, pose);
-    features_.take(guard_.sweep_);
-  }
-
-  /// What the Guard knows before matching.
-  void advise(detail::Task& task) {
-    const detail::Expectation expected = guard_.estimator().expectation(task.guess);
-    if (guard_.verdict_.status == Status::ok) task.known_free = guard_.verdict_;
-    task.is_measured = expected.is_measured;
-    task.is_proven = expected.is_proven;
-    task.shift_doubt = 3 * detail::shift_deviation(expected.covariance);
-    task.holds_free = expected.can_stand_in && !map_is_skewed_ && !guard_.scene_.has_relief();
-    task.fits_elsewhere = [this, guess = task.guess](const Eigen::Isometry3d& pose) {
-      return guard_.would_take(guess, pose);
-    };
-  }
-
-  Registration match(const PointView& sweep, bool has_times, const Eigen::Isometry3d& guess, const StepRule& step) {
-    // The first sweep's speed was not known, so it is left in the second too: alike in their skew, they still match.
-    extract(sweep, map_is_skewed_ ? pose() : guess);
-    detail::Task task{guess, prediction().doubt, step};
-    if (is_guarded()) advise(task);
-    Registration result = recovery_.align(icp_, features_, map_, task, {pose()});
-    if (result.status != Status::ok) return result;
-    if (std::exchange(map_is_skewed_, false) && has_times) {
-      extract(sweep, result.pose);
-      replaces_map_ = true;
-    } else if (has_times && detail::distance_between(guess, result.pose) >= notable_skew) {
-      extract(sweep, result.pose);
-      return icp_.align(features_, map_, result.pose, task);
-    }
-    return result;
-  }
-
-  /// Once a speed is known, the second sweep takes the first one's place. A lift's cabin is mapped where it is now.
-  void add_to_map(const Eigen::Isometry3d& pose) {
-    if (std::exchange(replaces_map_, false) || health().lidar.fault == Fault::moving_platform)
-      map_ = detail::LocalMap(options_.map_radius);
-    map_.insert(features_, pose, options_.registration.extraction.spacing);
-  }
-
-  /// The sweep is matched against itself, which gives its report.
-  Registration start_map(const Registration& unmatched) {
-    detail::LocalMap itself(options_.map_radius);
-    itself.insert(features_, unmatched.pose, 0);
-    Registration result = icp_.align(features_, itself, unmatched.pose, {unmatched.pose});
-    result.pose = unmatched.pose;
-    map_ = detail::LocalMap(options_.map_radius);
-    return result;
-  }
-
-  /// The verdict is the Guard's where it knows more than the matches do.
-  void correct(Registration& result) {
-    const Eigen::Isometry3d no_answer(Eigen::Matrix4d::Constant(std::numeric_limits<double>::quiet_NaN()));
-    const Correction fixed = guard_.correct(prediction().pose(), result.status == Status::ok ? result.pose : no_answer);
-    result.pose = fixed.pose;
-    if (result.status != Status::ok) return;
-    if (fixed.status == Status::lost) {
-      result = icp_.give_up(features_, fixed.pose);
-      result.overlap = fixed.overlap;
-    } else if (fixed.status == Status::ok &&
-               (fixed.report.degenerate() != result.report.degenerate() || fixed.held_by_intensity > 0 ||
-                fixed.report.count(State::free) > result.report.count(State::free))) {
-      result.detection = result.report = fixed.report;
-      result.uncertainty = fixed.uncertainty;
-    }
-  }
-
-  /// The IMU learns by the pipeline's own verdict, so that ours does not help it.
-  void accept(const Registration& result, bool starts_map) {
-    const Uncertainty uncertainty = result.status == Status::ok
-                                        ? pose_uncertainty(result.system.H, pair_noise, result.detection)
-                                        : result.uncertainty;
-    guard_.accept(result.pose, uncertainty, result.status, starts_map);
-  }
-
-  OdometryOptions options_;
-  Guard guard_;
-  detail::Features features_;
-  detail::Icp icp_;
-  detail::Recovery recovery_;
-  Fusion fusion_;
-  detail::LocalMap map_;
-  bool map_is_skewed_ = true;
-  bool replaces_map_ = false;
+  detail::Boxed<detail::OdometryInterface> engine_;
 };
 
 }  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+#include "degen/registration/detail/odometry_engine.hpp"
+#endif

@@ -19,10 +19,7 @@ class P2dDoWeighting {
       : options_(options), voxel_options_(voxel_options) {}
 
   /// The paper scales both a residual and its row, hence the square.
-  Eigen::VectorXd operator()(const Iteration& iteration) {
-    if (iteration.number == 0) target_ = AdaptiveVoxels(iteration.target(), voxel_options_);
-    return p2d_weights(p2d_factors(iteration.pairs.points, target_, iteration.pose, options_).points).cwiseAbs2();
-  }
+  Eigen::VectorXd operator()(const Iteration& iteration);
 
  private:
   P2dOptions options_;
@@ -34,22 +31,9 @@ class P2dDoWeighting {
 class P2dDoFusion {
  public:
   /// The noise of one point, in metres.
-  explicit P2dDoFusion(double noise = 0.05) : noise_(noise) {
-    detail::require(detail::is_positive(noise), "degen: the noise must be positive");
-  }
+  explicit P2dDoFusion(double noise = 0.05);
 
-  Registration operator()(const Prediction& prediction, const Matcher& match) {
-    const Matrix6d F = adjoint(prediction.motion.inverse());
-    const Matrix6d P = prediction.covariance && !prediction.by_prior
-                           ? *prediction.covariance
-                           : Matrix6d(F * covariance_ * F.transpose() + process_noise(prediction));
-    covariance_ = P;
-    return match(prediction.pose(), [&](const Iteration& iteration, const Detection& /*verdict*/) {
-      const KalmanUpdate update = update_at(iteration, P);
-      covariance_ = Matrix6d(update.covariance.data());
-      return Vector6d(iteration.to_guess + Vector6d(update.correction.data()));
-    });
-  }
+  Registration operator()(const Prediction& prediction, const Matcher& match);
 
  private:
   static constexpr double prior_share = 0.01;   ///< Of a step, by which wheels or a camera err,
@@ -58,27 +42,10 @@ class P2dDoFusion {
   static constexpr double first_speed = 10;     ///< Metres a second, before any is known.
   static constexpr double lever = 2;  ///< Metres at which an error in the attitude equals that in the position.
 
-  Matrix6d process_noise(const Prediction& prediction) {
-    const double by_velocity = prediction.duration * (++sweeps_ > 2 ? acceleration * prediction.duration : first_speed);
-    const double shift =
-        prediction.by_prior ? least_shift + prior_share * detail::movement_of(se3_log(prediction.motion)) : by_velocity;
-    return detail::variances_of(shift / lever, shift);
-  }
+  Matrix6d process_noise(const Prediction& prediction);
 
   /// The errors count from the prediction, while the residuals are those at the iteration's pose.
-  [[nodiscard]] KalmanUpdate update_at(const Iteration& iteration, const Matrix6d& P) const {
-    const Correspondences& pairs = iteration.pairs;
-    Eigen::Matrix<double, Eigen::Dynamic, 6> jacobian(pairs.size(), 6);
-    std::vector<double> innovations(pairs.size());
-    std::vector<double> weights(pairs.size());
-    for (Eigen::Index i = 0; i < jacobian.rows(); ++i) {
-      const Vector6d row = detail::plane_row(pairs.points[i], pairs.normals[i]);
-      jacobian.row(i) = row;
-      innovations[i] = -pairs.residuals[i] - row.dot(iteration.to_guess);
-      weights[i] = std::sqrt(pairs.weights[i]);
-    }
-    return weighted_kalman_update(P, jacobian, innovations, weights, noise_);
-  }
+  [[nodiscard]] KalmanUpdate update_at(const Iteration& iteration, const Matrix6d& P) const;
 
   double noise_;
   Matrix6d covariance_ = Matrix6d::Zero();
@@ -86,3 +53,54 @@ class P2dDoFusion {
 };
 
 }  // namespace degen
+
+#ifdef DEGEN_DEFINITIONS
+
+namespace degen {
+
+DEGEN_INLINE Eigen::VectorXd P2dDoWeighting::operator()(const Iteration& iteration) {
+  if (iteration.number == 0) target_ = AdaptiveVoxels(iteration.target(), voxel_options_);
+  return p2d_weights(p2d_factors(iteration.pairs.points, target_, iteration.pose, options_).points).cwiseAbs2();
+}
+
+DEGEN_INLINE P2dDoFusion::P2dDoFusion(double noise) : noise_(noise) {
+  detail::require(detail::is_positive(noise), "degen: the noise must be positive");
+}
+
+DEGEN_INLINE Registration P2dDoFusion::operator()(const Prediction& prediction, const Matcher& match) {
+  const Matrix6d F = adjoint(prediction.motion.inverse());
+  const Matrix6d P = prediction.covariance && !prediction.by_prior
+                         ? *prediction.covariance
+                         : Matrix6d(F * covariance_ * F.transpose() + process_noise(prediction));
+  covariance_ = P;
+  return match(prediction.pose(), [&](const Iteration& iteration, const Detection& /*verdict*/) {
+    const KalmanUpdate update = update_at(iteration, P);
+    covariance_ = Matrix6d(update.covariance.data());
+    return Vector6d(iteration.to_guess + Vector6d(update.correction.data()));
+  });
+}
+
+DEGEN_INLINE Matrix6d P2dDoFusion::process_noise(const Prediction& prediction) {
+  const double by_velocity = prediction.duration * (++sweeps_ > 2 ? acceleration * prediction.duration : first_speed);
+  const double shift =
+      prediction.by_prior ? least_shift + prior_share * detail::movement_of(se3_log(prediction.motion)) : by_velocity;
+  return detail::variances_of(shift / lever, shift);
+}
+
+DEGEN_INLINE KalmanUpdate P2dDoFusion::update_at(const Iteration& iteration, const Matrix6d& P) const {
+  const Correspondences& pairs = iteration.pairs;
+  Eigen::Matrix<double, Eigen::Dynamic, 6> jacobian(pairs.size(), 6);
+  std::vector<double> innovations(pairs.size());
+  std::vector<double> weights(pairs.size());
+  for (Eigen::Index i = 0; i < jacobian.rows(); ++i) {
+    const Vector6d row = detail::plane_row(pairs.points[i], pairs.normals[i]);
+    jacobian.row(i) = row;
+    innovations[i] = -pairs.residuals[i] - row.dot(iteration.to_guess);
+    weights[i] = std::sqrt(pairs.weights[i]);
+  }
+  return weighted_kalman_update(P, jacobian, innovations, weights, noise_);
+}
+
+}  // namespace degen
+
+#endif

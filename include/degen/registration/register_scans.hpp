@@ -1,22 +1,34 @@
 #pragma once
 
-#include "degen/registration/detail/recovery.hpp"
+#include "degen/registration/options.hpp"
 
 namespace degen {
 
 /// Finds the pose of `source`, a sweep with its sensor at the origin, in the frame of `target`, a sweep or a map.
 /// Along free directions the pose stays at the guess. Scans that cannot be matched give a status: `lost` where
 /// no pose near the guess makes them fit.
-inline Registration register_scans(const PointView& source, const PointView& target,
-                                   const Eigen::Isometry3d& guess = Eigen::Isometry3d::Identity(),
-                                   const RegistrationOptions& options = {}) {
-  detail::Icp icp(options);
-  detail::Features features(options.features, options.extraction);
-  detail::LocalMap map(detail::no_limit);
-  features.extract(features.within_range(target));
-  map.insert(features, Eigen::Isometry3d::Identity(), 0);
-  features.extract(features.within_range(source));
-  return detail::Recovery(options).align(icp, features, map, {guess, options.max_distance});
-}
+Registration register_scans(const PointView& source, const PointView& target,
+                            const Eigen::Isometry3d& guess = Eigen::Isometry3d::Identity(),
+                            const RegistrationOptions& options = {});
 
 }  // namespace degen
+
+#ifndef DEGEN_COMPILED
+
+#include "degen/registration/detail/register_pair.hpp"
+
+namespace degen {
+
+/// A friend that a template defines is a plain function, and yet is compiled only in a file that calls it.
+template <class Lazy>
+struct DetailRegisterScans {
+  friend Registration register_scans(const PointView& source, const PointView& target, const Eigen::Isometry3d& guess,
+                                     const RegistrationOptions& options) {
+    return detail::register_pair<Lazy>(source, target, guess, options);
+  }
+};
+static_assert(std::is_empty_v<DetailRegisterScans<void>>);
+
+}  // namespace degen
+
+#endif

@@ -6,7 +6,7 @@
 
 #include "degen/detect/detail/judge.hpp"
 #include "degen/detect/detail/witnesses.hpp"
-#include "degen/geometry/surfaces.hpp"
+#include "degen/geometry/detail/surface_finder.hpp"
 
 namespace degen::detail {
 

@@ -10,6 +10,7 @@
 namespace degen::detail {
 
 /// A sweep's verdict, and its marks: samples of everything solid in it, by which another sweep can recognise it.
+template <class = void>
 class SweepMarks {
  public:
   explicit SweepMarks(const AnalyzeOptions& options) : judge_(options) {}
@@ -47,8 +48,8 @@ class SweepMarks {
 
  private:
   ScanJudge judge_;
-  LooseReturns loose_;
-  ShadeEdges shades_;
+  LooseReturns<> loose_;
+  ShadeEdges<> shades_;
   Report report_;
   std::vector<Patch> marks_;
 };

@@ -57,7 +57,8 @@ inline void add_rough_points(const std::vector<Eigen::Vector3d>& line, const std
 }
 
 /// LOAM's edge features: the rough points of each scan line that, with their neighbours, form a line.
-inline std::vector<EdgePoint> edge_points(const PointView& scan, const SensorModel& model) {
+template <class = void>
+std::vector<EdgePoint> edge_points(const PointView& scan, const SensorModel& model) {
   constexpr std::size_t neighbours = 5;
   constexpr double reach = 1;       // Metres to the farthest of them.
   constexpr double elongation = 3;  // The largest variance over the next.

@@ -2,8 +2,9 @@
 
 #include <Eigen/Core>
 #include <cstdint>
-#include <nanoflann.hpp>
 #include <vector>
+
+#include "degen/geometry/detail/nanoflann.hpp"
 
 namespace degen::detail {
 

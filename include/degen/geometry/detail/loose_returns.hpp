@@ -11,6 +11,7 @@ namespace degen::detail {
 
 /// Samples the solid returns that lie on none of a view's planes: leaves, poles, door frames, far and sparse things.
 /// Each gets a rough normal from its neighbours in the view.
+template <class = void>
 class LooseReturns {
  public:
   void append(const View& view, std::vector<Patch>& patches) {

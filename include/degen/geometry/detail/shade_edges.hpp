@@ -19,6 +19,7 @@ namespace degen::detail {
 /// A free motion keeps each point on its surface, so its paths cut the surfaces into lanes, and no normal is needed.
 /// Range and incidence shade a lane gradually, so only sharp steps count. The scale of the intensities does not matter.
 /// An edge is a patch that faces from dark to bright, within its surface.
+template <class = void>
 class ShadeEdges {
  public:
   [[nodiscard]] const std::vector<Patch>& edges() const { return edges_; }

@@ -12,6 +12,7 @@ namespace degen::detail {
 ///
 /// Along a free direction the map is laid at the pose that was handed out, which is then right by definition. Its error
 /// moves from the state's offset into its drift, and keeps its correlation with the scale, the velocity and the biases.
+template <class = void>
 class ErrorBound {
  public:
   [[nodiscard]] double metres() const { return metres_; }

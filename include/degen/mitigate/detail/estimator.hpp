@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "degen/mitigate/detail/error_bound.hpp"
 #include "degen/mitigate/detail/expectation.hpp"
@@ -18,11 +19,12 @@ namespace degen::detail {
 /// A step opens unknown. The prediction is what the aids make of it. Once the scene has spoken, the step is solved
 /// again in the order of trust: the scene, the gyro, the accelerometer, the prior, constant velocity. Each aid must
 /// pass the gate against those before it.
+template <class = void>
 class Estimator {
  public:
   Estimator(const ImuOptions& imu, bool calibrates_prior) : imu_(imu), calibrates_prior_(calibrates_prior) {
-    VelocityModel::initialize(closed_);
-    PriorSource::initialize(closed_);
+    VelocityModel<>::initialize(closed_);
+    PriorSource<>::initialize(closed_);
   }
 
   void add_imu(const ImuSample& sample) { imu_.add(sample); }
@@ -32,8 +34,8 @@ class Estimator {
   [[nodiscard]] const Eigen::Isometry3d& pose() const { return pose_; }
   [[nodiscard]] const Prediction& prediction() const { return prediction_; }
   [[nodiscard]] const Interval& interval() const { return interval_; }
-  [[nodiscard]] const ImuSource& imu() const { return imu_; }
-  [[nodiscard]] const PriorSource& prior() const { return prior_; }
+  [[nodiscard]] const ImuSource<>& imu() const { return imu_; }
+  [[nodiscard]] const PriorSource<>& prior() const { return prior_; }
   [[nodiscard]] double error_bound() const { return bound_.metres(); }
   [[nodiscard]] bool is_aided() const { return prior_.claim() || imu_.step() != nullptr; }
   [[nodiscard]] bool is_measured() const { return uses_prior_ || uses_forces_; }
@@ -146,6 +148,15 @@ class Estimator {
     return pose;
   }
 
+  /// The step that was last closed, without the IMU, constant velocity or a caller's guess; and whether a prior went
+  /// in.
+  [[nodiscard]] std::pair<Belief, bool> by_scene_and_prior() const {
+    Belief belief = opened_;
+    belief.update(scene_);
+    const bool has_prior = prediction_.by_prior && prior_.is_usable() && prior_.try_on(belief);
+    return {belief, has_prior};
+  }
+
   /// Whether the scene's only task is to calibrate a prior. A matcher that lags would teach it a wrong scale.
   [[nodiscard]] bool calibrates_prior_alone() const { return prior_.claim() && imu_.step() == nullptr; }
 
@@ -172,13 +183,13 @@ class Estimator {
       Belief belief = solve({pose}, false);
       close(belief, pose, Matrix6d::Identity(), false);
       bound_.update(closed_, false);
-      VelocityModel::initialize(closed_);
+      VelocityModel<>::initialize(closed_);
       return;
     }
     has_pose_ = true;
     relocate(pose);
     prior_.close(opened_, std::nullopt);
-    imu_state_ = ImuSource::state_in(closed_);
+    imu_state_ = ImuSource<>::state_in(closed_);
     clock_ = open_clock_;
     is_open_ = false;
   }
@@ -249,7 +260,7 @@ class Estimator {
     if (uses_forces_) prediction_.covariance = covariance;
     prediction_.doubt = std::min(std::max(doubt_, interval_.is_gap ? 2 * shift_deviation(covariance) : 0), most_doubt);
     if (imu_.has_started())
-      imu_state_ = has_pose_ ? imu_.state_after(predicted_, uses_forces_) : ImuSource::state_in(opened_);
+      imu_state_ = has_pose_ ? imu_.state_after(predicted_, uses_forces_) : ImuSource<>::state_in(opened_);
   }
 
   [[nodiscard]] Measurement measurement_of(const SceneFix& fix) const {
@@ -279,10 +290,10 @@ class Estimator {
     if (!is_measured && uses_forces_)
       bound_.limit_blind_speed(opened_, fix.projector(Support::none), interval_.duration);
     if (free == 0) bound_.restore_speed(opened_);
-    const Measurement scene = measurement_of(fix);
+    scene_ = measurement_of(fix);
     Belief belief = opened_;
-    belief.update(scene);
-    has_used_forces_ = imu_.judge(belief, opened_, scene, uses_forces_ || is_measured, is_held ? &noise_ : nullptr);
+    belief.update(scene_);
+    has_used_forces_ = imu_.judge(belief, opened_, scene_, uses_forces_ || is_measured, is_held ? &noise_ : nullptr);
     if (!is_measured && !uses_forces_) imu_.learn_from_rest(belief, opened_);
     const bool is_on_trial = !prior_.is_usable();
     if (is_on_trial || !prior_.judge(belief, is_held)) {
@@ -297,7 +308,7 @@ class Estimator {
     const Eigen::Isometry3d motion = pose_.inverse() * pose;
     const std::optional<Eigen::Isometry3d> held_motion = is_held ? std::optional(motion) : std::nullopt;
     belief.assign(Part::offset, pose_rows(belief.part<6>(Part::step)), se3_log(pose.inverse() * estimate_in(belief)));
-    ErrorBound::gather(belief, motion, free);
+    ErrorBound<>::gather(belief, motion, free);
     const double way = std::sqrt(motion.translation().norm());
     widen_offset(belief, map_turn * way, map_shift * way);
     imu_.close(belief, has_used_forces_, held_motion);
@@ -305,18 +316,18 @@ class Estimator {
     velocity_.close(belief);
     velocity_.learn(all_finite(belief.mean) ? held_motion : std::nullopt);
     if (all_finite(belief.mean)) closed_ = belief;  // A pose near the end of the number range teaches nothing.
-    imu_state_ = ImuSource::state_in(closed_);
+    imu_state_ = ImuSource<>::state_in(closed_);
     doubt_ = std::min(std::max(doubt_kept * doubt_, 2 * distance_between(prediction_.motion, motion)), most_doubt);
     pose_ = orthonormalized(pose);
     clock_ = open_clock_;
     is_open_ = is_first_step_ = false;
   }
 
-  ImuSource imu_;
-  PriorSource prior_;
-  VelocityModel velocity_;
-  SharedNoise noise_;
-  ErrorBound bound_;
+  ImuSource<> imu_;
+  PriorSource<> prior_;
+  VelocityModel<> velocity_;
+  SharedNoise<> noise_;
+  ErrorBound<> bound_;
   bool calibrates_prior_;
 
   // As the last step left them.
@@ -330,6 +341,7 @@ class Estimator {
   // Of the open step.
   Belief opened_;
   Belief predicted_;
+  Measurement scene_;
   SweepClock open_clock_;
   Interval interval_;
   Prediction prediction_;

@@ -5,18 +5,19 @@
 #include <vector>
 
 #include "degen/mitigate/detail/free_space.hpp"
+#include "degen/mitigate/detail/gradient_clusters.hpp"
 #include "degen/mitigate/detail/overlap.hpp"
 #include "degen/mitigate/detail/recent_sweeps.hpp"
-#include "degen/mitigate/uncertainty.hpp"
 
 namespace degen::detail {
 
 /// Holds a sample of a sweep's marks against the recent sweeps, at some pose: how much fits, and how well.
+template <class = void>
 class FitCheck {
  public:
   explicit FitCheck(const UncertaintyOptions& options) : clusters_(options) {}
 
-  void check(const SweepMarks& sweep, const RecentSweeps& recent, const Eigen::Isometry3d& pose) {
+  void check(const SweepMarks<>& sweep, const RecentSweeps<>& recent, const Eigen::Isometry3d& pose) {
     take_sample(sweep);
     fits_.assign(sample_.size(), 0);
     clusters_.clear();
@@ -37,7 +38,7 @@ class FitCheck {
   }
 
   [[nodiscard]] double overlap(const Detection& verdict) const {
-    Overlap overlap(motion_space_of(sample_), verdict);
+    Overlap<> overlap(motion_space_of(sample_), verdict);
     for (std::size_t i = 0; i < sample_.size(); ++i) overlap.add(sample_[i], fits_[i] > 0);
     return overlap.share();
   }
@@ -49,10 +50,10 @@ class FitCheck {
 
   /// Like overlap(), but a mark that merely finds no partner hardly counts: it may be new in the view, or the sweeps
   /// sparse. What speaks against a pose is a mark of one sweep in space that the other has seen to be empty.
-  double consistency(const SweepMarks& sweep, const RecentSweeps& recent, const Eigen::Isometry3d& pose,
+  double consistency(const SweepMarks<>& sweep, const RecentSweeps<>& recent, const Eigen::Isometry3d& pose,
                      const Detection& verdict) {
-    Overlap overlap(motion_space_of(sample_), verdict);
-    const KeySweep& key = recent[0];
+    Overlap<> overlap(motion_space_of(sample_), verdict);
+    const KeySweep<>& key = recent[0];
     const Eigen::Isometry3d to_key = key.pose.inverse() * pose;
     free_space_.take(key.marks());
     for (std::size_t i = 0; i < sample_.size(); ++i) {
@@ -82,7 +83,7 @@ class FitCheck {
   static constexpr double unseen_weight = 0.03;     ///< and of one outside its view.
   static constexpr double loose_weight = 0.1;       ///< The noise in rough normals must not pass for strength.
 
-  void take_sample(const SweepMarks& sweep) {
+  void take_sample(const SweepMarks<>& sweep) {
     const auto count = static_cast<Eigen::Index>(sweep.marks().size());
     const Eigen::Index picks = std::min(count, sample_size);
     sample_.clear();
@@ -95,7 +96,7 @@ class FitCheck {
   }
 
   /// Nothing unless the mark fits. A plane is held only against a plane.
-  [[nodiscard]] std::optional<double> residual_of(const Patch& mark, const KeySweep& key,
+  [[nodiscard]] std::optional<double> residual_of(const Patch& mark, const KeySweep<>& key,
                                                   const Eigen::Isometry3d& to_key) const {
     const Eigen::Vector3d point = to_key * mark.point;
     const Eigen::Vector3d normal = to_key.linear() * mark.normal;
@@ -109,7 +110,7 @@ class FitCheck {
   std::vector<int> fits_;  ///< With how many of the recent sweeps.
   std::vector<Patch> steady_;
   GradientClusters clusters_;
-  FreeSpace free_space_;
+  FreeSpace<> free_space_;
   double tolerance_ = 0;
 };
 

@@ -9,6 +9,7 @@ namespace degen::detail {
 
 /// Tells whether an accelerometer is negated, by the correlation of its forces with the scene's accelerations. Both are
 /// band-passed, which takes out gravity and the scan matcher's noise.
+template <class = void>
 class ForceAlignment {
  public:
   /// Takes a step that the scene has held, and the mean force in the frame of its start.

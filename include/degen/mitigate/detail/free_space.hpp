@@ -10,6 +10,7 @@
 namespace degen::detail {
 
 /// The space that a sweep has seen to be empty: in each direction, up to its nearest mark.
+template <class = void>
 class FreeSpace {
  public:
   void take(const std::vector<Patch>& marks) {

@@ -10,6 +10,7 @@
 namespace degen::detail {
 
 /// An IMU's axes, clock, unit and sign. Gross errors are found in closed form, and the filter refines the rest.
+template <class = void>
 class ImuCalibration {
  public:
   explicit ImuCalibration(const ImuOptions& options) : declared_(options.lidar_in_imu) {
@@ -28,7 +29,7 @@ class ImuCalibration {
   }
 
   /// Takes a step that the scene has held. Returns whether the frame has changed, so that all else must start again.
-  bool learn(const ImuLog& log, const Interval& interval, const Eigen::Isometry3d& motion, const InertialStep& step,
+  bool learn(const ImuLog<>& log, const Interval& interval, const Eigen::Isometry3d& motion, const InertialStep& step,
              bool doubts_forces, Belief& belief) {
     forces_.add(motion, step.mean_force + belief.part<3>(Part::accel_bias), interval.duration);
     const bool has_news = turns_.add(interval, so3_log(motion.linear()), [&](double start, double end) {
@@ -82,12 +83,12 @@ class ImuCalibration {
     const double present = turns_.misfit(frame_.rate_unit * axes, belief.mean[Part::imu_shift]);
     has_unknown_axes_ = false;
     if (!turns_.may_improve_on(present)) return false;
-    TurnAlignment::Fit fit = turns_.fit_shift(frame_.rate_unit * axes);
+    TurnAlignment<>::Fit fit = turns_.fit_shift(frame_.rate_unit * axes);
     double unit = frame_.rate_unit;
     bool turns_axes = false;
     for (const double tried : {1.0, degree}) {
-      const TurnAlignment::Fit rescaled = turns_.fit_shift(tried * axes);
-      const TurnAlignment::Fit turned = turns_.fit_axes(tried);
+      const TurnAlignment<>::Fit rescaled = turns_.fit_shift(tried * axes);
+      const TurnAlignment<>::Fit turned = turns_.fit_axes(tried);
       const bool needs_turn = turns_.is_better(turned, rescaled.misfit);
       if (!turns_.is_better(needs_turn ? turned : rescaled, fit.misfit)) continue;
       fit = needs_turn ? turned : rescaled;
@@ -111,8 +112,8 @@ class ImuCalibration {
 
   Eigen::Isometry3d declared_;
   ImuFrame frame_;
-  TurnAlignment turns_;
-  ForceAlignment forces_;
+  TurnAlignment<> turns_;
+  ForceAlignment<> forces_;
   bool has_unknown_axes_ = false;
 };
 

@@ -10,6 +10,7 @@
 namespace degen::detail {
 
 /// An IMU's recent samples, with what they show of their own unit, noise and faults. Times are its stamps.
+template <class = void>
 class ImuLog {
  public:
   static constexpr double longest_gap = 0.15;  ///< Seconds. A hand turns back within two of these.
@@ -135,7 +136,7 @@ class ImuLog {
   }
 
   TimedLog<ScreenedSample> samples_;
-  ImuScreen screen_;
+  ImuScreen<> screen_;
   double mean_force_ = 0;
   double count_ = 0;
 };

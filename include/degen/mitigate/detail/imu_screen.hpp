@@ -15,6 +15,7 @@ struct ScreenedSample : ImuSample {
 };
 
 /// Finds the faults that an IMU's stream shows by itself, and marks the samples.
+template <class = void>
 class ImuScreen {
  public:
   /// After each sample that is the latest. `force_unit` is in metres a second squared.

@@ -11,6 +11,7 @@
 namespace degen::detail {
 
 /// An IMU as two sources of the estimator: the gyro, and the accelerometer, which needs it.
+template <class = void>
 class ImuSource {
  public:
   explicit ImuSource(const ImuOptions& options) : model_(options), calibration_(options) {
@@ -23,19 +24,20 @@ class ImuSource {
 
   void add(const ImuSample& sample) { log_.add(sample); }
 
-  [[nodiscard]] const ImuLog& log() const { return log_; }
-  [[nodiscard]] const ImuCalibration& calibration() const { return calibration_; }
+  [[nodiscard]] const ImuLog<>& log() const { return log_; }
+  [[nodiscard]] const ImuCalibration<>& calibration() const { return calibration_; }
   [[nodiscard]] const Eigen::Vector3d& place() const { return model_.place(); }
   [[nodiscard]] bool has_started() const { return has_started_; }
 
   /// Starts from the mean force about a time, if there are samples. `velocity` is in the LiDAR's frame.
   void start(Belief& belief, double time, const Eigen::Vector3d& velocity) {
     const double stamp = time - frame().shift(belief);
-    const std::optional<ImuSample> mean = log_.mean_between(stamp - ImuLog::longest_gap, stamp + ImuLog::longest_gap);
+    const std::optional<ImuSample> mean =
+        log_.mean_between(stamp - ImuLog<>::longest_gap, stamp + ImuLog<>::longest_gap);
     has_started_ = mean.has_value();
     if (!mean) return;
     if (belief.variance(Part::gyro_bias) == 0) forget_biases(belief);
-    if (belief.variance(Part::imu_shift) == 0) ImuCalibration::initialize(belief);
+    if (belief.variance(Part::imu_shift) == 0) ImuCalibration<>::initialize(belief);
     belief.mean.segment<3>(Part::velocity) = velocity;
     belief.mean.segment<3>(Part::gravity) = -frame().corrector(belief)(*mean).acceleration;
     belief.reset(Part::velocity, 3, first_speed);
@@ -49,19 +51,19 @@ class ImuSource {
     quality_ = {0, 0, Fault::no_data, Fault::no_data};
     if (!has_started_ || !interval.is_timed || interval.duration > longest_step) return;
     const double start = interval.start() - frame().shift(belief);
-    const ImuLog::Quality quality = log_.quality_between(start, start + interval.duration);
+    const ImuLog<>::Quality quality = log_.quality_between(start, start + interval.duration);
     step_ = model_.measure(log_, quality, frame(), belief, interval);
     if (step_) quality_ = quality;
-    if (ImuLog::spoils(quality_.rate_fault)) step_.reset();
+    if (ImuLog<>::spoils(quality_.rate_fault)) step_.reset();
     if (!step_) return;
     force_noise_ += noise_gain * (quality_.accel_noise - force_noise_);
-    if (force_noise_ > square(shaken_force) && !ImuLog::spoils(quality_.force_fault))
+    if (force_noise_ > square(shaken_force) && !ImuLog<>::spoils(quality_.force_fault))
       quality_.force_fault = Fault::vibration;
   }
 
   /// Null where samples are missing or spoilt.
   [[nodiscard]] const InertialStep* step() const { return step_ ? &*step_ : nullptr; }
-  [[nodiscard]] bool has_forces() const { return step_ && !ImuLog::spoils(quality_.force_fault); }
+  [[nodiscard]] bool has_forces() const { return step_ && !ImuLog<>::spoils(quality_.force_fault); }
 
   [[nodiscard]] bool gives_turn() const { return step_ && !is_left_out() && is_plausible_at(interval_.end); }
   [[nodiscard]] bool is_left_out() const { return gyro_.is_left_out() || calibration_.has_unknown_axes(); }
@@ -69,7 +71,7 @@ class ImuSource {
   /// Whether a LiDAR can turn as fast as the gyro says. One that counts degrees would wreck the sweeps that show that.
   [[nodiscard]] bool is_plausible_at(double time) const {
     const double stamp = time - frame().declared_shift;
-    const std::optional<ImuSample> mean = log_.mean_between(stamp - ImuLog::longest_gap, stamp);
+    const std::optional<ImuSample> mean = log_.mean_between(stamp - ImuLog<>::longest_gap, stamp);
     return !mean || frame().rate_unit * mean->angular_velocity.norm() < fastest_rate;
   }
 
@@ -87,7 +89,7 @@ class ImuSource {
 
   /// Takes the step into `belief`, which is `opened` after the scene's measurement. Returns whether the forces went in.
   /// An IMU in use that fails the gate has more likely met a jump of the map, so at first it is believed all the same.
-  bool judge(Belief& belief, const Belief& opened, const Measurement& scene, bool wants_forces, SharedNoise* noise) {
+  bool judge(Belief& belief, const Belief& opened, const Measurement& scene, bool wants_forces, SharedNoise<>* noise) {
     if (!step_) return false;
     const bool tries_forces = wants_forces && has_forces();
     Belief turned = belief;
@@ -163,7 +165,7 @@ class ImuSource {
     const auto corrected = frame().corrector(belief);
     const double stamp = time - frame().shift(belief);
     ImuState state = now;
-    const bool is_covered = log_.for_each_step(stamp, stamp + seconds, [&](const ImuLog::Reading& raw, double dt) {
+    const bool is_covered = log_.for_each_step(stamp, stamp + seconds, [&](const ImuLog<>::Reading& raw, double dt) {
       advance(state, corrected(raw.sample), dt);
     });
     if (!is_covered) return std::nullopt;
@@ -216,21 +218,21 @@ class ImuSource {
 
   /// The most pressing of what the samples show, the gate, and what has been corrected.
   void report(const GateRecord& record, Fault of_samples, Fault corrected, SourceHealth& health) const {
-    const SourceState state = ImuLog::spoils(of_samples) ? SourceState::left_out : record.state();
+    const SourceState state = ImuLog<>::spoils(of_samples) ? SourceState::left_out : record.state();
     Fault fault = Fault::none;
     for (const Fault each : {corrected, record.is_left_out() ? Fault::inconsistent : Fault::none, of_samples})
       fault = each != Fault::none ? each : fault;
     note(health, state, fault, interval_.end);
   }
 
-  ImuLog log_;
-  InertialModel model_;
-  ImuCalibration calibration_;
+  ImuLog<> log_;
+  InertialModel<> model_;
+  ImuCalibration<> calibration_;
   GateRecord gyro_;
   GateRecord accelerometer_;
   bool has_started_ = false;
   Interval interval_;
-  ImuLog::Quality quality_;
+  ImuLog<>::Quality quality_;
   std::optional<InertialStep> step_;
   Eigen::Vector3d resting_force_ = Eigen::Vector3d::Zero();
   double rested_ = 0;

@@ -51,6 +51,7 @@ struct InertialStep {
   Eigen::Vector3d mean_force = Eigen::Vector3d::Zero();  ///< In the frame of the start.
 };
 
+template <class = void>
 class InertialModel {
  public:
   explicit InertialModel(const ImuOptions& options)
@@ -60,16 +61,16 @@ class InertialModel {
   [[nodiscard]] const Eigen::Vector3d& place() const { return place_; }
 
   /// Nothing where samples are missing.
-  [[nodiscard]] std::optional<InertialStep> measure(const ImuLog& log, const ImuLog::Quality& quality,
+  [[nodiscard]] std::optional<InertialStep> measure(const ImuLog<>& log, const ImuLog<>::Quality& quality,
                                                     const ImuFrame& frame, const Belief& belief,
                                                     const Interval& interval) const {
     const auto corrected = frame.corrector(belief);
     const double start = interval.start() - frame.shift(belief);
     const double dt = interval.duration;
-    Preintegration sums;
+    Preintegration<> sums;
     double turn_variance = dt * std::max(square(frame.rate_unit) * quality.gyro_noise, square(options_.gyro_noise));
     double speed_variance = dt * std::max(quality.accel_noise, square(options_.accel_noise));
-    const bool is_covered = log.for_each_step(start, start + dt, [&](const ImuLog::Reading& raw, double step) {
+    const bool is_covered = log.for_each_step(start, start + dt, [&](const ImuLog<>::Reading& raw, double step) {
       const ImuSample reading = corrected(raw.sample);
       sums.add(reading, step);
       const double missed = square(square(raw.gap)) * raw.gap;
@@ -132,7 +133,7 @@ class InertialModel {
     return so3_exp(step.head<3>()) * (J.bottomRows<3>() - skew(place_) * J.topRows<3>());
   }
 
-  [[nodiscard]] InertialStep linearize(const Preintegration& sums, const ImuSample& first, const ImuSample& last,
+  [[nodiscard]] InertialStep linearize(const Preintegration<>& sums, const ImuSample& first, const ImuSample& last,
                                        const Belief& belief, double dt) const {
     const Eigen::Matrix3d I = Eigen::Matrix3d::Identity();
     const Eigen::Matrix3d dR = sums.sum.pose.linear();

@@ -2,12 +2,13 @@
 
 #include <cmath>
 
-#include "degen/geometry/deskew.hpp"
+#include "degen/geometry/detail/deskewing.hpp"
 #include "degen/mitigate/detail/ruling.hpp"
 
 namespace degen::detail {
 
 /// A closed cabin shows nothing of a ride, so there the height is the accelerometer's to tell.
+template <class = void>
 class Lift {
  public:
   /// Whether the last sweep was taken on a ride.

@@ -10,6 +10,7 @@ namespace degen::detail {
 /// The share of a scan's surfaces that found their place, for the motion where that share is least.
 ///
 /// A plain count would hide a wrong pose: after a slide, the ground and the walls along it still fit.
+template <class = void>
 class Overlap {
  public:
   /// What faces one of the free motions is known to move, and is left out.

@@ -12,6 +12,7 @@ namespace degen::detail {
 
 /// Lays a degenerate sweep's planes onto the earlier sweeps'. That owes nothing to the matcher, and shows two things:
 /// relief too gentle to count in the verdict, and a matcher that tilts because it slides.
+template <class = void>
 class PlaneFit {
  public:
   [[nodiscard]] bool matcher_drifts() const { return !passes(bias_.scaled_mean()); }
@@ -20,12 +21,12 @@ class PlaneFit {
   [[nodiscard]] bool has_relief() const { return has_relief_; }
 
   /// If the matcher fails the gate against the newest earlier sweep: the shift from its pose to where that one puts it.
-  std::optional<Eigen::Vector3d> shift_to_newest(const SweepMarks& sweep, const RecentSweeps& recent,
+  std::optional<Eigen::Vector3d> shift_to_newest(const SweepMarks<>& sweep, const RecentSweeps<>& recent,
                                                  const SceneFix& fix) {
     const Matrix6d D = (fix.projector(Support::matcher) + fix.projector(Support::votes)) * fix.directions;
     Vector6d twist = Vector6d::Zero();
     for (int round = 0; round < most_rounds; ++round) {
-      const PlanePairs pairs(sweep, recent, fix.pose * se3_exp(twist), Matrix6d::Zero(), 1);
+      const PlanePairs<> pairs(sweep, recent, fix.pose * se3_exp(twist), Matrix6d::Zero(), 1);
       if (pairs.count < least_pairs) return std::nullopt;
       const double damping = pairs.weight / pairs.count;  // One plane's. Along what less holds, the pose stays.
       const Vector6d step = D * step_of(pairs, D, damping);
@@ -38,7 +39,7 @@ class PlaneFit {
     return passes(lag) && passes(lag_.scaled_mean()) ? std::nullopt : std::optional(shift);
   }
 
-  void refine(const SweepMarks& sweep, const RecentSweeps& recent, const Expectation& expected,
+  void refine(const SweepMarks<>& sweep, const RecentSweeps<>& recent, const Expectation& expected,
               const Eigen::Isometry3d& found, Ruling& ruling) {
     const bool is_needed = ruling.report.degenerate() || has_relief_;
     has_relief_ = false;
@@ -47,7 +48,7 @@ class PlaneFit {
     for (int i = 0; i < 6; ++i) {
       if (ruling.fix.support[i] <= Support::unconfirmed) open.col(i) = ruling.fix.directions.col(i);
     }
-    const PlanePairs pairs(sweep, recent, ruling.fix.pose, open);
+    const PlanePairs<> pairs(sweep, recent, ruling.fix.pose, open);
     if (pairs.count < least_pairs) return;
     Ruling refined = ruling;
     refined.diagonalize_free(pairs.shared);
@@ -60,7 +61,7 @@ class PlaneFit {
     has_relief_ = relief.sum() > 0;
     const Matrix6d D = refined.fix.directions * solved.asDiagonal();
     Vector6d shifts = step_of(pairs, D);
-    if (has_relief_) shifts += step_of(PlanePairs(sweep, recent, refined.fix.pose * se3_exp(D * shifts), open), D);
+    if (has_relief_) shifts += step_of(PlanePairs<>(sweep, recent, refined.fix.pose * se3_exp(D * shifts), open), D);
     const Vector6d deviations = deviations_of(pairs, D);
     const Vector6d to_found = refined.fix.directions.inverse() * se3_log(refined.fix.pose.inverse() * found);
     watch_matcher(D, (shifts - to_found).cwiseQuotient(deviations));
@@ -94,7 +95,7 @@ class PlaneFit {
     if (has_seen_it) ruling.fix.support[i] = Support::matcher;
   }
 
-  static bool is_relief(const PlanePairs& pairs, const Vector6d& twist) {
+  static bool is_relief(const PlanePairs<>& pairs, const Vector6d& twist) {
     const double shared = twist.dot(pairs.shared * twist);
     const double all = 2 * twist.dot(pairs.system.H * twist) - shared;
     return pairs.sloping_share() > widespread && shared > square(least_slope) * pairs.weight &&
@@ -102,13 +103,13 @@ class PlaneFit {
   }
 
   /// In the coordinates of some directions, of which the others are zero.
-  static Vector6d step_of(const PlanePairs& pairs, const Matrix6d& D, double damping = 0) {
+  static Vector6d step_of(const PlanePairs<>& pairs, const Matrix6d& D, double damping = 0) {
     return plain_step(D.transpose() * pairs.system.H * D + damping * Matrix6d::Identity(),
                       D.transpose() * pairs.system.b);
   }
 
   /// Each plane meets several earlier sweeps, with much the same error.
-  static Vector6d deviations_of(const PlanePairs& pairs, const Matrix6d& D) {
+  static Vector6d deviations_of(const PlanePairs<>& pairs, const Matrix6d& D) {
     constexpr double repeats = 10;
     const Vector6d held = (D.transpose() * pairs.system.H * D).diagonal().cwiseMax(1e-9);
     return (repeats * pairs.squared_error / pairs.count * held.cwiseInverse()).cwiseSqrt().cwiseMax(least_deviation);

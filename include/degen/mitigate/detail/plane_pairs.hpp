@@ -12,6 +12,7 @@ namespace degen::detail {
 ///
 /// With a and b the rows of a pair by its two normals, the sum of a b' holds only the slopes that both sweeps see: the
 /// noise in the normals, which fills the usual sum of a a', averages out of it.
+template <class = void>
 struct PlanePairs {
   Matrix6d shared = Matrix6d::Zero();
   System system;  ///< By the mean normals, across which the chord of a curved surface lies.
@@ -20,8 +21,8 @@ struct PlanePairs {
   double squared_error = 0;
 
   /// `open` has the directions that nothing else holds as columns, and else zeros.
-  PlanePairs(const SweepMarks& sweep, const RecentSweeps& recent, const Eigen::Isometry3d& pose, const Matrix6d& open,
-             int most_keys = RecentSweeps::most_keys) {
+  PlanePairs(const SweepMarks<>& sweep, const RecentSweeps<>& recent, const Eigen::Isometry3d& pose,
+             const Matrix6d& open, int most_keys = RecentSweeps<>::most_keys) {
     constexpr double steepest = 0.3;          // A plane that faces an open direction more has its vote with the shapes.
     constexpr double least_tolerance = 0.05;  // Metres.
     constexpr std::size_t most_planes = 400;

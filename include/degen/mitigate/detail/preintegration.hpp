@@ -6,6 +6,7 @@ namespace degen::detail {
 
 /// An IMU's readings summed over one step, in the frame of its start and without gravity, with the derivatives by both
 /// biases. Forster et al., "On-Manifold Preintegration for Real-Time Visual-Inertial Odometry".
+template <class = void>
 struct Preintegration {
   ImuState sum{Eigen::Isometry3d::Identity(), Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()};
   Eigen::Matrix3d turn_by_gyro = Eigen::Matrix3d::Zero();  ///< On the right.

@@ -9,6 +9,7 @@
 namespace degen::detail {
 
 /// Another odometry's recent poses. Times are its stamps.
+template <class = void>
 class PriorLog {
  public:
   [[nodiscard]] bool empty() const { return poses_.empty(); }

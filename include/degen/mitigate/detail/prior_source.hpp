@@ -14,6 +14,7 @@ namespace degen::detail {
 /// Another odometry as a source of the estimator. With c the twist that it claims for a step:
 ///
 ///     rotation of the step = c_r - drift dt,    translation = (1 + scale) c_t
+template <class = void>
 class PriorSource {
  public:
   static void initialize(Belief& belief) {
@@ -44,7 +45,7 @@ class PriorSource {
 
   /// Sets a step aside that no vehicle could make; but not many in a row, as then the vehicle did. After one wild pose
   /// the prior comes back, and the step counts from where it should have been.
-  void screen(const Belief& belief, const VelocityModel& velocity) {
+  void screen(const Belief& belief, const VelocityModel<>& velocity) {
     if (!claim_) return;
     if (instead_of_last_ && pose_) {
       const Eigen::Isometry3d expected = se3_exp(velocity.expected_step(belief));
@@ -192,7 +193,7 @@ class PriorSource {
   [[nodiscard]] Measurement shift_measurement() const {
     const Eigen::Vector3d claimed = twist_.tail<3>();
     const bool is_clear = claimed.squaredNorm() > square(gate(3)) * noise_.tail<3>().sum();
-    Measurement shift{StateRows(3), padded(claimed), padded(variances(twist_).tail<3>())};
+    Measurement shift{StateRows(3), padded(claimed), padded(variances(twist_).template tail<3>())};
     shift.rows.by(Part::step + 3, Eigen::Matrix3d::Identity())
         .by(Part::prior_scale, -(is_clear ? claimed : usual_shift_));
     return shift;
@@ -216,7 +217,7 @@ class PriorSource {
     });
     if (!has_news) return;
     const Eigen::Matrix3d same_axes = Eigen::Matrix3d::Identity();
-    const TurnAlignment::Fit fit = turns_.fit_shift(same_axes);
+    const TurnAlignment<>::Fit fit = turns_.fit_shift(same_axes);
     if (fit.shift_deviation > known_shift) return;
     found_shift_ = fit.shift;
     if (!turns_.is_better(fit, turns_.misfit(same_axes, shift_))) return;
@@ -224,8 +225,8 @@ class PriorSource {
     last_pose_ = stream_.at(interval_.end - shift_, slack);
   }
 
-  PriorLog stream_;
-  TurnAlignment turns_;
+  PriorLog<> stream_;
+  TurnAlignment<> turns_;
   PriorDiagnosis diagnosis_;
   GateRecord record_;
   InnovationWindow window_;

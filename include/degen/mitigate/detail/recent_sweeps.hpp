@@ -24,12 +24,13 @@ struct PlacedMarks {
 };
 
 /// One earlier sweep's marks, in its own frame.
+template <class = void>
 class KeySweep {
  public:
   Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
   PlacedMarks shades;  ///< Of this sweep, or of a later one near it.
 
-  void take(const SweepMarks& sweep, const Eigen::Isometry3d& its_pose) {
+  void take(const SweepMarks<>& sweep, const Eigen::Isometry3d& its_pose) {
     pose = its_pose;
     copy_into(marks_, sweep.marks());
     take_shades(sweep, its_pose);
@@ -44,7 +45,7 @@ class KeySweep {
     }
   }
 
-  void take_shades(const SweepMarks& sweep, const Eigen::Isometry3d& its_pose) {
+  void take_shades(const SweepMarks<>& sweep, const Eigen::Isometry3d& its_pose) {
     copy_into(shades.marks, sweep.shade_edges());
     shades.pose = its_pose;
   }
@@ -82,17 +83,18 @@ class KeySweep {
 };
 
 /// The last few sweeps that were taken some way apart, newest first. A stop does not push them out.
+template <class = void>
 class RecentSweeps {
  public:
   static constexpr int most_keys = 5;  ///< Older ones share little with a sweep that is close to its surfaces.
 
   [[nodiscard]] int size() const { return size_; }
-  const KeySweep& operator[](int age) const { return keys_[(newest_ + age) % most_keys]; }
+  const KeySweep<>& operator[](int age) const { return keys_[(newest_ + age) % most_keys]; }
 
   void clear() { size_ = 0; }
 
   /// Returns whether the sweep was taken.
-  bool offer(const SweepMarks& sweep, const Eigen::Isometry3d& pose) {
+  bool offer(const SweepMarks<>& sweep, const Eigen::Isometry3d& pose) {
     if (size_ > 0) {
       const Vector6d apart = se3_log((*this)[0].pose.inverse() * pose);
       if (apart.tail<3>().norm() < key_distance && apart.head<3>().norm() < key_turn) return false;
@@ -104,10 +106,12 @@ class RecentSweeps {
   }
 
   /// A sensor that is not known to move takes no new sweep, so paint that no longer matches must be renewed.
-  void renew_shades(const SweepMarks& sweep, const Eigen::Isometry3d& pose) { keys_[newest_].take_shades(sweep, pose); }
+  void renew_shades(const SweepMarks<>& sweep, const Eigen::Isometry3d& pose) {
+    keys_[newest_].take_shades(sweep, pose);
+  }
 
   void transform(const Eigen::Isometry3d& change) {
-    for (KeySweep& key : keys_) {
+    for (KeySweep<>& key : keys_) {
       key.pose = change * key.pose;
       key.shades.pose = change * key.shades.pose;
     }
@@ -117,7 +121,7 @@ class RecentSweeps {
   static constexpr double key_distance = 0.5;  ///< Metres. What rides along has then moved by far more than the noise.
   static constexpr double key_turn = 20 * degree;  ///< A narrow sensor has then lost much of its view.
 
-  std::array<KeySweep, most_keys> keys_;
+  std::array<KeySweep<>, most_keys> keys_;
   int newest_ = 0;
   int size_ = 0;
 };

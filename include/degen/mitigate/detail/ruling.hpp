@@ -1,9 +1,9 @@
 #pragma once
 
 #include "degen/mitigate/detail/expectation.hpp"
+#include "degen/mitigate/detail/projectors.hpp"
 #include "degen/mitigate/detail/scene_fix.hpp"
 #include "degen/mitigate/detail/stretch_memory.hpp"
-#include "degen/mitigate/hold.hpp"
 
 namespace degen::detail {
 

@@ -13,13 +13,14 @@
 namespace degen::detail {
 
 /// The scene as a source of the estimator: holds a sweep against the earlier ones, at the pose that a matcher found.
+template <class = void>
 class SceneJudge {
  public:
   explicit SceneJudge(const UncertaintyOptions& options) : fit_(options) {}
 
   [[nodiscard]] bool is_empty() const { return recent_.size() == 0; }
   [[nodiscard]] bool is_in_stretch() const { return memory_.is_on(); }
-  [[nodiscard]] const Lift& lift() const { return lift_; }
+  [[nodiscard]] const Lift<>& lift() const { return lift_; }
   [[nodiscard]] bool has_relief() const { return planes_.has_relief(); }
   [[nodiscard]] bool matcher_sticks() const { return shapes_.matcher_sticks(); }
 
@@ -38,7 +39,7 @@ class SceneJudge {
   }
 
   /// Takes the matcher's pose from `fixed`, and fills in the report, the uncertainty and the overlap.
-  SceneFix judge(const SweepMarks& sweep, bool is_enclosed, const Expectation& expected, Correction& fixed) {
+  SceneFix judge(const SweepMarks<>& sweep, bool is_enclosed, const Expectation& expected, Correction& fixed) {
     const Eigen::Isometry3d found = fixed.pose;
     fit_.check(sweep, recent_, found);
     Ruling ruling = shapes_.rule({sweep, recent_, memory_, expected, found}, fit_.steady());
@@ -59,14 +60,14 @@ class SceneJudge {
   }
 
   /// Whether a sweep fits the earlier ones at a pose.
-  bool fits(const SweepMarks& sweep, const Eigen::Isometry3d& pose) {
+  bool fits(const SweepMarks<>& sweep, const Eigen::Isometry3d& pose) {
     if (is_empty() || sweep.report().status != Status::ok) return false;
     fit_.check(sweep, recent_, pose);
     return is_consistent(sweep, pose, sweep.report());
   }
 
   /// Call once for each sweep that was judged.
-  bool is_lost(const SweepMarks& sweep, const Eigen::Isometry3d& pose, double overlap) {
+  bool is_lost(const SweepMarks<>& sweep, const Eigen::Isometry3d& pose, double overlap) {
     const bool is_lost = usual_overlap_.is_lost(overlap) && !is_consistent(sweep, pose, by_shapes_);
     usual_overlap_.add(overlap);
     return is_lost;
@@ -74,18 +75,18 @@ class SceneJudge {
 
   /// Takes the sweep that was last judged, at its final pose.
   /// Returns whether it is now the newest of the earlier sweeps.
-  bool remember(const SweepMarks& sweep, const Eigen::Isometry3d& pose) {
+  bool remember(const SweepMarks<>& sweep, const Eigen::Isometry3d& pose) {
     memory_.add(by_shapes_, pose);
     if (lift_.rides()) recent_.clear();
     return recent_.offer(sweep, pose);
   }
 
-  std::optional<Eigen::Vector3d> shift_to_newest(const SweepMarks& sweep, const SceneFix& fix) {
+  std::optional<Eigen::Vector3d> shift_to_newest(const SweepMarks<>& sweep, const SceneFix& fix) {
     return planes_.shift_to_newest(sweep, recent_, fix);
   }
 
   /// The first sweep is held against itself.
-  void start(const SweepMarks& sweep, Correction& fixed) {
+  void start(const SweepMarks<>& sweep, Correction& fixed) {
     by_shapes_ = sweep.report();
     remember(sweep, fixed.pose);
     fit_.check(sweep, recent_, fixed.pose);
@@ -118,7 +119,7 @@ class SceneJudge {
     }
   }
 
-  bool is_consistent(const SweepMarks& sweep, const Eigen::Isometry3d& pose, const Detection& verdict) {
+  bool is_consistent(const SweepMarks<>& sweep, const Eigen::Isometry3d& pose, const Detection& verdict) {
     return fit_.consistency(sweep, recent_, pose, verdict) > least_consistency;
   }
 
@@ -147,14 +148,14 @@ class SceneJudge {
     }
   }
 
-  RecentSweeps recent_;
-  StretchMemory memory_;
-  FitCheck fit_;
-  ShapeVotes shapes_;
-  PlaneFit planes_;
-  ShadeVotes shades_;
+  RecentSweeps<> recent_;
+  StretchMemory<> memory_;
+  FitCheck<> fit_;
+  ShapeVotes<> shapes_;
+  PlaneFit<> planes_;
+  ShadeVotes<> shades_;
   UsualOverlap usual_overlap_{0.4};  ///< At first, that of a sweep with one earlier one.
-  Lift lift_;
+  Lift<> lift_;
   Report by_shapes_;
   bool has_leapt_ = false;
 };

@@ -10,10 +10,11 @@
 namespace degen::detail {
 
 /// Searches along what the shapes leave free, on the edges in the intensity.
+template <class = void>
 class ShadeVotes {
  public:
   /// Returns how many free directions the edges hold.
-  int refine(const SweepMarks& sweep, RecentSweeps& recent, const Expectation& expected, Ruling& ruling) {
+  int refine(const SweepMarks<>& sweep, RecentSweeps<>& recent, const Expectation& expected, Ruling& ruling) {
     if (!ruling.report.degenerate()) return 0;
     keep_still_edges(sweep, recent);
     if (edges_.empty()) return 0;
@@ -26,7 +27,7 @@ class ShadeVotes {
       const double to_guess = refined.shift_to(i, expected.guess);
       poll_.take(sweep, {edges_, few, true}, recent, refined.fix.pose, refined.fix.directions.col(i),
                  to_guess - expected.reach, to_guess + expected.reach);
-      const ShiftPoll::Peak peak = poll_.peak_near(to_guess);
+      const ShiftPoll<>::Peak peak = poll_.peak_near(to_guess);
       const bool fails_gate = expected.is_proven && std::abs(peak.shift - refined.shift_to(i, expected.pose)) >
                                                         expected.gate_along(refined.coordinate(i), peak.deviation);
       if (!poll_.convinces(peak, expected.is_measured) ||
@@ -51,7 +52,7 @@ class ShadeVotes {
 
   /// Leaves out the edges that an earlier sweep had at the same place in its own frame. Those are the sensor's: where
   /// two beams differ in gain, or where it changes its gain with the range.
-  void keep_still_edges(const SweepMarks& sweep, const RecentSweeps& recent) {
+  void keep_still_edges(const SweepMarks<>& sweep, const RecentSweeps<>& recent) {
     const std::vector<Patch>& earlier =
         recent[recent.size() > 1 && !recent[1].shades.marks.empty() ? 1 : 0].shades.marks;
     edges_.clear();
@@ -74,7 +75,7 @@ class ShadeVotes {
     return hessian;
   }
 
-  ShiftPoll poll_;
+  ShiftPoll<> poll_;
   std::vector<Patch> edges_;
 };
 

@@ -10,7 +10,8 @@
 namespace degen::detail {
 
 /// The motions of a sweep by how firmly its steady marks hold them. What the sweep itself leaves free stays so.
-inline Report by_steady_marks(const SweepMarks& sweep, const std::vector<Patch>& steady) {
+template <class = void>
+Report by_steady_marks(const SweepMarks<>& sweep, const std::vector<Patch>& steady) {
   constexpr std::size_t least_marks = 20;  // Fewer show no six directions.
   Report report = sweep.report();
   if (steady.size() < least_marks) return report;
@@ -27,13 +28,14 @@ inline Report by_steady_marks(const SweepMarks& sweep, const std::vector<Patch>&
 }
 
 /// Along each direction that little holds, asks the earlier sweeps whether the matcher's answer is a measurement.
+template <class = void>
 class ShapeVotes {
  public:
   /// What a ruling goes by.
   struct Case {
-    const SweepMarks& sweep;
-    const RecentSweeps& recent;
-    const StretchMemory& memory;
+    const SweepMarks<>& sweep;
+    const RecentSweeps<>& recent;
+    const StretchMemory<>& memory;
     const Expectation& expected;
     const Eigen::Isometry3d& found;
   };
@@ -70,7 +72,7 @@ class ShapeVotes {
                               to_expected[i] - start,
                               to_last[i] - start,
                               std::abs(to_guess[i] - to_last[i]) > along_travel * (to_guess - to_last).norm()};
-      poll_.take(now.sweep, ShiftPoll::shapes_of(now.sweep), now.recent,
+      poll_.take(now.sweep, ShiftPoll<>::shapes_of(now.sweep), now.recent,
                  now.found * se3_exp(ruling.fix.directions * shifts), question.direction.twist,
                  std::min(question.found, question.guess) - now.expected.reach,
                  std::max(question.found, question.guess) + now.expected.reach);
@@ -149,7 +151,7 @@ class ShapeVotes {
     const bool was_free = now.memory.was_free(question.direction.twist, now.found);
     const bool backs_matcher =
         poll_.sure_evidence_at(question.found) > firm && poll_.evidence_at(question.found) > poll_.peak().evidence / 2;
-    const std::optional<ShiftPoll::Peak> peak = convincing_peak(question, now.expected, backs_matcher);
+    const std::optional<ShiftPoll<>::Peak> peak = convincing_peak(question, now.expected, backs_matcher);
     if (!peak) return answer_without_votes(question, now, was_free);
     const bool was_held_still = std::abs(question.found - question.guess) < untouched;
     const Answer by_votes{Support::votes, peak->shift, peak->deviation};
@@ -172,9 +174,9 @@ class ShapeVotes {
 
   /// One that fails the gate against a proven aid is a slow dynamic object, unless there is plenty of it, or the
   /// matcher has found it too.
-  [[nodiscard]] std::optional<ShiftPoll::Peak> convincing_peak(const Question& question, const Expectation& expected,
-                                                               bool backs_matcher) const {
-    ShiftPoll::Peak peak = poll_.peak_near(question.is_free() ? question.guess : question.found);
+  [[nodiscard]] std::optional<ShiftPoll<>::Peak> convincing_peak(const Question& question, const Expectation& expected,
+                                                                 bool backs_matcher) const {
+    ShiftPoll<>::Peak peak = poll_.peak_near(question.is_free() ? question.guess : question.found);
     if (!backs_matcher && poll_.sure_evidence_at(peak.shift) < plenty &&
         fails_gate(question, expected, peak.shift, peak.deviation)) {
       const double near = expected.gate_along(question.coordinate, peak.deviation);
@@ -186,7 +188,7 @@ class ShapeVotes {
   }
 
   /// Returns how far the matcher lags behind a peak.
-  Innovation watch_matcher(const Question& question, const ShiftPoll::Peak& peak) {
+  Innovation watch_matcher(const Question& question, const ShiftPoll<>::Peak& peak) {
     const double variance = scatter_ + square(peak.deviation);
     Innovation lag{Vector6d::Zero(), Vector6d::Constant(scatter_ / variance), 1};
     lag.normalised[0] =
@@ -213,7 +215,7 @@ class ShapeVotes {
     return {Support::unconfirmed, question.found, teaches ? 0 : unconfirmed_deviation, is_free};
   }
 
-  ShiftPoll poll_;
+  ShiftPoll<> poll_;
   InnovationWindow lag_;
   Innovation lag_now_;
   double scatter_ = square(first_scatter);

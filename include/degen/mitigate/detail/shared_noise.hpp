@@ -8,6 +8,7 @@
 namespace degen::detail {
 
 /// What a matcher's covariance leaves out: the errors that a whole sweep shares. An IMU's innovations show them.
+template <class = void>
 class SharedNoise {
  public:
   [[nodiscard]] Vector6d variances() const {

@@ -15,6 +15,7 @@ namespace degen::detail {
 /// Each mark that faces the motion votes for the shifts that would put it onto a mark of an earlier sweep. What stands
 /// still names the same shift to all of them. What moves names another to each: a person, a car, the robot's own body,
 /// and the pattern of the rings. So a vote counts only where two earlier sweeps agree. Dust gets no two.
+template <class = void>
 class ShiftPoll {
  public:
   struct Peak {
@@ -29,18 +30,18 @@ class ShiftPoll {
     double few;  ///< The evidence that chance gives.
     bool on_shades;
 
-    [[nodiscard]] const std::vector<Patch>& marks_of(const KeySweep& key) const {
+    [[nodiscard]] const std::vector<Patch>& marks_of(const KeySweep<>& key) const {
       return on_shades ? key.shades.marks : key.marks();
     }
-    [[nodiscard]] const Eigen::Isometry3d& pose_of(const KeySweep& key) const {
+    [[nodiscard]] const Eigen::Isometry3d& pose_of(const KeySweep<>& key) const {
       return on_shades ? key.shades.pose : key.pose;
     }
   };
 
-  static Electorate shapes_of(const SweepMarks& sweep) { return {sweep.marks(), sweep.judge().few(), false}; }
+  static Electorate shapes_of(const SweepMarks<>& sweep) { return {sweep.marks(), sweep.judge().few(), false}; }
 
   /// Tries the shifts s from `low` to `high` in pose * exp(s * twist). The twist moves the surfaces by 1 m.
-  void take(const SweepMarks& sweep, const Electorate& electorate, const RecentSweeps& recent,
+  void take(const SweepMarks<>& sweep, const Electorate& electorate, const RecentSweeps<>& recent,
             const Eigen::Isometry3d& pose, const Vector6d& twist, double low, double high) {
     low_ = low;
     bin_ = (high - low) / bins;
@@ -140,7 +141,7 @@ class ShiftPoll {
   }
 
   /// The share of the voters' evidence that has stayed put in the sensor's frame while the sensor moved.
-  [[nodiscard]] double riding_share(const RecentSweeps& recent) const {
+  [[nodiscard]] double riding_share(const RecentSweeps<>& recent) const {
     double all = 1e-9;
     double riding = 0;
     for (const Voter& voter : voters_) {
@@ -196,7 +197,7 @@ class ShiftPoll {
            square(mark.planar ? plane_cosine : loose_cosine) * std::max(motion.squaredNorm(), square(least_motion));
   }
 
-  void choose_voters(const SweepMarks& sweep, const std::vector<Patch>& marks, const Vector6d& twist) {
+  void choose_voters(const SweepMarks<>& sweep, const std::vector<Patch>& marks, const Vector6d& twist) {
     voters_.clear();
     const double cell_angle = sweep.judge().view().image().level().cell_angle;
     for (const Patch& mark : marks) {

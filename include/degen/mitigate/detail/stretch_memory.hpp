@@ -9,6 +9,7 @@
 namespace degen::detail {
 
 /// Whether the run is in a degenerate stretch, and along what. It takes two scans in a row to start one, or to end it.
+template <class = void>
 class StretchMemory {
  public:
   [[nodiscard]] bool is_on() const { return is_on_; }

@@ -2,14 +2,15 @@
 
 #include <optional>
 
-#include "degen/geometry/deskew.hpp"
+#include "degen/geometry/detail/deskewing.hpp"
 #include "degen/mitigate/detail/estimator.hpp"
 
 namespace degen::detail {
 
 /// The sensor's way through the predicted sweep, if that lies at `pose` and took a share of the time since the last:
 /// by the IMU, by a fast prior, or else at constant velocity.
-inline SweepPath path_of(const Estimator& estimator, const Eigen::Isometry3d& pose, double share) {
+template <class = void>
+SweepPath path_of(const Estimator<>& estimator, const Eigen::Isometry3d& pose, double share) {
   const Vector6d latest = se3_log(estimator.pose().inverse() * pose);
   const Vector6d surprise = latest - se3_log(estimator.prediction().motion);
   const double duration = share * estimator.interval().duration;

@@ -10,6 +10,7 @@
 namespace degen::detail {
 
 /// How far each sweep sees, and so whether it shows the world at all.
+template <class = void>
 class SweepReach {
  public:
   void look(const PointView& sweep) {

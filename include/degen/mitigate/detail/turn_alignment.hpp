@@ -15,6 +15,7 @@ namespace degen::detail {
 /// Finds a sensor's clock and axes in closed form, from its turns and the scene's: a gross fault lies outside a
 /// filter's linear range. For each time shift it sums a a', a b' and b'b of the scene's rate a and the sensor's b, less
 /// their means, which hold a bias. The misfit |a - M b|^2 of any M follows from those, and Kabsch gives the best turn.
+template <class = void>
 class TurnAlignment {
  public:
   static constexpr double widest_shift = 0.24;  ///< Seconds, either way.

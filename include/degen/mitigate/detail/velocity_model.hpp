@@ -11,6 +11,7 @@
 namespace degen::detail {
 
 /// Constant velocity as a measurement: step - gains * last step = 0, with a noise that its own misses show.
+template <class = void>
 class VelocityModel {
  public:
   static void initialize(Belief& belief) {

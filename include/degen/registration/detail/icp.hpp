@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "degen/detect/detail/judge.hpp"
+#include "degen/mitigate/detail/gradient_clusters.hpp"
+#include "degen/mitigate/detail/projectors.hpp"
 #include "degen/mitigate/hold.hpp"
 #include "degen/registration/detail/matches.hpp"
 #include "degen/registration/detail/presets.hpp"
@@ -24,6 +26,7 @@ struct Task {
 };
 
 /// Iterative closest point, with a robust kernel that shrinks each time the pose settles.
+template <class = void>
 class Icp {
  public:
   static constexpr std::size_t least_matches = 20;  ///< Fewer agree by chance.
@@ -36,7 +39,8 @@ class Icp {
     check(options.uncertainty);
   }
 
-  Registration align(const Features& source, const LocalMap& map, const Eigen::Isometry3d& start, const Task& task) {
+  Registration align(const Features<>& source, const LocalMap<>& map, const Eigen::Isometry3d& start,
+                     const Task& task) {
     const Eigen::Isometry3d& guess = task.guess;
     require(all_finite(guess), "degen: the guess must be finite");
     Registration result;
@@ -52,8 +56,7 @@ class Icp {
       now_.to_guess = se3_log(now_.pose.inverse() * guess);
       const bool finest = scale <= options_.kernel_scale;
       const bool chooses = at_scale == 0 && (now_.number == 0 || (finest && thins));
-      if (chooses)
-        matches_.choose(source, map, !thins ? source.items().size() : finest ? fine_features : coarse_features);
+      if (chooses) matches_.choose(source, map, most_features(source, thins, finest));
       if (chooses || moved > stale_share * std::max(scale, least_first_scale)) {
         matches_.search(map, now_.pose, scale);
         moved = 0;
@@ -84,7 +87,7 @@ class Icp {
   }
 
   /// The result for a scan that could not be matched: the guess, with every direction free.
-  [[nodiscard]] Registration give_up(const Features& source, const Eigen::Isometry3d& guess) const {
+  [[nodiscard]] Registration give_up(const Features<>& source, const Eigen::Isometry3d& guess) const {
     Registration result;
     result.pose = guess;
     result.report.points = source.usable_points();
@@ -108,6 +111,10 @@ class Icp {
   static constexpr double independent_pairs = 100;  ///< That all pairs count as, under a wide kernel.
   static constexpr double weak_inflation = 9;       ///< Of a weak direction's variance, which gives 95 % coverage.
 
+  static std::size_t most_features(const Features<>& source, bool thins, bool finest) {
+    return !thins ? source.items().size() : finest ? fine_features : coarse_features;
+  }
+
   /// Where planes fit poorly the map drifts, and a wide kernel is what finds its older parts again.
   [[nodiscard]] double first_scale(double doubt) const {
     const double least = least_first_scale * (1 + 2 * square(square(matches_.misfit())));
@@ -122,7 +129,7 @@ class Icp {
   }
 
   /// On the matches, not the scan: a wall that has only just come into view holds nothing yet.
-  Report judge_matches(const Features& source, const LocalMap& map, double scale) {
+  Report judge_matches(const Features<>& source, const LocalMap<>& map, double scale) {
     const std::vector<Patch>& inliers = matches_.evidence(source, map, now_.pose, scale);
     Report report;
     report.points = source.usable_points();
@@ -133,7 +140,7 @@ class Icp {
     return report;
   }
 
-  void detect(const Features& source, const LocalMap& map, double scale, const Task& task, Registration& state) {
+  void detect(const Features<>& source, const LocalMap<>& map, double scale, const Task& task, Registration& state) {
     const Detection& known_free = task.known_free;
     if (parts_.detector) {
       state.detection = parts_.detector(now_.pairs);
@@ -187,7 +194,7 @@ class Icp {
 
   RegistrationOptions options_;
   Parts parts_;
-  Matches matches_;
+  Matches<> matches_;
   Iteration now_;
 };
 

@@ -15,7 +15,7 @@ class Keyframe {
   Eigen::Isometry3d pose;  ///< By the odometry.
   Way way;                 ///< Since the start.
 
-  Keyframe(std::size_t number, const Eigen::Isometry3d& at, Way so_far, const Features& features)
+  Keyframe(std::size_t number, const Eigen::Isometry3d& at, Way so_far, const Features<>& features)
       : sweep(number), pose(at), way(std::move(so_far)), unit_(features.unit()) {
     const std::vector<Feature>& all = features.items();
     marks_.resize(std::min(all.size(), most_marks));
@@ -26,7 +26,7 @@ class Keyframe {
     }
   }
 
-  void add_to(LocalMap& map, double spacing) const {
+  void add_to(LocalMap<>& map, double spacing) const {
     std::vector<Feature> features;
     features.reserve(marks_.size());
     for (const Mark& mark : marks_) {
@@ -54,9 +54,10 @@ class Keyframe {
 };
 
 /// What a keyframe and its neighbours before `end` saw, in the odometry's frame. The nearest have the first say.
-inline LocalMap map_about(const std::vector<Keyframe>& keyframes, std::size_t middle, std::size_t end, double spacing) {
+inline LocalMap<> map_about(const std::vector<Keyframe>& keyframes, std::size_t middle, std::size_t end,
+                            double spacing) {
   constexpr std::size_t neighbours = 8;  // To each side: enough to fill a sparse sensor's gaps, too few to drift.
-  LocalMap map(no_limit);
+  LocalMap<> map(no_limit);
   for (std::size_t apart = 0; apart <= neighbours; ++apart) {
     if (middle + apart < end) keyframes[middle + apart].add_to(map, spacing);
     if (apart > 0 && apart <= middle) keyframes[middle - apart].add_to(map, spacing);
@@ -65,7 +66,7 @@ inline LocalMap map_about(const std::vector<Keyframe>& keyframes, std::size_t mi
 }
 
 /// The up vector that a scan's floors and ceilings show, from a rough one.
-inline Eigen::Vector3d levelled(const Features& features, Eigen::Vector3d up) {
+inline Eigen::Vector3d levelled(const Features<>& features, Eigen::Vector3d up) {
   constexpr double own_say = 10;  // Planes: fewer may be a slope or a roof.
   up.normalize();
   for (const double widest : {35 * degree, 20 * degree, 10 * degree}) {

@@ -6,11 +6,12 @@
 #include <vector>
 
 #include "degen/core/se3.hpp"
-#include "degen/registration/features.hpp"
+#include "degen/registration/detail/scan_features.hpp"
 
 namespace degen::detail {
 
 /// Features in voxels, bounded in each voxel and to a radius about the sensor. Both are measured in the scene's unit.
+template <class = void>
 class LocalMap {
  public:
   explicit LocalMap(double radius) : radius_(radius) {}
@@ -20,7 +21,7 @@ class LocalMap {
   [[nodiscard]] double radius() const { return radius_ * unit_; }
 
   /// The first sight of a place is kept, so that later scans are held to it and not to each other.
-  void insert(const Features& features, const Eigen::Isometry3d& pose, double spacing) {
+  void insert(const Features<>& features, const Eigen::Isometry3d& pose, double spacing) {
     insert(features.items(), features.unit(), pose, spacing);
   }
 

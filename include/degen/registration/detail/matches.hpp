@@ -12,12 +12,13 @@
 namespace degen::detail {
 
 /// A scan's features, each with its partner in a map. Distances are in the map's unit.
+template <class = void>
 class Matches {
  public:
   explicit Matches(bool by_class) : by_class_(by_class) {}
 
   /// Takes at most `most` of the features, evenly, with no partners yet.
-  void choose(const Features& source, const LocalMap& map, std::size_t most) {
+  void choose(const Features<>& source, const LocalMap<>& map, std::size_t most) {
     sure_normals_ = source.are_marks();
     unit_ = map.unit();
     misfit_ = 1;
@@ -37,7 +38,7 @@ class Matches {
   [[nodiscard]] double misfit() const { return misfit_; }
 
   /// Finds the partners, for a robust kernel of this scale.
-  void search(const LocalMap& map, const Eigen::Isometry3d& pose, double scale) {
+  void search(const LocalMap<>& map, const Eigen::Isometry3d& pose, double scale) {
     const Eigen::Matrix3d R = pose.linear();
     const double least_cosine = sure_normals_ ? same_surface_cosine : -2;
     for (Partners& partners : partners_) {
@@ -53,7 +54,7 @@ class Matches {
       if (partners.other != nullptr) reach = std::min(reach, (partners.other->point - placed.point).norm() + 1e-6);
       const Feature* const before = partners.other;
       partners.other = map.nearest(placed.point, reach, [&](const Feature& other) {
-        return (!by_class_ || other.label == placed.label) && LocalMap::are_alike(placed, other, least_cosine);
+        return (!by_class_ || other.label == placed.label) && LocalMap<>::are_alike(placed, other, least_cosine);
       });
       if (fits_surfaces_ && partners.other != before) fit_surface(map, partners);
     }
@@ -87,7 +88,7 @@ class Matches {
 
   /// What the verdict on the matches rests on: the scan's planes that lie within the kernel, and the witnesses that
   /// the map has something solid for.
-  const std::vector<Patch>& evidence(const Features& source, const LocalMap& map, const Eigen::Isometry3d& pose,
+  const std::vector<Patch>& evidence(const Features<>& source, const LocalMap<>& map, const Eigen::Isometry3d& pose,
                                      double scale) {
     evidence_.clear();
     for (const Partners& partners : partners_) {
@@ -107,7 +108,7 @@ class Matches {
   double overlap(const Detection& known_free) {
     evidence_.clear();
     for (const Partners& partners : partners_) evidence_.push_back(*partners.own);
-    Overlap overlap(motion_space_of(evidence_), known_free);
+    Overlap<> overlap(motion_space_of(evidence_), known_free);
     for (const Partners& partners : partners_) {
       const double tolerance = fit_tolerance * unit_ + fit_share * partners.own->point.norm();
       overlap.add(*partners.own, partners.other != nullptr && partners.error2 < square(tolerance));
@@ -159,7 +160,7 @@ class Matches {
 
   /// A loose return's own normal is rough, while the map has gathered enough about it to show the shape of a crown.
   /// That counts as far as it is flat.
-  void fit_surface(const LocalMap& map, Partners& partners) const {
+  void fit_surface(const LocalMap<>& map, Partners& partners) const {
     constexpr double least_points = 5;
     partners.surface.weight = 0;
     if (partners.other == nullptr || !partners.other->rough || !partners.own->rough) return;

@@ -8,6 +8,7 @@
 namespace degen::detail {
 
 /// Registers, and where the scan then fits badly, tries again from other starts. Says `lost` if none makes it fit.
+template <class = void>
 class Recovery {
  public:
   explicit Recovery(const RegistrationOptions& options)
@@ -17,11 +18,11 @@ class Recovery {
         matches_(options.match_by_class) {}
 
   /// `other_starts` are poses that the caller finds likely too.
-  Registration align(Icp& icp, const Features& source, const LocalMap& map, const Task& task,
+  Registration align(Icp<>& icp, const Features<>& source, const LocalMap<>& map, const Task& task,
                      std::vector<Eigen::Isometry3d> other_starts = {}) {
     const Eigen::Isometry3d& guess = task.guess;
     Registration result = icp.align(source, map, guess, task);
-    if (source.items().size() < Icp::least_matches || map.size() == 0) return result;
+    if (source.items().size() < Icp<>::least_matches || map.size() == 0) return result;
     const auto is_lost = [&](const Registration& found) {
       return usual_.is_lost(found.overlap) &&
              !(found.status == Status::ok && task.fits_elsewhere && task.fits_elsewhere(found.pose));
@@ -98,21 +99,21 @@ class Recovery {
   }
 
   /// A few plain steps on a sample of the features, from each start. Of those that fit alike, the earliest wins.
-  Trial best_of(const std::vector<Eigen::Isometry3d>& starts, const Features& source, const LocalMap& map,
+  Trial best_of(const std::vector<Eigen::Isometry3d>& starts, const Features<>& source, const LocalMap<>& map,
                 const Detection& known_free) {
     Trial best{starts.front(), -1};
 
     for (Eigen::Isometry3d pose : starts) {
       matches_.choose(source, map, trial_features);
       double scale = 1;
-      std::size_t inliers = Icp::least_matches;
-      for (int i = 0; i < trial_iterations && inliers >= Icp::least_matches; ++i, scale *= trial_shrink) {
+      std::size_t inliers = Icp<>::least_matches;
+      for (int i = 0; i < trial_iterations && inliers >= Icp<>::least_matches; ++i, scale *= trial_shrink) {
         matches_.search(map, pose, scale);
         inliers = matches_.fill(pose, scale, pairs_);
         const System system = pairs_.system();
         pose = pose * se3_exp(plain_step(system.H, system.b));
       }
-      const double overlap = inliers >= Icp::least_matches ? matches_.overlap(known_free) : 0;
+      const double overlap = inliers >= Icp<>::least_matches ? matches_.overlap(known_free) : 0;
       if (overlap > best.overlap + clear_gain / 2) best = {pose, overlap};
     }
     return best;
@@ -122,7 +123,7 @@ class Recovery {
   double max_distance_;
   bool may_retry_;            ///< The trials take plain steps, which would go behind a user's own.
   UsualOverlap usual_{0.75};  ///< At first, that of two dense scans.
-  Matches matches_;
+  Matches<> matches_;
   Correspondences pairs_;
 };
 

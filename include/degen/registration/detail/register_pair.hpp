@@ -1,0 +1,19 @@
+#pragma once
+
+#include "degen/registration/detail/recovery.hpp"
+
+namespace degen::detail {
+
+template <class = void>
+Registration register_pair(const PointView& source, const PointView& target, const Eigen::Isometry3d& guess,
+                           const RegistrationOptions& options) {
+  Icp<> icp(options);
+  Features<> features(options.features, options.extraction);
+  LocalMap<> map(no_limit);
+  features.extract(features.within_range(target));
+  map.insert(features, Eigen::Isometry3d::Identity(), 0);
+  features.extract(features.within_range(source));
+  return Recovery<>(options).align(icp, features, map, {guess, options.max_distance});
+}
+
+}  // namespace degen::detail

@@ -1,0 +1,138 @@
+#pragma once
+
+#include <vector>
+
+#include "degen/detect/detail/host_judge.hpp"
+#include "degen/detect/detail/sweep_marks.hpp"
+#include "degen/geometry/detail/edge_points.hpp"
+#include "degen/registration/features.hpp"
+
+namespace degen::detail {
+
+struct Feature : Patch {
+  PointClass label = PointClass::unknown;
+  bool two_sided = false;                           ///< Its normal does not say which side it was seen from.
+  bool rough = false;                               ///< A loose return, whose normal is good to some 15 degrees.
+  bool resists = false;                             ///< It lies where a motion that the planes leave free is resisted.
+  Eigen::Vector3d along = Eigen::Vector3d::Zero();  ///< An edge's line; else zero.
+};
+
+inline AnalyzeOptions analysis_for(const FeatureOptions& options) {
+  return {Eigen::Vector3d::Zero(), options.viewpoint, 0, options.simd};
+}
+
+/// The features of one scan, relative to its sensor.
+template <class = void>
+class Features {
+ public:
+  explicit Features(FeatureKind kind, const FeatureOptions& options = {})
+      : kind_(kind), options_(options), own_marks_(analysis_for(options)) {
+    require(is_positive(options.spacing), "degen: the features' spacing must be positive");
+    require(is_non_negative(options.min_range) && options.max_range > options.min_range,
+            "degen: min_range must not be negative, and max_range must lie above it");
+    require(is_usable(options.up), "degen: the up vector must be finite and not zero");
+  }
+
+  /// The scan, with zeros for the points outside the options' ranges. Valid until the next call.
+  PointView within_range(const PointView& scan) {
+    if (options_.min_range == 0 && options_.max_range >= no_limit) return scan;
+    in_range_.assign(scan.size(), Eigen::Vector3d::Zero());
+    for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& point) {
+      if (point.norm() > options_.min_range && point.norm() <= options_.max_range) in_range_[i] = point;
+    });
+    return in_range_;
+  }
+
+  void extract(const PointView& scan) {
+    if (are_marks()) {
+      own_marks_.look(scan);
+      take(own_marks_);
+      if (kind_ == FeatureKind::edges) add_edges(scan);
+      return;
+    }
+    items_.clear();
+    usable_points_ = count_usable(scan);
+    kind_ == FeatureKind::classes ? add_classes(scan) : add_neighbour_normals(scan);
+  }
+
+  /// For `patches`, from a sweep that has been looked at already.
+  void take(const SweepMarks<>& sweep) {
+    items_.clear();
+    witnesses_.clear();
+    usable_points_ = sweep.report().points;
+    few_ = sweep.judge().few();
+    scale_ = sweep.report().viewpoint == Viewpoint::none ? 0 : sweep.scale();
+    resisting_.clear();
+    const double inverse_size = 1 / (thing_size * unit());
+    for (const Patch& patch : sweep.judge().patches()) {
+      if (!patch.planar) resisting_.insert(voxel_key(witnesses_.emplace_back(patch).point, inverse_size));
+    }
+    for (const Patch& mark : sweep.marks()) {
+      const bool resists = !mark.planar && resisting_.find(voxel_key(mark.point, inverse_size)) >= 0;
+      items_.push_back(
+          {mark, class_of(mark.normal), sweep.report().viewpoint == Viewpoint::none, !mark.planar, resists});
+      items_.back().planar = true;
+    }
+  }
+
+  [[nodiscard]] FeatureKind kind() const { return kind_; }
+  [[nodiscard]] bool are_marks() const { return kind_ == FeatureKind::patches || kind_ == FeatureKind::edges; }
+  [[nodiscard]] const std::vector<Feature>& items() const { return items_; }
+  [[nodiscard]] Eigen::Index usable_points() const { return usable_points_; }
+
+  /// The places where the default detector found loose returns to resist a motion. Rough normals cannot show that.
+  [[nodiscard]] const std::vector<Patch>& witnesses() const { return witnesses_; }
+
+  /// Metres that all distances of matching are measured in: 1, and more where the whole scene is far away.
+  [[nodiscard]] double unit() const { return std::max(1.0, scale_ / usual_scale); }
+
+  /// The evidence that can speak against a free motion by accident, among some matches.
+  [[nodiscard]] double few(std::size_t matches) const { return are_marks() ? few_ : few_among(matches); }
+
+ private:
+  static constexpr double thing_size = 1;    ///< Metres: a bush, or a length of a pole.
+  static constexpr double usual_scale = 25;  ///< Metres of typical range, up to which samples lie within a metre.
+
+  [[nodiscard]] PointClass class_of(const Eigen::Vector3d& normal) const {
+    const double rise = normal.dot(options_.up.normalized());
+    return rise > level_cosine ? PointClass::ground : rise < -level_cosine ? PointClass::roof : PointClass::wall;
+  }
+
+  void add_neighbour_normals(const PointView& scan) {
+    const Correspondences own = neighbour_correspondences(scan, options_.spacing);
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      items_.push_back({{own.points[i], own.normals[i], 1, host_normal_variance}, class_of(own.normals[i])});
+    }
+  }
+
+  void add_edges(const PointView& scan) {
+    for (const EdgePoint& edge : edge_points(scan, options_.sensor)) {
+      items_.push_back({{edge.point, Eigen::Vector3d::Zero(), 1, 0, 1, false}, PointClass::edge});
+      items_.back().along = edge.along;
+    }
+  }
+
+  void add_classes(const PointView& scan) {
+    const Classification result = classify(scan, {options_.sensor, options_.up});
+    for (const Eigen::Index i : downsample(scan, result.classes)) {
+      const PointClass label = result.classes[i];
+      const Eigen::Vector3d normal = result.normals.col(i);
+      const bool planar = label != PointClass::edge && label != PointClass::unknown && is_usable(normal);
+      items_.push_back(
+          {{scan[i], planar ? normal : Eigen::Vector3d::Zero(), 1, host_normal_variance, 1, planar}, label});
+    }
+  }
+
+  FeatureKind kind_;
+  FeatureOptions options_;
+  SweepMarks<> own_marks_;
+  std::vector<Eigen::Vector3d> in_range_;
+  std::vector<Feature> items_;
+  std::vector<Patch> witnesses_;
+  VoxelTable resisting_;
+  Eigen::Index usable_points_ = 0;
+  double few_ = 0;
+  double scale_ = 0;
+};
+
+}  // namespace degen::detail

@@ -1,0 +1,6 @@
+// The part of degen::compiled that defines the public functions.
+
+#define DEGEN_DEFINITIONS
+#include <degen/degen.hpp>
+
+template void degen::detail::require_one_alignment<>();
