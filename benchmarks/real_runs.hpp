@@ -1,5 +1,6 @@
 #pragma once
 
+#include <degen/core/quantile.hpp>
 #include <degen/io/list_scans.hpp>
 #include <degen/io/read_imu.hpp>
 #include <degen/io/scan_times.hpp>

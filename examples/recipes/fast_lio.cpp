@@ -1,68 +1,81 @@
-// FAST-LIO, with a turned LiDAR mount and extrinsic_est_en on. At the end of h_share_model, take the free directions
-// out of all twelve columns of h_x: the last six move the LiDAR too, and would take the slide into the calibration.
+// FAST-LIO, or any iterated Kalman filter, over a whole walk: with its IMU alone, and with wheels. The lines marked
+// "degen" are all that you add.
 
-#include "host.hpp"
+#include <iostream>
+
+#include "iterated_filter.hpp"
 
 namespace fast_lio_recipe {
 
-/// The first twelve of the filter's errors: position, attitude, the mount's rotation, the mount's translation.
-struct State {
-  Eigen::Isometry3d imu;
-  Eigen::Isometry3d mount;
+enum class Setup : std::uint8_t { stock, guarded, with_wheels };
 
-  [[nodiscard]] State plus(const Eigen::VectorXd& error) const {
-    const auto turn = [&](int first) {
-      const Eigen::Vector3d r = error.segment<3>(first);
-      return Eigen::AngleAxisd(r.norm(), r.normalized());
-    };
-    return {Eigen::Translation3d(error.head<3>()) * imu * turn(3),
-            Eigen::Translation3d(error.segment<3>(9)) * mount * turn(6)};
-  }
+struct Outcome {
+  double worst_error = 0;  ///< Metres.
+  double deviation = 0;    ///< That the filter claims along the corridor, at the end.
 };
 
-/// Stands in for h_share_model. Returns h, which is minus the distance from the plane.
-Eigen::VectorXd h_share_model(const host::Problem& problem, const State& s, Eigen::MatrixXd& h_x) {
-  const std::vector<host::Match> matches = host::match(problem, s.imu * s.mount);
-  h_x.resize(static_cast<Eigen::Index>(matches.size()), 12);
-  Eigen::VectorXd h(h_x.rows());
-  for (Eigen::Index i = 0; i < h_x.rows(); ++i) {
-    const host::Match& match = matches[i];
-    const Eigen::Vector3d C = s.imu.linear().transpose() * match.normal;
-    const Eigen::Vector3d A = (s.mount * match.point).cross(C);
-    const Eigen::Vector3d B = match.point.cross(s.mount.linear().transpose() * C);
-    h_x.row(i) << match.normal.transpose(), A.transpose(), B.transpose(), C.transpose();
-    h[i] = -match.normal.dot(s.imu * s.mount * match.point - match.target);
-  }
-  return h;
-}
+Outcome run(Setup setup) {
+  const host::Walk walk;
+  degen::sim::ImuModel imu;
+  imu.lidar_in_imu = degen::se3_exp((degen::Vector6d() << 0.3, -0.4, 1.2, 0.1, 0.05, 0.2).finished());
+  const std::vector<degen::ImuSample> samples = degen::sim::simulate_imu(host::Walk::pose, 0, 23, imu);
+  host::IteratedFilter kf(imu.lidar_in_imu);
+  host::PlaneMap map;
+  Outcome outcome;
 
-Eigen::Isometry3d solve(const host::Problem& problem, bool use_degen) {
-  degen::GuardOptions options;
-  options.guess_is_measured = true;  // The IMU makes it.
-  degen::Guard guard = host::guard_so_far(problem, options);
-  const Eigen::Isometry3d mount = degen::se3_exp((degen::Vector6d() << 0.3, -0.4, 1.2, 0.1, 0.05, 0.2).finished());
-  const State predicted{problem.prediction * mount.inverse(), mount};
-  const Eigen::MatrixXd P = 0.01 * Eigen::MatrixXd::Identity(23, 23);
+  degen::GuardOptions options;                  // degen
+  options.imu.lidar_in_imu = imu.lidar_in_imu;  // degen
+  degen::Guard guard(options);                  // degen
 
-  // Once a scan, on feats_undistort, with the LiDAR's predicted pose.
-  const degen::Report verdict = guard.judge(problem.scan, predicted.imu * predicted.mount);
-  Eigen::VectorXd error = Eigen::VectorXd::Zero(23);
-  State s = predicted;
-  for (int iteration = 0; iteration < 30; ++iteration) {
-    Eigen::MatrixXd h_x;
-    const Eigen::VectorXd h = h_share_model(problem, s, h_x);
-    if (use_degen && verdict.status == degen::Status::ok) {
+  for (int i = 0, next = 0; i < host::Walk::sweeps; ++i) {
+    const double time = host::Walk::period * i;
+    for (; samples[next].time < time - 1e-6; ++next) {
+      kf.predict(samples[next], 1 / imu.rate);
+      guard.add_imu(samples[next]);  // degen: in the IMU's callback.
+    }
+    if (setup == Setup::with_wheels)
+      guard.add_prior(time, host::Walk::wheels(time));  // degen: in the wheels' callback.
+    const Eigen::Matrix3Xd feats_undistort = walk.sweep(i);
+
+    degen::SweepInfo info;                                              // degen
+    info.time = time;                                                   // degen: that the sweep is deskewed to.
+    const Eigen::Isometry3d guess = guard.predict(info);                // degen
+    const degen::Report verdict = guard.judge(feats_undistort, guess);  // degen
+
+    kf.update(map, feats_undistort, [&](const host::State& s, Eigen::MatrixXd& h_x) {
+      // degen: at the end of h_share_model. The mount's six columns move the LiDAR too, and would take up the slide.
+      if (setup == Setup::stock || verdict.status != degen::Status::ok) return;
       h_x.leftCols<6>() *= degen::held_projector(verdict, degen::Layout::fast_lio(s.imu, s.mount));
       h_x.rightCols<6>() *= degen::held_projector(verdict, degen::Layout::fast_lio_extrinsic(s.mount));
+    });
+
+    if (setup != Setup::stock) {
+      guard.correct(guess, kf.x.imu * kf.x.mount);  // degen, as are the next three.
+      const auto update = guard.filter_update(kf.P, kf.x.velocity, 12, degen::Layout::fast_lio(kf.x.imu, kf.x.mount));
+      kf.x.boxplus(update.correction);
+      kf.P = update.covariance;
     }
-    error = degen::weighted_kalman_update(P, h_x, h + h_x * error.head<12>(), {}, 0.03).correction;
-    s = predicted.plus(error);
+
+    const Eigen::Isometry3d pose = kf.x.imu * kf.x.mount;
+    map.add(feats_undistort, pose);
+    const double error = (pose.translation() - host::Walk::pose(time).translation()).norm();
+    outcome = {std::max(outcome.worst_error, error), std::sqrt(kf.P(0, 0))};
   }
-  // After the update. The filter keeps its own pose, and its covariance stays wide along the corridor.
-  guard.correct(predicted.imu * predicted.mount, s.imu * s.mount);
-  return s.imu * s.mount;
+  std::cout << outcome.worst_error << " m off at worst; claims " << outcome.deviation << " m\n";
+  return outcome;
 }
 
 }  // namespace fast_lio_recipe
 
-int main() { return host::compare(fast_lio_recipe::solve); }
+int main() try {
+  using fast_lio_recipe::Setup;
+  const auto is_within = [](Setup setup, double metres) {
+    const fast_lio_recipe::Outcome outcome = fast_lio_recipe::run(setup);
+    return outcome.worst_error < metres && outcome.worst_error < 5 * outcome.deviation;
+  };
+  const bool slides = fast_lio_recipe::run(Setup::stock).worst_error > 1.2;
+  return slides && is_within(Setup::guarded, 0.9) && is_within(Setup::with_wheels, 0.3) ? 0 : 1;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}

@@ -15,3 +15,8 @@ endif()
 
 add_executable(consumer main.cpp)
 target_link_libraries(consumer PRIVATE degen::degen)
+
+if(WITH_COMPILED)
+  add_executable(with_compiled main.cpp)
+  target_link_libraries(with_compiled PRIVATE degen::compiled)
+endif()

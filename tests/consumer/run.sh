@@ -25,6 +25,9 @@ consume from_archive -DVIA=package -DFROM="$PWD/archive"
 consume from_deb -DVIA=package -DFROM="$PWD/deb/usr"
 consume from_subdirectory -DVIA=subdirectory -DFROM="$root"
 consume from_git -DVIA=git -DFROM="$root" -DCOMMIT="$(git -C "$root" rev-parse HEAD)"
+cmake from_archive -DWITH_COMPILED=ON
+cmake --build from_archive --target with_compiled
+from_archive/with_compiled
 c++ -std=c++17 -Iarchive/include -I/usr/include/eigen3 -include degen/degen.hpp "$root/tests/consumer/main.cpp" -o plain
 ./plain
 

@@ -2,6 +2,8 @@
 
 #include <Eigen/Cholesky>
 #include <degen/degen.hpp>
+#include <degen/geometry/detail/kd_tree.hpp>
+#include <degen/geometry/detail/moments.hpp>
 #include <optional>
 #include <vector>
 

@@ -43,15 +43,10 @@ class Guard {
   /// It may be called again with a better pose, which then deskews the sweep better.
   const Report& judge(const PointView& sweep, const Eigen::Isometry3d& guess) { return engine_->judge(sweep, guess); }
 
-  /// The same in place of predict(), for a host that makes its own guess.
+  /// The same in place of predict(), for a host that makes its own guess. Along free directions, Guard's prior or IMU
+  /// then takes that guess's place.
   const Report& judge(const PointView& sweep, const Eigen::Isometry3d& guess, const SweepInfo& info) {
-    detail::require(detail::all_finite(guess), "degen: the guess must be finite");
-    detail::require(info.intensities.empty() || info.intensities.size() == sweep.size(),
-                    "degen: there must be one intensity for each point");
-    detail::require(info.point_times.empty() || info.point_times.size() == sweep.size(),
-                    "degen: there must be one time for each point");
-    predict(info);
-    return judge(sweep, guess);
+    return engine_->judge(sweep, guess, info);
   }
 
   /// Corrects the pose that the host found from `guess`. Put the sweep into the host's map at the corrected pose.
@@ -65,7 +60,16 @@ class Guard {
     return engine_->correct(guess, found);
   }
 
-  /// After correct(), for a filter or a factor graph, which cannot take a pose. The residuals count from `pose`.
+  /// After correct(), for a Kalman filter whose pose was `found`: its state and covariance, once it has given up what
+  /// it believed along the directions that Guard has decided, and has taken Guard's pose and velocity there. `velocity`
+  /// is the filter's, in the frame of the layout's translation, and starts at `velocity_column` of its state.
+  [[nodiscard]] KalmanUpdate filter_update(const Eigen::MatrixXd& covariance, const Eigen::Vector3d& velocity,
+                                           Eigen::Index velocity_column, const Layout& layout,
+                                           const PoseColumns& pose = {}) const {
+    return engine_->filter_update(covariance, velocity, velocity_column, layout, pose);
+  }
+
+  /// After correct(), for a factor graph or a filter that weighs it itself. The residuals count from `pose`.
   [[nodiscard]] StepMeasurement measurement(const Eigen::Isometry3d& pose, const Layout& layout = {}) const {
     return engine_->measurement(pose, layout);
   }

@@ -73,7 +73,10 @@ class Judge {
 
   /// The evidence of the first `count` patches against a motion. One that slants, as in a tapering corridor, counts in
   /// part: by its squared cosine, beyond what its noise explains.
-  [[nodiscard]] double facing(const Vector6d& twist, std::size_t count = ~std::size_t{0}) const {
+  [[nodiscard]] double facing(const Vector6d& twist) const { return facing(twist, patches_.size()); }
+
+  /// Of the first few.
+  [[nodiscard]] double facing(const Vector6d& twist, std::size_t count) const {
     double evidence = 0;
     for (std::size_t i = 0; i < std::min(count, patches_.size()); ++i) {
       const Patch& patch = patches_[i];

@@ -15,6 +15,8 @@ namespace degen::detail {
 template <class = void>
 class ErrorBound {
  public:
+  static constexpr double deviations = 2.58;  ///< 99 % along one direction, and more where several share the variance.
+
   [[nodiscard]] double metres() const { return metres_; }
 
   /// After a step, with the offset already that of the new pose. `free` projects onto the free directions.
@@ -64,8 +66,7 @@ class ErrorBound {
   }
 
  private:
-  static constexpr double deviations = 2.58;  ///< 99 % along one direction, and more where several share the variance.
-  static constexpr double blind_speed = 0.5;  ///< Metres a second.
+  static constexpr double blind_speed = 0.5;           ///< Metres a second.
   static constexpr double lasting_acceleration = 0.5;  ///< Metres a second squared,
   static constexpr double most_speed_change = 2;       ///< up to these metres a second.
 

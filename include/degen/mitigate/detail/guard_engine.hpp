@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "degen/mitigate/detail/filter_update.hpp"
 #include "degen/mitigate/detail/guard_interface.hpp"
 #include "degen/mitigate/detail/imu_engine.hpp"
 #include "degen/mitigate/detail/scene_judge.hpp"
@@ -35,6 +36,7 @@ class GuardEngine final : public GuardInterface {
     estimator().predict(info.time, info.prior);
     filter().refresh();
     stage_ = Stage::predicted;
+    aid_leads_ = false;
     return prediction().pose();
   }
 
@@ -64,10 +66,21 @@ class GuardEngine final : public GuardInterface {
     return verdict_ = scene_.steadied(own, guess);
   }
 
+  const Report& judge(const PointView& sweep, const Eigen::Isometry3d& guess, const SweepInfo& info) override {
+    require(all_finite(guess), "degen: the guess must be finite");
+    require(info.intensities.empty() || info.intensities.size() == sweep.size(),
+            "degen: there must be one intensity for each point");
+    require(info.point_times.empty() || info.point_times.size() == sweep.size(),
+            "degen: there must be one time for each point");
+    predict(info);
+    aid_leads_ = estimator().is_measured();
+    return judge(sweep, guess);
+  }
+
   Correction correct(const Eigen::Isometry3d& guess, const Eigen::Isometry3d& found) override {
     require(stage_ == Stage::judged, "degen: correct(guess, found) needs judge(sweep, guess) before it");
     require(all_finite(guess), "degen: the guess must be finite");
-    last_fix_.reset();
+    decision_.reset();
     if (options_.guess_is_measured) estimator().take_measured_guess(guess);
     const bool has_answer = all_finite(found);
     Correction fixed{has_answer ? found : guess, verdict_, no_certainty(options_.uncertainty), verdict_.status};
@@ -91,7 +104,14 @@ class GuardEngine final : public GuardInterface {
   [[nodiscard]] StepMeasurement measurement(const Eigen::Isometry3d& pose, const Layout& layout) const override {
     require(stage_ == Stage::corrected, "degen: measurement needs correct() before it");
     require(all_finite(pose), "degen: the pose must be finite");
-    return measure_step(estimator(), last_fix_, pose, layout);
+    return measure_step(estimator(), decision_ ? &decision_->fix : nullptr, verdict_, pose, layout);
+  }
+
+  [[nodiscard]] KalmanUpdate filter_update(const Eigen::MatrixXd& covariance, const Eigen::Vector3d& velocity,
+                                           Eigen::Index velocity_column, const Layout& layout,
+                                           const PoseColumns& pose) const override {
+    require(stage_ == Stage::corrected, "degen: filter_update needs correct() before it");
+    return hand_over(decision_, error_bound(), covariance, velocity, velocity_column, layout, pose);
   }
 
   void relocate(const Eigen::Isometry3d& pose) override {
@@ -150,7 +170,7 @@ class GuardEngine final : public GuardInterface {
     const Eigen::Isometry3d found = fixed.pose;
     const Expectation expected = estimator().expectation(guess);
     SceneFix fix = scene_.judge(sweep_, reach_.is_enclosed(), expected, fixed);
-    fix.stays_along_free = !estimator().has_made(guess);
+    fix.stays_along_free = !aid_leads_ && !estimator().has_made(guess);
     const bool misfits = scene_.is_lost(sweep_, fix.pose, fixed.overlap);
     has_tracked_ = has_tracked_ || !misfits;
     const bool is_borne_out = !misfits || expected.bears_out(fix.pose);
@@ -164,7 +184,8 @@ class GuardEngine final : public GuardInterface {
     if (misfits) fix.doubt_all();
     if (estimator().calibrates_prior_alone()) fix.to_measured = scene_.shift_to_newest(sweep_, fix);
     fixed.pose = estimator().update(fix);
-    last_fix_ = fix;
+    decision_ = {fix, expected.is_measured && !fix.stays_along_free, se3_log(found.inverse() * fixed.pose),
+                 se3_log(expected.last_pose.inverse() * fixed.pose) / estimator().interval().duration};
     watch_caller(found, expected.last_pose);
     if (scene_.remember(sweep_, fixed.pose) && fix.to_measured) estimator().rebase();
   }
@@ -255,11 +276,12 @@ class GuardEngine final : public GuardInterface {
   Report verdict_;
   Health health_;
   Stage stage_ = Stage::corrected;
-  std::optional<SceneFix> last_fix_;
+  std::optional<Decision> decision_;
   int lost_in_a_row_ = 0;
   int strays_ = 0;
   Eigen::Isometry3d judged_at_ = Eigen::Isometry3d::Identity();
   bool has_tracked_ = false;
+  bool aid_leads_ = false;  ///< Along free directions, though the guess is the caller's own.
   std::vector<double> point_times_;
   std::vector<double> intensities_;
   double sweep_share_ = 1;

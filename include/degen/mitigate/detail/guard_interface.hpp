@@ -1,6 +1,6 @@
 #pragma once
 
-#include "degen/core/layout.hpp"
+#include "degen/detect/analyze_host.hpp"
 #include "degen/mitigate/correction.hpp"
 #include "degen/mitigate/health.hpp"
 #include "degen/mitigate/prediction.hpp"
@@ -15,8 +15,12 @@ class GuardInterface {
   virtual Eigen::Isometry3d predict(const SweepInfo& info) = 0;
   virtual Eigen::Matrix3Xd deskew(const PointView& sweep, const Eigen::Isometry3d& guess) = 0;
   virtual const Report& judge(const PointView& sweep, const Eigen::Isometry3d& guess) = 0;
+  virtual const Report& judge(const PointView& sweep, const Eigen::Isometry3d& guess, const SweepInfo& info) = 0;
   virtual Correction correct(const Eigen::Isometry3d& guess, const Eigen::Isometry3d& found) = 0;
   [[nodiscard]] virtual StepMeasurement measurement(const Eigen::Isometry3d& pose, const Layout& layout) const = 0;
+  [[nodiscard]] virtual KalmanUpdate filter_update(const Eigen::MatrixXd& covariance, const Eigen::Vector3d& velocity,
+                                                   Eigen::Index velocity_column, const Layout& layout,
+                                                   const PoseColumns& pose) const = 0;
   virtual void relocate(const Eigen::Isometry3d& pose) = 0;
   [[nodiscard]] virtual const Eigen::Isometry3d& pose() const = 0;
   [[nodiscard]] virtual const Prediction& prediction() const = 0;
