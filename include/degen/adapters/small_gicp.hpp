@@ -18,7 +18,7 @@ struct SmallGicpFactor {
   void update_linearized_system(const Target& /*target*/, const Source& /*source*/, const Tree& /*tree*/,
                                 const Eigen::Isometry3d& /*pose*/, Matrix6d* H, Vector6d* b, double* /*error*/) const {
     if (verdict.status != Status::ok || !verdict.degenerate()) return;
-    constexpr double least_stiffness = 1e-12;  // Of the trace: keeps H regular, far above its rounding.
+    constexpr double least_stiffness = 3e-7;  // Of the trace: H then solves to nine digits.
     const Matrix6d held = held_projector(verdict);
     *H = held * *H * held + least_stiffness * H->trace() * (Matrix6d::Identity() - held);
     *b = held * *b;
