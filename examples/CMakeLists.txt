@@ -47,6 +47,10 @@ set_target_properties(degen PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(degen PRIVATE $<$<CONFIG:Release>:-O2>)
 set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 
+degen_add_program(track_recording track_recording.cpp)
+target_link_libraries(track_recording PRIVATE degen_recording degen::compiled)
+target_compile_options(track_recording PRIVATE $<$<CONFIG:Release>:-O1>)
+
 degen_add_program(particle_slam particle_slam/main.cpp)
 target_link_libraries(particle_slam PRIVATE CLI11::CLI11 degen::compiled)
 target_compile_options(particle_slam PRIVATE $<$<CONFIG:Release>:-O2>)

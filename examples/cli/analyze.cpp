@@ -74,21 +74,14 @@ void print_report(const std::string& file, const degen::Report& report) {
   std::cout << "  strengths, weakest first:" << strengths << '\n';
 }
 
-bool is_flat(const Eigen::Matrix3Xd& points) {
-  constexpr double thickness = 1e-3;  // Metres.
-  Eigen::AlignedBox3d bounds;
-  for (Eigen::Index i = 0; i < points.cols(); ++i) {
-    if (degen::is_usable(points.col(i))) bounds.extend(Eigen::Vector3d(points.col(i)));
-  }
-  return !bounds.isEmpty() && bounds.sizes().z() < thickness && bounds.sizes().norm() > thickness;
-}
-
 /// As text, a file gets its own verdict, and a log or a recording only its stretches.
 class RunAnalysis {
  public:
-  RunAnalysis(const ScanArguments& arguments, const Source& source) : arguments_(arguments), source_(source) {}
+  RunAnalysis(const ScanArguments& arguments, const Source& source)
+      : arguments_(arguments), source_(source), progress_(!source.topic().empty() && source.size() > 1) {}
 
   void add(Scan& scan) {
+    progress_.show(scan.index + 1, source_.size());
     if (scan.planar) return add_planar(scan, degen::analyze(*scan.planar));
     if (arguments_.origin.empty()) drop_world_pose(scan.file, scan.cloud);
     const degen::AnalyzeOptions options = options_for(arguments_, scan.cloud);
@@ -96,7 +89,7 @@ class RunAnalysis {
       const Eigen::Matrix2Xd points = transformed(shift_by(-options.origin), scan.cloud.points).topRows(2);
       return add_planar(scan, degen::analyze(points));
     }
-    if (!has_hinted_ && (has_hinted_ = is_flat(scan.cloud.points)))
+    if (!has_hinted_ && (has_hinted_ = degen::is_flat(scan.cloud.points)))
       complain("warning: " + scan.file + ": the cloud is flat; --planar judges it as a 2D scan");
     const degen::Report report = degen::analyze(scan.cloud.points, options);
     stretches_.add(scan, report);
@@ -124,6 +117,7 @@ class RunAnalysis {
 
   const ScanArguments& arguments_;
   const Source& source_;
+  Progress progress_;
   Stretches stretches_;
   bool has_hinted_ = false;
 };
@@ -131,17 +125,15 @@ class RunAnalysis {
 }  // namespace
 
 int analyze(const ScanArguments& arguments) {
-  return for_each_source(arguments.paths, arguments.source, false, [&](Source& source) {
-    RunAnalysis run(arguments, source);
-    Progress progress(source.recording() != nullptr && source.size() > 1);
-    const bool sound = source.for_each([&](Scan& scan) {
-      scan.is_read = scan.is_read && attempt(scan.name, [&] { run.add(scan); });
-      progress.show(scan.index + 1, source.size());
-      return true;
+  int code = 0;
+  for (const std::string& path : arguments.paths) {
+    std::optional<RunAnalysis> run;
+    const auto add = [&](const Source& source, Scan& scan) { (run ? *run : run.emplace(arguments, source)).add(scan); };
+    code |= for_each_scan({path}, selection_of(arguments.source), add, [&](const Source& /*source*/) {
+      if (run) run->finish();
     });
-    run.finish();
-    return sound;
-  });
+  }
+  return code;
 }
 
 }  // namespace cli

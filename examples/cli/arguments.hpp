@@ -13,8 +13,9 @@ namespace cli {
 
 inline void add_source_options(CLI::App* command, SourceArguments& arguments) {
   command->add_option("--topic", arguments.topic, "A recording's LiDAR topic, where it has several");
-  command->add_option("--from", arguments.from, "Leave out the scans before these seconds from the start");
-  command->add_option("--to", arguments.to, "Leave out the scans after these seconds from the start");
+  command->add_option("--from", arguments.from,
+                      "Leave out the scans before this stamp, or these seconds from the first");
+  command->add_option("--to", arguments.to, "Leave out the scans after this stamp, or these seconds from the first");
 }
 
 inline void add_sensor_options(CLI::App* command, std::string& sensor, std::array<double, 3>& up) {
@@ -38,9 +39,11 @@ inline void add_aid_options(CLI::App* command, AidArguments& arguments) {
 }
 
 inline void add_odometry_options(CLI::App* command, OdometryArguments& arguments) {
-  command->add_option("PATH", arguments.folder, "A folder of scans, taken in natural order, or a recording")
+  command
+      ->add_option("PATH", arguments.folder, "A folder of scans, taken in natural order, a recording or a CARMEN log")
       ->required();
   command->add_option("--out,-o", arguments.out, "The trajectory to write, a line a scan")->required();
+  command->add_option("--map", arguments.map, "Also write the thinned map, as a PCD file");
   add_source_options(command, arguments.source);
   add_aid_options(command, arguments.aids);
   command->add_flag("--no-intensity", arguments.no_intensity, "Go by the shapes alone");

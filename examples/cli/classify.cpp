@@ -1,3 +1,4 @@
+#include <degen/io/check_outputs.hpp>
 #include <degen/io/write_pcd.hpp>
 
 #include "source.hpp"
@@ -5,12 +6,11 @@
 namespace cli {
 
 int classify(const ClassifyArguments& arguments) {
-  degen::Cloud cloud;
-  const auto take_first = [&](Scan& scan) {
-    cloud = std::move(scan.cloud);
-    return false;
-  };
-  if (!Source(arguments.file, arguments.source, true).for_each(take_first)) return 1;
+  Source source(arguments.file, selection_of(arguments.source, true));
+  degen::check_outputs({arguments.out}, source.inputs());
+  Scan scan;
+  if (!Warnings().next(source, scan) || !say_troubles(scan)) return 1;
+  degen::Cloud& cloud = scan.cloud;
   drop_world_pose(arguments.file, cloud);
   degen::ClassifyOptions options;
   options.sensor = sensor_models().at(arguments.sensor);

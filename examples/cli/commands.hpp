@@ -24,6 +24,7 @@ struct AidArguments {
   std::vector<double> extrinsic;  ///< x y z qx qy qz qw, or empty.
   double imu_time_shift = 0;      ///< Seconds.
   double prior_time_shift = 0;
+  std::string gnss;
 };
 
 struct ScanArguments {
@@ -65,6 +66,7 @@ struct OdometryArguments {
   SourceArguments source;
   AidArguments aids;
   std::string out;
+  std::string map;
   bool no_intensity = false;
   std::string format = "auto";
   std::string method = "default";

@@ -64,12 +64,7 @@ int compare(const ScanArguments& arguments) {
     line["detectors"] = verdicts_as_json(verdicts, origin);
     print(line);
   };
-  return for_each_source(arguments.paths, arguments.source, true, [&](Source& source) {
-    return source.for_each([&](Scan& scan) {
-      scan.is_read = scan.is_read && attempt(scan.name, [&] { compare_scan(source, scan); });
-      return true;
-    });
-  });
+  return for_each_scan(arguments.paths, selection_of(arguments.source, true), compare_scan);
 }
 
 }  // namespace cli

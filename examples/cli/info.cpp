@@ -85,12 +85,8 @@ int info(const ScanArguments& arguments) {
       sound &= attempt(path, [&] { list_topics(path, arguments.json); });
       continue;
     }
-    sound &= for_each_source({path}, arguments.source, false, [&](Source& source) {
-               return source.for_each([&](Scan& scan) {
-                 if (scan.is_read) print_scan(source, scan, arguments.json);
-                 return true;
-               });
-             }) == 0;
+    const auto print_one = [&](const Source& source, Scan& scan) { print_scan(source, scan, arguments.json); };
+    sound &= for_each_scan({path}, selection_of(arguments.source), print_one) == 0;
   }
   return sound ? 0 : 1;
 }

@@ -109,6 +109,7 @@ int run(int argc, char** argv) {
   add_analysis_options(report, page.scans);
   add_normals_option(report, page.scans);
   add_aid_options(report, page.aids);
+  report->add_flag("--planar", page.scans.planar, "Judge flat clouds as 2D scans");
   report->add_flag("--quiet,-q", page.quiet, "Show no progress");
 
   CLI::App* info = add_command(app, "info", "Show what a file holds", cli::info, scans, chosen);

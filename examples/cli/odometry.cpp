@@ -1,4 +1,4 @@
-#include "run.hpp"
+#include "odometry_job.hpp"
 
 namespace cli {
 
@@ -12,17 +12,17 @@ std::vector<std::string> method_names() {
 
 int odometry(const OdometryArguments& arguments) {
   if (arguments.out.empty() && !arguments.json) throw std::invalid_argument("degen: --out is required, or --json");
-  Run run(arguments);
-  run.track([&](const Scan& scan, const degen::Registration& result) {
+  OdometryJob job(arguments);
+  job.track([&](const degen::Sweep& sweep, const degen::Registration& result) {
     if (!arguments.json) return;
-    print({{"file", scan.file},
-           {"time", run.tracker().trajectory().times.back()},
+    print({{"file", sweep.scan.file},
+           {"time", sweep.time},
            {"status", to_string(result.status)},
            {"degenerate", result.report.degenerate()},
            {"error_bound", result.error_bound},
-           {"sources", to_json(run.tracker().odometry().health())}});
+           {"sources", to_json(job.tracker().odometry().health())}});
   });
-  return run.finish(run.tracker().trajectory());
+  return job.finish(job.trajectory());
 }
 
 }  // namespace cli

@@ -51,11 +51,4 @@ inline bool may_be_stream(const std::filesystem::path& path) {
   return std::filesystem::is_symlink(path) || std::filesystem::is_other(path);
 }
 
-/// Finds the commonest fault of an output path before the work, rather than after it.
-inline void check_writable(const std::filesystem::path& path) {
-  if (!std::filesystem::is_directory(std::filesystem::absolute(path).parent_path())) {
-    throw degen::WriteError(path, "cannot write: its folder does not exist");
-  }
-}
-
 }  // namespace cli

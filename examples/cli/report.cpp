@@ -1,9 +1,8 @@
 
-#include <degen/io/write_file.hpp>
+#include <degen/io/check_outputs.hpp>
 #include <degen/particle/analyze.hpp>
 
 #include "panel.hpp"
-#include "progress.hpp"
 #include "report/packed_points.hpp"
 #include "report_page.hpp"
 #include "stretches.hpp"
@@ -118,6 +117,7 @@ degen::OdometryOptions odometry_options_for(const ScanArguments& arguments) {
   options.registration.extraction.min_range = analysis.min_range;
   options.registration.extraction.viewpoint = analysis.viewpoint;
   options.registration.extraction.simd = analysis.simd;
+  options.planar = arguments.planar;
   return options;
 }
 
@@ -132,72 +132,113 @@ void rescale_p2d(const std::vector<degen::P2dFactors>& run, const std::vector<st
 struct Page {
   Json scans = Json::array();
   Stretches stretches;
+  bool is_planar = false;
 };
 
-/// An unreadable scan keeps its place on the timeline. Returns whether all were read.
-bool add_clouds(Source& source, const ReportArguments& arguments, Page& page) {
-  Panel panel(arguments.scans.normals == "patches");
-  Tracker tracker(source, arguments.aids, odometry_options_for(arguments.scans));
-  const bool is_run = source.size() > 1;
-  Progress progress(is_run && !arguments.quiet);
-  std::size_t read = 0;
-  std::vector<degen::P2dFactors> p2d_run;
-  std::vector<std::size_t> p2d_places;
-  Eigen::Isometry3d last_axes = Eigen::Isometry3d::Identity();  // The file's axes at the sensor, in the map.
-  const bool sound = source.for_each([&](Scan& scan) {
+/// Fills the page with one scan after another. An unreadable one keeps its place on the timeline.
+class PageFiller {
+ public:
+  PageFiller(const ReportArguments& arguments, std::size_t scans, Page& page)
+      : arguments_(arguments),
+        most_points_(points_for_each(scans)),
+        page_(page),
+        panel_(arguments.scans.normals == "patches") {}
+
+  /// `odometry` has just tracked it, and is null for a scan alone.
+  void add_cloud(Scan& scan, const degen::Odometry* odometry) {
     degen::Cloud& cloud = scan.cloud;
-    if (!is_run && arguments.scans.origin.empty()) drop_world_pose(scan.file, cloud);
-    const degen::AnalyzeOptions options = options_for(arguments.scans, cloud);
-    cloud.viewpoint.translation() = options.origin;
-    const Eigen::Isometry3d pose = is_run ? tracker.add(scan).pose : Eigen::Isometry3d::Identity();
+    const Eigen::Isometry3d pose = odometry != nullptr ? odometry->pose() : Eigen::Isometry3d::Identity();
     Json entry = empty_entry(scan.name, "could not be read");
     Analysis analysis;
-    scan.is_read =
-        scan.is_read && attempt(scan.name, [&] {
-          analysis = is_run ? analysis_by(tracker.odometry(), cloud) : analysis_alone(cloud, options);
-          const Eigen::Isometry3d axes = pose * cloud.viewpoint.inverse() * shift_by(cloud.viewpoint.translation());
-          const Eigen::Isometry3d motion = std::exchange(last_axes, axes).inverse() * axes;
-          entry = scan_entry(scan.name, std::move(cloud), motion, analysis, panel, points_for_each(source.size()));
-          if (const std::optional<degen::P2dFactors>& factors = panel.p2d_factors()) {
-            p2d_run.push_back(*factors);
-            p2d_places.push_back(page.scans.size());
-          }
-          ++read;
-        });
-    entry["position"] = rounded(pose.translation());
-    page.scans.push_back(std::move(entry));
-    page.stretches.add(scan, analysis.report);
-    progress.show(scan.index + 1, source.size());
-    return true;
-  });
-  rescale_p2d(p2d_run, p2d_places, page.scans);
-  if (read == 0) throw degen::WriteError(arguments.out, "not written, since no scan could be read");
-  tracker.finish(true);
-  return sound;
-}
+    const auto draw = [&] {
+      analysis = odometry != nullptr ? analysis_by(*odometry, cloud)
+                                     : analysis_alone(cloud, options_for(arguments_.scans, cloud));
+      const Eigen::Isometry3d axes = pose * cloud.viewpoint.inverse() * shift_by(cloud.viewpoint.translation());
+      const Eigen::Isometry3d motion = std::exchange(last_axes_, axes).inverse() * axes;
+      entry = scan_entry(scan.name, std::move(cloud), motion, analysis, panel_, most_points_);
+      if (const std::optional<degen::P2dFactors>& factors = panel_.p2d_factors()) {
+        p2d_run_.push_back(*factors);
+        p2d_places_.push_back(page_.scans.size());
+      }
+    };
+    ++(scan.error.empty() && attempt(scan.name, draw) ? read_ : unread_);
+    add(scan, analysis.report, pose.translation(), std::move(entry));
+  }
 
-/// The trajectory is the prior, or a log's own.
-bool add_planar_scans(Source& source, const ReportArguments& arguments, Page& page) {
-  const degen::Trajectory prior = Aids(source, arguments.aids).prior;
-  Eigen::Vector3d place = Eigen::Vector3d::Zero();
-  return source.for_each([&](Scan& scan) {
-    const degen::PlanarScan ranges = scan.planar.value_or(degen::PlanarScan());
-    const degen::PlanarReport report = degen::analyze(ranges);
-    Json entry = empty_entry(scan.name, on_one_line(report));
-    place = scan.logged_pose.value_or(place);
-    if (const auto pose = prior.at(scan.stamp.value_or(0))) place = pose->translation();
-    entry["position"] = rounded({place.x(), place.y(), 0});
+  void add_planar(const Scan& scan, const Eigen::Vector3d& place) {
+    const Eigen::Matrix2Xd beams =
+        scan.planar ? scan.planar->points() : Eigen::Matrix2Xd(degen::in_sensor_frame(scan.cloud).topRows(2));
+    const degen::PlanarReport report = degen::analyze(beams);
+    Json entry = empty_entry(scan.name, scan.error.empty() ? on_one_line(report) : "could not be read");
     entry["detectors"]["default"] =
         verdict_entry(report.status, report.count(degen::State::free), report.directions[0].strength);
-    Eigen::Matrix3Xd points = Eigen::Matrix3Xd::Zero(3, static_cast<Eigen::Index>(ranges.ranges.size()));
-    points.topRows(2) = ranges.points();
-    const degen::Surfaces lines = degen::planar_surfaces(ranges);
-    ShownPoints shown = with_normals(degen::select(points, even_sample(points, points_for_each(source.size()))), lines);
+    Eigen::Matrix3Xd points = Eigen::Matrix3Xd::Zero(3, beams.cols());
+    points.topRows(2) = beams;
+    const ShownPoints shown =
+        with_normals(degen::select(points, even_sample(points, most_points_)), degen::planar_surfaces(beams));
     add_directions_and_points(report, shown, {0, 0, 0}, entry);
-    page.scans.push_back(std::move(entry));
-    page.stretches.add(scan, report);
+    ++(scan.error.empty() ? read_ : unread_);
+    add(scan, report, {place.x(), place.y(), 0}, std::move(entry));
+  }
+
+  /// Returns whether all were read.
+  bool finish() {
+    rescale_p2d(p2d_run_, p2d_places_, page_.scans);
+    if (read_ == 0) throw degen::WriteError(arguments_.out, "not written, since no scan could be read");
+    return unread_ == 0;
+  }
+
+ private:
+  template <class Report>
+  void add(const Scan& scan, const Report& report, const Eigen::Vector3d& position, Json entry) {
+    entry["position"] = rounded(position);
+    page_.scans.push_back(std::move(entry));
+    page_.stretches.add(scan, report);
+  }
+
+  const ReportArguments& arguments_;
+  std::size_t most_points_;
+  Page& page_;
+  Panel panel_;
+  std::vector<degen::P2dFactors> p2d_run_;
+  std::vector<std::size_t> p2d_places_;
+  Eigen::Isometry3d last_axes_ = Eigen::Isometry3d::Identity();  ///< The file's axes at the sensor, in the map.
+  std::size_t read_ = 0;
+  std::size_t unread_ = 0;
+};
+
+/// A scan alone needs no tracking, and a log has its own poses.
+bool add_untracked(Source& source, const ReportArguments& arguments, Page& page) {
+  PageFiller filler(arguments, source.size(), page);
+  Warnings warnings;
+  for (Scan scan; warnings.next(source, scan);) {
+    say_troubles(scan);
+    if (arguments.scans.origin.empty()) drop_world_pose(scan.file, scan.cloud);
+    scan.cloud.viewpoint.translation() = options_for(arguments.scans, scan.cloud).origin;
+    source.is_planar() || arguments.scans.planar
+        ? filler.add_planar(scan, scan.logged_pose.value_or(Eigen::Vector3d::Zero()))
+        : filler.add_cloud(scan, nullptr);
+  }
+  return filler.finish();
+}
+
+bool add_tracked(Source source, const ReportArguments& arguments, Page& page) {
+  PageFiller filler(arguments, source.size(), page);
+  const degen::OdometryOptions options = odometry_options_for(arguments.scans);
+  Tracker tracker({std::move(source), run_options_of({}, arguments.aids)}, arguments.aids, options, arguments.quiet);
+  const bool is_planar = options.planar || tracker.run().is_planar();
+  page.is_planar = page.is_planar || is_planar;
+  const auto place_sensor = [&](degen::Sweep& sweep) {
+    if (arguments.scans.origin.empty()) return;
+    sweep.scan.cloud.viewpoint.translation() = Eigen::Vector3d(arguments.scans.origin.data());
+    sweep.points = degen::in_sensor_frame(sweep.scan.cloud);
+  };
+  tracker.track(place_sensor, [&](degen::Sweep& sweep, const degen::Registration& result) {
+    is_planar ? filler.add_planar(sweep.scan, result.pose.translation())
+              : filler.add_cloud(sweep.scan, &tracker.odometry());
     return true;
   });
+  return filler.finish();
 }
 
 /// Files and folders make up one run; each log or recording is a run of its own.
@@ -205,13 +246,12 @@ std::vector<Source> sources_of(const ScanArguments& arguments) {
   std::vector<Source> sources;
   Files files;
   for (const std::string& path : arguments.paths) {
-    if (degen::is_recording(path) || is_carmen_log(path) || arguments.paths.size() == 1) {
-      sources.emplace_back(path, arguments.source, false);
-      continue;
-    }
-    for (const std::filesystem::path& file : degen::list_scans(path)) files.push_back(file);
+    const bool is_alone = arguments.paths.size() == 1;
+    Source source(path, selection_of(is_alone || degen::is_recording(path) ? arguments.source : SourceArguments()));
+    files.insert(files.end(), source.files().begin(), is_alone ? source.files().begin() : source.files().end());
+    if (is_alone || source.files().empty()) sources.push_back(std::move(source));
   }
-  if (!files.empty()) sources.emplace_back(files, arguments.source);
+  if (!files.empty()) sources.push_back(Source::of_files(files, selection_of(arguments.source)));
   return sources;
 }
 
@@ -230,13 +270,22 @@ void write_page(const std::string& path, const Json& data) {
 
 int report(const ReportArguments& arguments) {
   std::vector<Source> sources = sources_of(arguments.scans);
-  check_writable(arguments.out);
+  Files inputs{arguments.aids.prior, arguments.aids.imu};
+  for (const Source& source : sources) {
+    for (const std::filesystem::path& file : source.inputs()) inputs.push_back(file);
+  }
+  degen::check_outputs({arguments.out}, inputs);
   Page page;
+  page.is_planar = arguments.scans.planar || sources[0].is_planar();
   bool sound = true;
-  for (Source& source : sources) sound &= (source.is_planar() ? add_planar_scans : add_clouds)(source, arguments, page);
-  write_page(
-      arguments.out,
-      {{"planar", sources[0].is_planar()}, {"scans", std::move(page.scans)}, {"stretches", page.stretches.as_json()}});
+  for (Source& source : sources) {
+    const bool is_log = source.is_planar() && source.topic().empty();
+    sound &= source.size() < 2 || (is_log && arguments.aids.prior.empty())
+                 ? add_untracked(source, arguments, page)
+                 : add_tracked(std::move(source), arguments, page);
+  }
+  write_page(arguments.out,
+             {{"planar", page.is_planar}, {"scans", std::move(page.scans)}, {"stretches", page.stretches.as_json()}});
   if (!arguments.quiet) std::cerr << "wrote " << printable(arguments.out) << '\n';
   return sound ? 0 : 1;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <degen/io/list_scans.hpp>
+#include <degen/run/sensor_frame.hpp>
 #include <functional>
 #include <map>
 #include <string>
@@ -11,13 +11,6 @@
 
 namespace cli {
 
-inline degen::Cloud read_scan(const std::string& file) {
-  degen::Cloud cloud = degen::read_cloud(file);
-  for (const std::string& warning : cloud.warnings)
-    complain(std::string("warning: ").append(file).append(": ") + warning);
-  return cloud;
-}
-
 using Files = std::vector<std::filesystem::path>;
 
 inline std::string lower_case_extension(const std::filesystem::path& file) {
@@ -26,9 +19,9 @@ inline std::string lower_case_extension(const std::filesystem::path& file) {
   return extension;
 }
 
-inline bool is_carmen_log(const std::filesystem::path& file) {
-  const std::string extension = lower_case_extension(file);
-  return extension == ".clf" || extension == ".log" || extension == ".carmen";
+inline void require_extension(const std::string& file, const std::string& extension) {
+  if (!file.empty() && !may_be_stream(file) && lower_case_extension(file) != extension)
+    throw std::invalid_argument("degen: " + file + " must end in " + extension);
 }
 
 /// Runs a step on a file. If the file fails, it says so and returns false, so that the other files still get their
@@ -45,22 +38,9 @@ inline bool attempt(const std::string& file, const std::function<void()>& step) 
   return false;
 }
 
-/// Some writers put the sensor's pose in the world into VIEWPOINT, and leave the points in the sensor's frame. The
-/// order of the points then shows the sensor at the origin.
-inline bool viewpoint_is_world_pose(const degen::Cloud& cloud) {
-  constexpr double apart = 0.5;  // Metres, by which the two places can be told.
-  if (cloud.viewpoint.translation().norm() < apart) return false;
-  const std::optional<Eigen::Vector3d> sensor = degen::analyze(cloud.points).sensor_position;
-  return sensor && sensor->norm() < apart / 2;
-}
-
-inline void warn_of_world_pose(const std::string& path) {
-  complain("warning: " + path + ": VIEWPOINT is ignored, since the points lie in the sensor's own frame");
-}
-
 inline void drop_world_pose(const std::string& file, degen::Cloud& cloud) {
-  if (!viewpoint_is_world_pose(cloud)) return;
-  warn_of_world_pose(file);
+  if (!degen::viewpoint_is_world_pose(cloud)) return;
+  complain("warning: " + file + ": VIEWPOINT is ignored, since the points lie in the sensor's own frame");
   cloud.viewpoint.setIdentity();
 }
 
@@ -95,10 +75,6 @@ inline Eigen::Matrix3Xd transformed(const Eigen::Isometry3d& pose, Eigen::Matrix
     if (degen::is_usable(point)) points.col(i) = pose * point;
   }
   return points;
-}
-
-inline Eigen::Matrix3Xd in_sensor_frame(const degen::Cloud& cloud) {
-  return transformed(cloud.viewpoint.inverse(), cloud.points);
 }
 
 inline Eigen::Isometry3d shift_by(const Eigen::Vector3d& offset) {

@@ -2,31 +2,29 @@
 
 #include <GeographicLib/LocalCartesian.hpp>
 #include <degen/adapters/pose_graph.hpp>
-#include <degen/io/read_gnss.hpp>
+#include <degen/core/gnss_fix.hpp>
+#include <degen/io/trajectory.hpp>
 
-#include "../cli/aids.hpp"
+#include "../cli/output.hpp"
 #include "slam.hpp"
 
 namespace lidar_slam {
 
-/// A run's GNSS fixes, from a file or a topic, in a local frame of east, north and up.
+/// A run's GNSS fixes in a local frame of east, north and up.
 class Gnss {
  public:
-  Gnss(cli::Source& source, const Arguments& arguments) : name_(arguments.gnss) {
-    if (name_.empty()) return;
-    const degen::Topic* topic = cli::topic_for(source, name_, {degen::TopicKind::gnss});
-    if (topic != nullptr) read_topic(source, *topic);
-    if (topic == nullptr) fixes_ = degen::read_gnss(name_);
-    if (!arguments.antenna.empty()) antenna_ = Eigen::Vector3d(arguments.antenna.data());
+  /// `antenna` is the run's own.
+  Gnss(const Arguments& arguments, const Eigen::Vector3d& antenna)
+      : name_(arguments.odometry.aids.gnss),
+        antenna_(arguments.antenna.empty() ? antenna : Eigen::Vector3d(arguments.antenna.data())) {
     if (!antenna_.allFinite()) throw std::invalid_argument("degen: --antenna must be finite");
-    const degen::GnssFix& origin = first_sound_fix();
-    if (!std::isfinite(origin.altitude))
-      cli::complain("warning: " + name_ + ": has no altitude; heights are the odometry's");
-    frame_.Reset(origin.latitude, origin.longitude, std::isfinite(origin.altitude) ? origin.altitude : 0);
   }
 
+  void add(const std::vector<degen::GnssFix>& fixes) { fixes_.insert(fixes_.end(), fixes.begin(), fixes.end()); }
+
   /// Each goes to the next pose, with the way back from there as a part of the antenna's arm.
-  [[nodiscard]] std::vector<degen::PositionFix> fixes_along(const degen::Trajectory& run) const {
+  [[nodiscard]] std::vector<degen::PositionFix> fixes_along(const degen::Trajectory& run) {
+    if (!fixes_.empty()) choose_origin();
     std::vector<degen::PositionFix> along;
     for (const degen::GnssFix& fix : fixes_) {
       const std::optional<Eigen::Isometry3d> pose = run.at(fix.time, time_slack);
@@ -49,8 +47,7 @@ class Gnss {
   void check(const std::vector<degen::PositionFix>& used, const std::vector<Eigen::Isometry3d>& poses) const {
     if (fixes_.empty()) return;
     if (used.empty()) {
-      throw degen::ReadError(name_, "its times, " + cli::fixed(fixes_.front().time, 3) + " to " +
-                                        cli::fixed(fixes_.back().time, 3) +
+      throw degen::ReadError(name_, "its times, from " + cli::fixed(fixes_.front().time, 3) +
                                         " s, do not meet the scans'; the poses were written without it");
     }
     const auto wild = std::count_if(used.begin(), used.end(), [&](const degen::PositionFix& fix) {
@@ -83,27 +80,11 @@ class Gnss {
   static constexpr double unknown = 1000;     ///< and for what was not measured.
   static constexpr double wild_deviations = 6;
 
-  void read_topic(cli::Source& source, const degen::Topic& topic) {
-    std::string lidar_frame;
-    source.for_each([&](cli::Scan& scan) {
-      lidar_frame = scan.frame;
-      return false;
-    });
-    std::vector<std::string> names{topic.name};
-    for (const degen::Topic& other : source.recording()->topics()) {
-      if (other.kind == degen::TopicKind::transforms) names.push_back(other.name);
-    }
-    cli::Frames frames;
-    std::string own_frame;
-    source.recording()->read(names, [&](const degen::Message& message) {
-      for (const degen::FramePose& edge : message.poses) frames.add(edge);
-      if (message.kind != degen::TopicKind::gnss || !message.fix.is_valid()) return true;
-      fixes_.push_back(message.fix);
-      own_frame = message.frame;
-      return true;
-    });
-    if (fixes_.empty()) throw degen::ReadError(source.path(), topic.name + " has no valid fix");
-    if (const auto mount = frames.pose_of(own_frame, lidar_frame)) antenna_ = mount->translation();
+  void choose_origin() {
+    const degen::GnssFix& origin = first_sound_fix();
+    if (!std::isfinite(origin.altitude))
+      cli::complain("warning: " + name_ + ": has no altitude; heights are the odometry's");
+    frame_.Reset(origin.latitude, origin.longitude, std::isfinite(origin.altitude) ? origin.altitude : 0);
   }
 
   /// The first that has two others near it. From a wild one, the frame's up would be another place's.
@@ -120,7 +101,7 @@ class Gnss {
 
   std::string name_;
   std::vector<degen::GnssFix> fixes_;
-  Eigen::Vector3d antenna_ = Eigen::Vector3d::Zero();
+  Eigen::Vector3d antenna_;
   GeographicLib::LocalCartesian frame_;
 };
 

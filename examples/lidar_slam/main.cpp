@@ -10,10 +10,9 @@ int main(int argc, char** argv) {
     app.option_defaults()->always_capture_default();
     lidar_slam::Arguments arguments;
     cli::add_odometry_options(&app, arguments.odometry);
-    app.add_option("--map", arguments.map, "Write the map as a PCD file");
     app.add_option("--picture", arguments.picture, "The PNG of the run before and after; by default beside --out");
     app.add_option("--loops", arguments.loops, "Write each loop: its two scans, counted from 0, and X Y Z QX QY QZ QW");
-    app.add_option("--gnss", arguments.gnss,
+    app.add_option("--gnss", arguments.odometry.aids.gnss,
                    "Fixes: a file of time, latitude, longitude and altitude, or a NavSatFix topic");
     app.add_option("--antenna", arguments.antenna, "Its position in the LiDAR's frame, X Y Z; by default from tf")
         ->expected(3)

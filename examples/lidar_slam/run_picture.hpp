@@ -1,9 +1,9 @@
 #pragma once
 
 #include <degen/adapters/pose_graph.hpp>
+#include <degen/run/point_map.hpp>
 
 #include "../png.hpp"
-#include "point_map.hpp"
 
 namespace lidar_slam {
 
@@ -13,7 +13,8 @@ class RunPicture {
  public:
   using Poses = std::vector<Eigen::Isometry3d>;
 
-  RunPicture(const degen::PoseGraph& graph, const Poses& after, const std::vector<bool>& blind, const PointMap& map) {
+  RunPicture(const degen::PoseGraph& graph, const Poses& after, const std::vector<bool>& blind,
+             const degen::PointMap& map) {
     if (graph.fixes.empty()) {
       const Eigen::Vector3d ahead = graph.up.unitOrthogonal();
       const Eigen::Vector3d right = ahead.cross(graph.up.normalized());
@@ -77,7 +78,8 @@ class RunPicture {
     }
   }
 
-  void draw(const degen::PoseGraph& graph, const Poses& poses, const std::vector<bool>& blind, const PointMap& map) {
+  void draw(const degen::PoseGraph& graph, const Poses& poses, const std::vector<bool>& blind,
+            const degen::PointMap& map) {
     draw_points(map.points_at(poses));
     for (std::size_t i = 1; i < poses.size(); ++i)
       line(poses[i - 1].translation(), poses[i].translation(), blind[i] ? free : held);

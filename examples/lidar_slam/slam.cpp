@@ -2,10 +2,9 @@
 
 #include "slam.hpp"
 
-#include <degen/io/write_pcd.hpp>
 #include <degen/registration/loops.hpp>
 
-#include "../cli/run.hpp"
+#include "../cli/odometry_job.hpp"
 #include "gnss.hpp"
 #include "run_picture.hpp"
 
@@ -30,63 +29,39 @@ std::string picture_file(const Arguments& arguments) {
                                                   : std::filesystem::path(out).replace_extension(".png").string();
 }
 
-/// Before the work, and before one file can take another's place.
-void check_files(const Arguments& arguments, const std::string& picture) {
-  const cli::OdometryArguments& odometry = arguments.odometry;
-  std::set<std::filesystem::path> taken;
-  for (const std::string& file : {odometry.folder, odometry.aids.prior, odometry.aids.imu, arguments.gnss}) {
-    if (std::filesystem::exists(file)) taken.insert(std::filesystem::canonical(file));
-  }
-  for (const std::string& file : {odometry.out, arguments.map, arguments.loops, picture}) {
-    if (file.empty() || cli::may_be_stream(file)) continue;
-    cli::check_writable(file);
-    if (!taken.insert(std::filesystem::weakly_canonical(std::filesystem::absolute(file))).second)
-      throw std::invalid_argument("degen: " + file + " is named twice, and would be overwritten");
-  }
-  for (const auto& [file, extension] : {std::pair{arguments.map, ".pcd"}, {picture, ".png"}}) {
-    if (!file.empty() && !cli::may_be_stream(file) && cli::lower_case_extension(file) != extension)
-      throw std::invalid_argument("degen: " + file + " must end in " + extension);
-  }
-}
-
 }  // namespace
 
 int run(const Arguments& arguments) {
   const std::string picture = picture_file(arguments);
-  check_files(arguments, picture);
-  cli::Run odometry(arguments.odometry);
-  const Gnss gnss(odometry.source(), arguments);
+  cli::require_extension(picture, ".png");
+  cli::OdometryJob odometry(arguments.odometry, {arguments.loops, picture}, true);
+  Gnss gnss(arguments, odometry.tracker().run().antenna());
   degen::LoopOptions options;
   options.extraction = cli::options_for(arguments.odometry).registration.extraction;
   degen::LoopFinder finder(options);
-  PointMap map(options.extraction);
   degen::PoseGraph graph;
   graph.up = options.extraction.up;
   std::vector<bool> blind;
-
-  odometry.track([&](const cli::Scan& scan, const degen::Registration& result) {
+  odometry.track([&](const degen::Sweep& sweep, const degen::Registration& result) {
     const std::size_t i = graph.poses.size();
-    if (i == 0 && scan.is_read && !arguments.gnss.empty() && !odometry.tracker().has_times())
-      throw degen::ReadError(arguments.gnss, "GNSS needs the scans' times: a times.txt, or times in their names");
     if (i > 0) {
       const Eigen::Isometry3d step = graph.poses.back().inverse() * result.pose;
       graph.steps.push_back({i - 1, i, step, degen::step_uncertainty(step, result.uncertainty)});
     }
     graph.poses.push_back(result.pose);
     blind.push_back(result.report.degenerate());
-    const Eigen::Matrix3Xd sweep = odometry.tracker().deskewed(scan);
-    if (const auto loop = finder.add(sweep, result.pose, result.report)) graph.loops.push_back(*loop);
-    if (result.status == degen::Status::ok) map.add(i, sweep, result.pose);
+    gnss.add(sweep.fixes);
+    if (const auto loop = finder.add(odometry.tracker().deskewed(sweep), result.pose, result.report))
+      graph.loops.push_back(*loop);
   });
 
-  degen::Trajectory trajectory = odometry.tracker().trajectory();
+  degen::Trajectory trajectory = odometry.trajectory();
   graph.fixes = gnss.fixes_along(trajectory);
   trajectory.poses = degen::optimize(graph);
   const int code = odometry.finish(trajectory);
   gnss.check(graph.fixes, trajectory.poses);
-  if (!arguments.map.empty()) degen::write_pcd(arguments.map, map.points_at(trajectory.poses));
   if (!arguments.loops.empty()) write_loops(arguments.loops, graph.loops);
-  if (!picture.empty()) RunPicture(graph, trajectory.poses, blind, map).write(picture);
+  if (!picture.empty()) RunPicture(graph, trajectory.poses, blind, odometry.map()).write(picture);
   if (!arguments.odometry.quiet) {
     std::cerr << graph.loops.size() << " loops closed" << gnss.describe(graph.fixes.size()) << '\n';
     if (!picture.empty()) std::cerr << cli::printable(picture) << ": the run before and after\n";

@@ -6,10 +6,8 @@ namespace lidar_slam {
 
 struct Arguments {
   cli::OdometryArguments odometry;
-  std::string map;
   std::string picture;  ///< Empty: beside the trajectory.
   std::string loops;
-  std::string gnss;             ///< A file or a topic.
   std::vector<double> antenna;  ///< x y z, or empty.
 };
 

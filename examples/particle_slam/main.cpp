@@ -1,6 +1,7 @@
 // A small grid-map particle filter with the anti-degeneracy strategy: particle_slam LOG --out F.tum [--map F.png]
 
 #include <CLI/CLI.hpp>
+#include <degen/io/check_outputs.hpp>
 #include <degen/io/read_carmen.hpp>
 #include <degen/io/trajectory.hpp>
 #include <iostream>
@@ -22,6 +23,7 @@ struct Arguments {
 };
 
 void run(Arguments arguments) {
+  degen::check_outputs({arguments.out, arguments.map}, {arguments.log});
   const std::vector<degen::LaserRecord> records = degen::read_carmen(arguments.log);
   arguments.filter.level = arguments.level == "none"    ? Level::none
                            : arguments.level == "model" ? Level::model

@@ -14,23 +14,32 @@ inline void parse_recording(const std::string& extension, std::string bytes) {
   detail::Catalog catalog;
   detail::Ros1Bag bag;
   detail::Mcap mcap;
-  const auto run = [&](detail::Pass pass) {
+  const auto run = [&](const detail::Block& block, detail::Pass pass) {
     try {
-      extension == "bag"    ? bag.read(stream, pass)
-      : extension == "mcap" ? mcap.read(stream, pass)
-                            : detail::Db3(bytes).read(pass);
+      if (extension == "bag") return bag.read(stream, block, pass);
+      if (extension == "mcap") return mcap.read(stream, block, pass);
+      detail::Db3 database(bytes);
+      if (pass.is_survey()) return database.survey(catalog);
+      database.rewind(catalog);
+      while (database.read_row(pass)) continue;
     } catch (const detail::Damage&) {
       return;
     }
   };
-  if (!bag.read_index(stream, catalog) && !mcap.read_index(stream, catalog)) run({catalog});
-  for (auto& entry : catalog.channels) entry.second.is_wanted = entry.second.topic.kind != degen::TopicKind::other;
+  if (!bag.read_index(stream, catalog) && !mcap.read_index(stream, catalog))
+    run({(extension == "bag" ? detail::Ros1Bag::magic : detail::Mcap::magic).size()}, {catalog});
+  catalog.order_blocks();
   degen::Message message;
-  run({catalog, [&](const detail::Channel& channel, double /*logged*/, std::string_view data) {
-         message.kind = channel.topic.kind;
-         detail::decode(channel.is_cdr ? detail::Wire::cdr(data) : detail::Wire(data), channel.topic.type, message);
-         return true;
-       }});
+  detail::Pass pass{catalog, [&](const detail::Channel& channel, double /*logged*/, std::string_view data) {
+                      message.kind = channel.topic.kind;
+                      detail::decode(channel.is_cdr ? detail::Wire::cdr(data) : detail::Wire(data), channel.topic.type,
+                                     message);
+                    }};
+  for (const auto& [id, channel] : catalog.channels) {
+    if (channel.topic.kind != degen::TopicKind::other) pass.wanted.insert(id);
+  }
+  if (extension == "db3") run({}, pass);
+  for (const detail::Block& block : catalog.blocks) run(block, pass);
 }
 
 }  // namespace testing

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <degen/core/scattered_pick.hpp>
 #include <nanoflann.hpp>
 #include <string>
 #include <vector>
@@ -25,8 +26,9 @@ inline std::string base64(const std::string& bytes) {
 /// At most `most` usable points, spread evenly in space.
 inline std::vector<Eigen::Index> even_sample(const Eigen::Matrix3Xd& points, std::size_t most) {
   std::vector<Eigen::Index> kept;
-  const Eigen::Index stride = 1 + points.cols() / 1'000'000;
-  for (Eigen::Index i = 0; i < points.cols(); i += stride) {
+  const Eigen::Index picks = std::min<Eigen::Index>(points.cols(), 1'000'000);
+  for (Eigen::Index k = 0; k < picks; ++k) {
+    const Eigen::Index i = degen::detail::scattered_pick(k, picks, points.cols());
     if (degen::is_usable(points.col(i))) kept.push_back(i);
   }
   for (int round = 0; kept.size() > most; ++round) {

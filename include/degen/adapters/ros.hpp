@@ -1,7 +1,7 @@
 #pragma once
 
-#include "degen/adapters/detail/point_cloud2.hpp"
 #include "degen/core/layout.hpp"
+#include "degen/core/point_cloud2.hpp"
 #include "degen/core/scalar_view.hpp"
 
 // For ROS 1 and ROS 2 alike: these read the members that both give their messages, and include no header of either.

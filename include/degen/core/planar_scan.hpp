@@ -14,6 +14,7 @@ struct PlanarScan {
   double first_angle = 0;
   double angle_step = 0;
   double max_range = 50;
+  double time_step = 0;  ///< Seconds from one beam to the next; 0 where that is not known.
 
   /// One column a beam, in the sensor frame; zeros for no return.
   [[nodiscard]] Eigen::Matrix2Xd points() const {

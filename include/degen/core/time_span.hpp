@@ -4,6 +4,7 @@
 #include <array>
 
 #include "degen/core/scalar_view.hpp"
+#include "degen/core/scattered_pick.hpp"
 
 namespace degen::detail {
 
@@ -21,9 +22,9 @@ inline TimeSpan time_span(const PointView& scan, const ScalarView& times) {
   std::array<double, 128> sample{};
   std::size_t count = 0;
   const Eigen::Index size = std::min(scan.size(), times.size());
-  const Eigen::Index stride =
-      (1 + size / static_cast<Eigen::Index>(sample.size())) | 1;  // Odd, so as to meet every beam.
-  for (Eigen::Index i = 0; i < size; i += stride) {
+  const Eigen::Index picks = std::min(size, static_cast<Eigen::Index>(sample.size()));
+  for (Eigen::Index k = 0; k < picks; ++k) {
+    const Eigen::Index i = scattered_pick(k, picks, size);
     if (is_finite(times[i]) && is_usable(scan[i])) sample[count++] = times[i];
   }
   TimeSpan plausible{-1e300, 1e300};

@@ -31,7 +31,9 @@ inline int gnss_column_role(std::string_view name) {
 inline std::vector<GnssFix> parse_gnss(Input& input) {
   input.detect_encoding();
   Table table(input, gnss_column_role, false);
-  const bool named = table.column(0) >= 0 && table.column(1) >= 0 && table.column(2) >= 0;
+  table.forgive_half_a_line();
+  const bool named = table.has_header();
+  std::vector<int> columns;
   std::vector<GnssFix> fixes;
   std::vector<double> stamps;
   while (table.next_row()) {
@@ -41,8 +43,13 @@ inline std::vector<GnssFix> parse_gnss(Input& input) {
           "has " + std::to_string(width) +
           " values, where a fix has the time, latitude, longitude, altitude, and up to three deviations");
     }
+    if (named && columns.empty()) {
+      // Of four columns, the one that is left is the altitude.
+      columns = table.columns_of(width == 4 && table.column(0) < 0 ? 4 : 3, "time, latitude and longitude");
+      while (columns.size() < 6) columns.push_back(table.column(static_cast<int>(columns.size())));
+    }
     const auto value = [&](int role) {
-      const auto column = named ? static_cast<int>(table.column(role)) : role;
+      const int column = named ? columns[role] : role;
       return column >= 0 && column < width ? table.number(column) : std::numeric_limits<double>::quiet_NaN();
     };
     const auto deviation = [&](int role, double otherwise) {

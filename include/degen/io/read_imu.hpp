@@ -28,9 +28,11 @@ inline int imu_column_role(std::string_view name) {
 /// Whatever the clock counts from, only one unit puts an IMU between 5 Hz and 5 kHz.
 inline void convert_to_seconds(std::vector<ImuSample>& samples) {
   constexpr double longest_period = 0.2;  // Seconds.
-  std::vector<double> stamps(samples.size());
-  std::transform(samples.begin(), samples.end(), stamps.begin(), [](const ImuSample& sample) { return sample.time; });
-  const double gap = usual_gap(stamps);
+  // A driver that stamps samples on arrival bunches them, so the pace is taken over many.
+  const std::size_t span = std::clamp<std::size_t>(samples.size() / 4, 1, 100);
+  std::vector<double> stamps;
+  for (std::size_t i = 0; i < samples.size(); i += span) stamps.push_back(samples[i].time);
+  const double gap = usual_gap(stamps) / static_cast<double>(span);
   double ticks = 1;
   while (gap / ticks > longest_period && ticks < 1e9) ticks *= 1000;
   for (ImuSample& sample : samples) sample.time /= ticks;
@@ -39,21 +41,22 @@ inline void convert_to_seconds(std::vector<ImuSample>& samples) {
 inline std::vector<ImuSample> parse_imu(Input& input) {
   input.detect_encoding();
   Table table(input, imu_column_role, false);
-  bool named = true;
-  for (int role = 0; role < 7; ++role) named = named && table.column(role) >= 0;
+  table.forgive_half_a_line();
+  std::vector<int> columns;
   std::vector<ImuSample> samples;
   while (table.next_row()) {
-    if (!named && table.width() != 7) {
+    if (table.width() < 7 || (!table.has_header() && table.width() != 7)) {
       input.fail_at_line("has " + std::to_string(table.width()) +
                          " values, where an IMU has 7: the time, three rates of turn, and three accelerations");
     }
-    const auto value = [&](int role) { return table.number(named ? table.column(role) : role); };
+    if (columns.empty()) columns = table.columns_of(7, "time, gx, gy, gz, ax, ay and az");
+    const auto value = [&](int role) { return table.number(columns[role]); };
     const ImuSample sample{value(0), {value(1), value(2), value(3)}, {value(4), value(5), value(6)}};
     if (all_finite(sample)) samples.push_back(sample);
   }
   if (samples.empty()) input.fail("holds no IMU samples");
-  convert_to_seconds(samples);
   std::stable_sort(samples.begin(), samples.end(), [](const auto& a, const auto& b) { return a.time < b.time; });
+  convert_to_seconds(samples);
   return samples;
 }
 

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <functional>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
-#include "degen/io/detail/recording/recording_file.hpp"
+#include "degen/io/detail/recording/playback.hpp"
 #include "degen/io/list_scans.hpp"
 
 // Needs lz4, zstd, bzip2 and SQLite, and no ROS: link with -llz4 -lzstd -lbz2 -lsqlite3.
@@ -16,8 +17,21 @@ namespace detail {
 
 /// By name: .bag.active is what a crash leaves, and .zstd a file that ROS 2 has compressed whole.
 inline bool is_named_as_recording(std::filesystem::path path) {
-  if (is_one_of(extension_of(path), {".active", ".zstd"})) path.replace_extension();
+  if (is_one_of(extension_of(path), {".active", ".zstd", ".zst"})) path.replace_extension();
   return is_one_of(extension_of(path), {".bag", ".db3", ".mcap"});
+}
+
+/// What `rosbag reindex` and `zstd -d` leave beside the file that they make.
+inline bool is_superseded(const std::filesystem::path& file) {
+  std::filesystem::path newer = file;
+  newer.replace_extension();
+  if (extension_of(newer) == ".orig") {
+    newer.replace_extension(file.extension());
+  } else if (extension_of(file) != ".zstd" && extension_of(file) != ".zst") {
+    return false;
+  }
+  std::error_code error;
+  return std::filesystem::exists(newer, error);
 }
 
 /// A folder's, in natural order; none where it holds scans too.
@@ -28,7 +42,7 @@ inline std::vector<std::filesystem::path> recording_files(const std::filesystem:
   for (std::filesystem::directory_iterator entry(path, error), end; !error && entry != end; entry.increment(error)) {
     const std::string name = entry->path().filename().string();
     if (is_one_of(extension_of(name), {".pcd", ".ply", ".bin"})) return {};
-    if (name[0] != '.' && is_named_as_recording(name))
+    if (name[0] != '.' && is_named_as_recording(name) && !is_superseded(entry->path()))
       found[natural_key(entry->path().stem().string()) + '/' + name] = entry->path();
   }
   std::vector<std::filesystem::path> files;
@@ -55,12 +69,14 @@ class Recording {
     if (files.empty()) throw ReadError(path, "the folder holds no recording");
     for (const std::filesystem::path& file : files) {
       try {
-        add(files_.emplace_back(file).catalog());
+        add(parts_->files.emplace_back(file).catalog());
       } catch (const ReadError& error) {
-        if (files_.empty()) throw;
+        if (parts_->files.empty()) throw;
         unreadable_.emplace_back(error.what());  // A crash can leave the last part empty.
       }
     }
+    std::stable_sort(parts_->files.begin(), parts_->files.end(),
+                     [](const auto& a, const auto& b) { return a.catalog().start < b.catalog().start; });
     std::sort(topics_.begin(), topics_.end(), [](const Topic& a, const Topic& b) { return a.name < b.name; });
   }
 
@@ -78,50 +94,41 @@ class Recording {
   [[nodiscard]] double start() const { return start_ <= end_ ? start_ : 0; }
   [[nodiscard]] double end() const { return start_ <= end_ ? end_ : 0; }
 
-  /// Calls visit(message) for those of some topics that were recorded between two times, in the order of the files,
+  /// Calls visit(message) for those of some topics that were recorded between two times, in the order of those times,
   /// until it returns false. It may take from the message. One that cannot be decoded is passed over, with a warning.
   void read(const std::vector<std::string>& topics, const std::function<bool(Message&)>& visit, double from = -1e300,
             double to = 1e300) {
     Message message;
-    detail::Decompressor decompressor;
-    const auto deliver = [&](const detail::Channel& channel, double logged, std::string_view bytes) {
-      return !decode(channel, logged, bytes, decompressor, message) || visit(message);
-    };
-    for (detail::RecordingFile& file : files_) {
-      detail::Pass pass{file.catalog(), deliver, from, to};
-      if (choose(topics, file.catalog()) && pass.meets(file.catalog().start, file.catalog().end)) file.run(pass);
-      if (pass.has_ended) return;
+    for (detail::Playback playback(parts_, {topics, from, to}); playback.next(message);) {
+      if (!visit(message)) return;
     }
   }
 
   /// "path: cause", for what has been found broken so far.
   [[nodiscard]] std::vector<std::string> warnings() const {
     std::vector<std::string> all = unreadable_;
-    for (const detail::RecordingFile& file : files_) {
+    for (const detail::RecordingFile& file : parts_->files) {
       if (!file.damage().empty())
-        all.push_back(file.path().string() + ": " + file.damage() + "; its whole messages up to there are used");
+        all.push_back(file.path().string() + ": " + file.damage() + "; its whole messages are used");
     }
-    for (const auto& [topic, cause] : undecoded_)
-      all.push_back(
-          files_[0].path().string().append(": messages of ").append(topic).append(" were passed over: ").append(cause));
+    for (const auto& [topic, cause] : parts_->undecoded)
+      all.push_back(parts_->files[0]
+                        .path()
+                        .string()
+                        .append(": messages of ")
+                        .append(topic)
+                        .append(" were passed over: ")
+                        .append(cause));
     return all;
+  }
+
+  friend detail::Playback playback_of(const Recording& recording, detail::Selection selection) {
+    return {recording.parts_, std::move(selection)};
   }
 
  private:
   static bool is_same(std::string_view a, std::string_view b) {
     return detail::without_slash(a) == detail::without_slash(b);
-  }
-
-  /// Returns whether any is there.
-  static bool choose(const std::vector<std::string>& topics, detail::Catalog& catalog) {
-    bool any = false;
-    for (auto& entry : catalog.channels) {
-      const Topic& topic = entry.second.topic;
-      const auto is_it = [&](const std::string& name) { return is_same(name, topic.name); };
-      entry.second.is_wanted = topic.kind != TopicKind::other && std::any_of(topics.begin(), topics.end(), is_it);
-      any = any || entry.second.is_wanted;
-    }
-    return any;
   }
 
   void add(const detail::Catalog& catalog) {
@@ -136,26 +143,11 @@ class Recording {
     }
   }
 
-  bool decode(const detail::Channel& channel, double logged, std::string_view bytes, detail::Decompressor& decompressor,
-              Message& message) try {
-    message.topic = channel.topic.name;
-    message.kind = channel.topic.kind;
-    message.log_time = logged;
-    if (channel.is_cdr && detail::starts_with(bytes, detail::RecordingFile::zstd_magic))
-      bytes = decompressor.unpack("zstd", bytes, detail::max_message_bytes);
-    detail::decode(channel.is_cdr ? detail::Wire::cdr(bytes) : detail::Wire(bytes), channel.topic.type, message);
-    return true;
-  } catch (const detail::Damage& damage) {
-    undecoded_.try_emplace(channel.topic.name, damage.what());
-    return false;
-  }
-
-  std::vector<detail::RecordingFile> files_;
+  std::shared_ptr<detail::RecordingParts> parts_ = std::make_shared<detail::RecordingParts>();
   std::vector<Topic> topics_;
   double start_ = 1e300;
   double end_ = -1e300;
   std::vector<std::string> unreadable_;
-  std::map<std::string, std::string> undecoded_;  ///< The first cause, by topic.
 };
 
 }  // namespace degen

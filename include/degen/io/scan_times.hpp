@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "degen/core/time_span.hpp"
+#include "degen/io/detail/time_list.hpp"
 #include "degen/io/read_cloud.hpp"
 #include "degen/io/trajectory.hpp"
 
@@ -49,22 +50,18 @@ inline std::vector<double> stamps_in_names(const std::vector<std::filesystem::pa
   return are_times || usual_gap(stamps) >= least_ticks ? stamps : std::vector<double>();
 }
 
-inline std::vector<double> parse_times(Input& input) {
-  input.detect_encoding();
-  std::vector<double> times;
-  for (std::vector<std::string_view> words; input.next_words(words);) {
-    if (words[0][0] == '#') continue;
-    const double stamp = input.number(plain_number(words.back()));
-    times.push_back(is_finite(stamp) ? stamp : 0);
-  }
-  return times;
+/// KITTI's times.txt, or its raw data's timestamps.txt, in the scans' folder or beside it.
+inline std::vector<std::filesystem::path> time_lists_for(const std::filesystem::path& scan) {
+  const std::filesystem::path folder = std::filesystem::absolute(scan).parent_path().lexically_normal();
+  std::vector<std::filesystem::path> lists;
+  for (const char* name : {"times.txt", "../times.txt", "timestamps.txt", "../timestamps.txt"})
+    lists.push_back((folder / name).lexically_normal());
+  return lists;
 }
 
-/// KITTI's times.txt, in the folder or beside it.
 inline ScanTimes times_from_list(const std::vector<std::filesystem::path>& files) {
   ScanTimes found;
-  const std::filesystem::path folder = std::filesystem::absolute(files[0]).parent_path().lexically_normal();
-  for (const auto& path : {folder / "times.txt", (folder / ".." / "times.txt").lexically_normal()}) {
+  for (const std::filesystem::path& path : time_lists_for(files[0])) {
     if (!std::filesystem::exists(path)) continue;
     try {
       found.times = read_file(path, parse_times);
@@ -80,7 +77,8 @@ inline ScanTimes times_from_list(const std::vector<std::filesystem::path>& files
 
 }  // namespace detail
 
-/// When the scans of list_scans() were taken: from a times.txt in their folder or beside it, or else from their names.
+/// When the scans of list_scans() were taken: from a times.txt or timestamps.txt in their folder or beside it, or else
+/// from their names.
 inline ScanTimes read_scan_times(const std::vector<std::filesystem::path>& files) {
   if (files.empty()) return {};
   ScanTimes found = detail::times_from_list(files);
@@ -104,7 +102,10 @@ inline SweepTiming sweep_timing(const Cloud& cloud) {
   SweepTiming timing;
   if (first > detail::earliest_date && first <= last) timing.middle = detail::in_seconds((first + last) / 2);
   for (const double unit : {1.0, 1e-3, 1e-6, 1e-9}) {
-    if ((last - first) * unit >= shortest && (last - first) * unit < longest) timing.duration = (last - first) * unit;
+    if ((last - first) * unit < shortest || (last - first) * unit >= longest) continue;
+    timing.duration = (last - first) * unit;
+    // Microseconds past the hour can be as large as seconds since 1970.
+    if (first * unit < detail::earliest_date) timing.middle.reset();
   }
   return timing;
 }

@@ -69,8 +69,11 @@ inline Eigen::Isometry3d kitti_pose(const Input& input, const double* v) {
 inline Trajectory parse_trajectory(Input& input) {
   input.detect_encoding();
   Table table(input, tum_column_role, false);
-  bool named = true;
-  for (int role = 0; role < 8; ++role) named = named && table.column(role) >= 0;
+  table.forgive_half_a_line();
+  bool has_quaternion = true;
+  for (int role = 4; role < 8; ++role) has_quaternion = has_quaternion && table.column(role) >= 0;
+  const bool named = table.width() >= 8 && (has_quaternion || (table.has_header() && table.width() == 8));
+  const std::vector<int> columns = named ? table.columns_of(8, "time, x, y, z, qx, qy, qz and qw") : std::vector<int>();
   const bool is_euroc = table.width() == 17;
   const bool tum = named || is_euroc || table.width() == 8;
   constexpr int euroc_columns[] = {0, 1, 2, 3, 5, 6, 7, 4};
@@ -81,7 +84,7 @@ inline Trajectory parse_trajectory(Input& input) {
     }
     double values[12] = {};
     for (int k = 0; k < (tum ? 8 : 12); ++k) {
-      values[k] = table.number(named ? table.column(k) : is_euroc ? euroc_columns[k] : k);
+      values[k] = table.number(named ? columns[k] : is_euroc ? euroc_columns[k] : k);
       if (!is_finite(values[k]) || std::abs(values[k]) > 1e20) input.fail_at_line("a value is missing, or not finite");
     }
     trajectory.poses.push_back(tum ? tum_pose(input, values) : kitti_pose(input, values));

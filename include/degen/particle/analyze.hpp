@@ -72,6 +72,12 @@ inline Surfaces planar_surfaces(const PlanarScan& scan) {
   return detail::as_surfaces(detail::planar_patches(detail::by_bearing(scan.points())));
 }
 
+/// The same for 2xN or Nx2 points.
+template <class Derived>
+Surfaces planar_surfaces(const Eigen::MatrixBase<Derived>& points) {
+  return detail::as_surfaces(detail::planar_patches(detail::by_bearing(points)));
+}
+
 /// Judges a 2D matcher's Hessian of x, y and heading, in that order. Where its x and y are the map's, give the sensor's
 /// heading in the map, in radians. The report is in the sensor frame.
 ///

@@ -3,16 +3,10 @@
 #include <algorithm>
 
 #include "degen/core/point_view.hpp"
+#include "degen/core/scattered_pick.hpp"
 #include "degen/simd/dispatch.hpp"
 
 namespace degen::detail {
-
-/// The i-th of `count` picks spread evenly over `size` items, each at a place in its stride that varies: a fixed one
-/// would pick the same beams every time.
-inline Eigen::Index scattered_pick(Eigen::Index i, Eigen::Index count, Eigen::Index size) {
-  const auto scrambled = static_cast<Eigen::Index>(static_cast<std::uint64_t>(i) * 0x9E3779B97F4A7C15ULL >> 48U);
-  return (i * size + scrambled * (size - count) / 65536) / count;
-}
 
 /// A sweep as blocks of floats relative to the sensor, for the kernels. Unusable points stay unusable.
 ///

@@ -31,6 +31,8 @@ class Input {
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::uint64_t line_number() const { return line_number_; }
+  /// Whether the file ends within the latest line.
+  [[nodiscard]] bool is_line_open() const { return is_line_open_; }
   [[nodiscard]] std::uint64_t remaining() const { return unread_ + (buffer_.size() - at_); }
 
   /// Up to `count` bytes, which stay unread. Like every view from here, it lasts until the next call.
@@ -91,6 +93,7 @@ class Input {
     }
     const std::string_view whole = peek(length + 2);
     line = whole.substr(0, length);
+    is_line_open_ = whole.size() == length;
     at_ += std::min(whole.size(), length + (whole.substr(length) == "\r\n" ? 2 : 1));
     return true;
   }
@@ -147,6 +150,7 @@ class Input {
   std::string buffer_;
   std::size_t at_ = 0;
   std::uint64_t line_number_ = 0;
+  bool is_line_open_ = false;
   int low_byte_ = -1;  ///< Which byte of a UTF-16 unit is the low one; -1 for other encodings.
 };
 

@@ -48,12 +48,37 @@ class Table {
   [[nodiscard]] std::uint64_t unknown_header_line() const { return has_header() ? 0 : unknown_header_.second; }
   [[nodiscard]] bool is_blank_separated() const { return separator_ == ' '; }
 
+  /// For a log, which a crash can end in the middle of a line: such a line is then left out.
+  void forgive_half_a_line() { forgives_ = true; }
+
+  /// The columns of the first `count` roles. Those that the header does not name get the columns that are left, or keep
+  /// their usual places; where that leaves a choice, the file is refused. `usual` names the roles, for the message.
+  [[nodiscard]] std::vector<int> columns_of(int count, const std::string& usual) const {
+    std::vector<int> left;
+    for (int k = 0; k < static_cast<int>(width_); ++k) {
+      if (std::find(columns_.begin(), columns_.end(), k) == columns_.end()) left.push_back(k);
+    }
+    std::vector<int> found(columns_.begin(), columns_.begin() + count);
+    const bool are_all_left = std::count(found.begin(), found.end(), -1) == static_cast<std::ptrdiff_t>(left.size());
+    bool is_as_usual = true;
+    for (int role = 0; role < count; ++role) is_as_usual = is_as_usual && (found[role] < 0 || found[role] == role);
+    for (int role = 0, next = 0; role < count; ++role) {
+      if (found[role] >= 0) continue;
+      const bool keeps_place = (role == 0 || is_as_usual) && std::find(left.begin(), left.end(), role) != left.end();
+      if (!are_all_left && !keeps_place)
+        input_.fail("its header, " + excerpt(header_line_) + ", does not say which columns are " + usual);
+      found[role] = are_all_left ? left[next++] : role;
+    }
+    return found;
+  }
+
   bool next_row() {
     if (std::exchange(row_waits_, false)) return true;
     for (std::string_view line; input_.next_line(line);) {
       if (is_empty_row(line) || comment_of(line).size() < line.size() || take_count(line)) continue;
       split_row(without_comment(line));
       if (line == header_line_) continue;  // Joined files repeat their header.
+      if (forgives_ && is_cut_short()) break;
       check_width();
       input_.check_limit(++rows_, "rows");
       return true;
@@ -196,6 +221,17 @@ class Table {
     return separator_ == ',' ? "; decimal commas need semicolons between the columns" : "";
   }
 
+  /// Cells are missing, or the last has lost the decimals that it had in the rows before.
+  bool is_cut_short() {
+    const std::string_view last = cells_[std::min(cells_.size(), width_) - 1];
+    const std::size_t decimals = last.size() - std::min(last.size(), last.find_first_of(".,"));
+    const bool is_cut = input_.is_line_open() && (cells_.size() < width_ || (!last.empty() && !is_numeric(last)) ||
+                                                  (has_fixed_decimals_ && rows_ > 2 && decimals < decimals_));
+    has_fixed_decimals_ = has_fixed_decimals_ && (rows_ == 1 || decimals == decimals_);
+    decimals_ = decimals;
+    return is_cut;
+  }
+
   void check_width() const {
     if (cells_.size() >= width_ && filled_cells() <= width_) return;
     input_.fail_at_line("has " + std::to_string(filled_cells()) + " values where the first row has " +
@@ -217,6 +253,9 @@ class Table {
   char decimal_mark_ = 0;
   bool header_is_comment_ = false;
   bool row_waits_ = false;
+  bool forgives_ = false;
+  bool has_fixed_decimals_ = true;
+  std::size_t decimals_ = 0;
 };
 
 }  // namespace degen::detail

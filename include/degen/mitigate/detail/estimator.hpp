@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "degen/geometry/detail/extrusion.hpp"
 #include "degen/mitigate/detail/error_bound.hpp"
 #include "degen/mitigate/detail/expectation.hpp"
 #include "degen/mitigate/detail/imu_source.hpp"
@@ -26,6 +27,9 @@ class Estimator {
     VelocityModel<>::initialize(closed_);
     PriorSource<>::initialize(closed_);
   }
+
+  /// For a 2D scanner: the poses that the filter makes stay in the plane of the last.
+  void keep_in_plane() { is_planar_ = true; }
 
   void add_imu(const ImuSample& sample) { imu_.add(sample); }
   void add_prior(double time, const Eigen::Isometry3d& pose) { prior_.add(time, pose); }
@@ -139,6 +143,7 @@ class Estimator {
       const Matrix6d ours = fix.projector(Support::votes) + std::min(free, 1) * fix.projector(Support::none);
       pose = orthonormalized(pose * se3_exp(ours * se3_log(pose.inverse() * estimate_in(belief))));
     }
+    if (is_planar_ && free + fix.count(Support::votes) > 0) pose = in_plane_of(pose_, pose);
     if (fix.slides && !is_measured()) bound_.add_unknown(movement_of(se3_log(prediction_.pose().inverse() * pose)));
     const bool is_unplaced = fix.count(Support::none) == 6;
     bound_.coast(fix.count(Support::none) > 0 && !is_measured(),
@@ -257,6 +262,7 @@ class Estimator {
                                : make_pose(imu_.step()->motion.linear(), prediction_.by_velocity.translation());
       if (!calibrates_prior_) prediction_.motion.linear() = imu_.step()->motion.linear();
     }
+    if (is_planar_) prediction_.motion = in_plane_of(Eigen::Isometry3d::Identity(), prediction_.motion);
     if (uses_forces_) prediction_.covariance = covariance;
     prediction_.doubt = std::min(std::max(doubt_, interval_.is_gap ? 2 * shift_deviation(covariance) : 0), most_doubt);
     if (imu_.has_started())
@@ -329,6 +335,7 @@ class Estimator {
   SharedNoise<> noise_;
   ErrorBound<> bound_;
   bool calibrates_prior_;
+  bool is_planar_ = false;
 
   // As the last step left them.
   Belief closed_;

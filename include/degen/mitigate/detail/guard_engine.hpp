@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "degen/geometry/detail/extrusion.hpp"
 #include "degen/mitigate/detail/filter_update.hpp"
 #include "degen/mitigate/detail/guard_interface.hpp"
 #include "degen/mitigate/detail/imu_engine.hpp"
@@ -22,7 +23,9 @@ class GuardEngine final : public GuardInterface {
       : options_(options),
         filter_(options.imu, options.calibrate_prior),
         sweep_(options.analysis),
-        scene_(options.uncertainty) {}
+        scene_(options.uncertainty) {
+    if (options.planar) estimator().keep_in_plane();
+  }
 
   void add_imu(const ImuSample& sample) override { filter_.add(sample); }
 
@@ -31,7 +34,7 @@ class GuardEngine final : public GuardInterface {
   Eigen::Isometry3d predict(const SweepInfo& info) override {
     require(is_non_negative(info.sweep_share), "degen: sweep_share must not be negative");
     copy(info.point_times, point_times_);
-    copy(info.intensities, intensities_);
+    copy(options_.planar ? ScalarView() : info.intensities, intensities_);
     sweep_share_ = info.sweep_share;
     estimator().predict(info.time, info.prior);
     filter().refresh();
@@ -54,7 +57,7 @@ class GuardEngine final : public GuardInterface {
     if (stage_ == Stage::corrected) predict({});
     require(intensities_.empty() || static_cast<Eigen::Index>(intensities_.size()) == sweep.size(),
             "degen: there must be one intensity for each point");
-    const PointView still = deskewed(sweep, guess);
+    const PointView still = solid(deskewed(sweep, guess));
     reach_.look(sweep);
     judged_at_ = guess;
     sweep_.look(reach_.is_covered() ? PointView(no_points_) : still);
@@ -166,6 +169,8 @@ class GuardEngine final : public GuardInterface {
     return deskewed_;
   }
 
+  PointView solid(const PointView& sweep) { return options_.planar ? extrusion_.of(sweep) : sweep; }
+
   void track(const Eigen::Isometry3d& guess, bool has_answer, Correction& fixed) {
     const Eigen::Isometry3d found = fixed.pose;
     const Expectation expected = estimator().expectation(guess);
@@ -272,6 +277,7 @@ class GuardEngine final : public GuardInterface {
   ImuFilter filter_;
   SweepMarks<> sweep_;
   SweepReach<> reach_;
+  Extrusion extrusion_;
   SceneJudge<> scene_;
   Report verdict_;
   Health health_;

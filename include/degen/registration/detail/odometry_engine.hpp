@@ -15,7 +15,7 @@ class OdometryEngine final : public OdometryInterface {
   explicit OdometryEngine(const OdometryOptions& options)
       : options_(options),
         guard_({analysis_for(options.registration.extraction), options.registration.uncertainty,
-                options.calibrate_prior, false, options.imu}),
+                options.calibrate_prior, false, options.imu, options.planar}),
         features_(options.registration.features, options.registration.extraction),
         icp_(options.registration),
         recovery_(options.registration),
@@ -38,6 +38,7 @@ class OdometryEngine final : public OdometryInterface {
     Registration result = fusion_(prediction(), [&](const Eigen::Isometry3d& guess, const StepRule& step) {
       return match(sweep, !info.point_times.empty(), guess, step);
     });
+    if (options_.planar && result.status == Status::ok) result.pose = in_plane_of(pose(), result.pose);
     const bool starts_map = result.status == Status::lost &&
                             (map_.size() == 0 || guard_.has_given_up() || (is_guarded() && guard_.rests_on_aid()));
     if (starts_map) result = start_map(result);
@@ -81,7 +82,7 @@ class OdometryEngine final : public OdometryInterface {
 
   /// Deskews the sweep as if it had been taken at `pose`. Our own features are the marks that the Guard finds in it.
   void extract(const PointView& sweep, const Eigen::Isometry3d& pose) {
-    if (features_.kind() != FeatureKind::patches) return features_.extract(guard_.deskewed(sweep, pose));
+    if (features_.kind() != FeatureKind::patches) return features_.extract(guard_.solid(guard_.deskewed(sweep, pose)));
     guard_.judge(sweep, pose);
     features_.take(guard_.sweep_);
   }

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <istream>
+#include <fstream>
 #include <string>
 #include <string_view>
 
 #include "degen/io/detail/recording/wire.hpp"
+#include "degen/io/errors.hpp"
 
 namespace degen::detail {
 
@@ -59,6 +60,20 @@ class ByteStream {
   std::uint64_t size_;
   std::uint64_t at_ = 0;
   std::string buffer_;
+};
+
+struct OpenFile {
+  explicit OpenFile(const std::filesystem::path& path)
+      : file(path, std::ios::binary | std::ios::ate), stream(file, size_of(path)) {}
+
+  std::ifstream file;
+  ByteStream stream;
+
+ private:
+  std::uint64_t size_of(const std::filesystem::path& path) {
+    if (!file) throw ReadError(path, "cannot be opened again");
+    return static_cast<std::uint64_t>(file.tellg());
+  }
 };
 
 }  // namespace degen::detail

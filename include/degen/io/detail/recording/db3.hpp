@@ -36,20 +36,35 @@ class Db3 {
     configure();
   }
 
-  void read(Pass& pass) {
+  void survey(Catalog& catalog) {
     for (const Statement topics = prepare("SELECT id, name, type, serialization_format FROM topics"); step(topics);)
-      pass.catalog.add(id_at(topics, 0), bytes_at(topics, 1), bytes_at(topics, 2), bytes_at(topics, 3));
+      catalog.add(id_at(topics, 0), bytes_at(topics, 1), bytes_at(topics, 2), bytes_at(topics, 3));
+    Pass pass{catalog};
+    rewind(catalog);
+    while (read_row(pass)) continue;
+  }
+
+  /// The index of times is not used, since a crash breaks it first.
+  void rewind(const Catalog& catalog) {
     // The data is fetched apart, so that what is not wanted is not read.
-    const Statement data = prepare("SELECT data FROM messages WHERE rowid = ?");
-    const Statement rows = prepare("SELECT topic_id, timestamp, rowid FROM messages NOT INDEXED");
-    while (!pass.has_ended && step(rows)) {
-      const double logged = static_cast<double>(sqlite3_column_int64(rows.get(), 1)) / 1e9;
-      const Channel* channel = pass.meet(id_at(rows, 0), logged);
-      if (channel == nullptr) continue;
-      sqlite3_bind_int64(data.get(), 1, sqlite3_column_int64(rows.get(), 2));
-      if (step(data)) pass.deliver(*channel, logged, bytes_at(data, 0));
-      sqlite3_reset(data.get());
-    }
+    data_ = prepare("SELECT data FROM messages WHERE rowid = ?");
+    // Sorting needs every row, so it stops short of any that the survey could not read.
+    rows_ = prepare(catalog.is_in_order ? "SELECT topic_id, timestamp, rowid FROM messages NOT INDEXED"
+                                        : "SELECT * FROM (SELECT topic_id, timestamp, rowid AS r FROM messages NOT "
+                                          "INDEXED LIMIT ?) ORDER BY timestamp, r");
+    sqlite3_bind_int64(rows_.get(), 1, static_cast<sqlite3_int64>(catalog.rows));
+  }
+
+  /// False at the end.
+  bool read_row(Pass& pass) {
+    if (!step(rows_)) return false;
+    const double logged = static_cast<double>(sqlite3_column_int64(rows_.get(), 1)) / 1e9;
+    const Channel* channel = pass.meet(id_at(rows_, 0), logged);
+    if (channel == nullptr) return true;
+    sqlite3_bind_int64(data_.get(), 1, sqlite3_column_int64(rows_.get(), 2));
+    if (step(data_)) pass.visit(*channel, logged, bytes_at(data_, 0));
+    sqlite3_reset(data_.get());
+    return true;
   }
 
  private:
@@ -96,6 +111,8 @@ class Db3 {
   }
 
   std::unique_ptr<sqlite3, decltype(&sqlite3_close)> database_{nullptr, sqlite3_close};
+  Statement rows_{nullptr, sqlite3_finalize};
+  Statement data_{nullptr, sqlite3_finalize};
 };
 
 }  // namespace degen::detail

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "degen/adapters/detail/point_cloud2.hpp"
+#include "degen/core/point_cloud2.hpp"
 #include "degen/io/detail/recording/wire.hpp"
 #include "degen/io/detail/text.hpp"
 #include "degen/io/message.hpp"
@@ -43,16 +43,16 @@ inline void skip_doubles(Wire& wire, int count) {
   while (count-- > 0) wire.get<double>();
 }
 
-inline FramePose read_frame_pose(Wire& wire) {
-  FramePose entry;
+/// Returns what is wrong with it, if anything is.
+inline std::string read_frame_pose(Wire& wire, FramePose& entry) {
   read_header(wire, entry.time, entry.parent);
   entry.child = without_slash(wire.text());
   entry.pose.translation() = read_vector<double>(wire);
   const Eigen::Vector3d axis = read_vector<double>(wire);
   const Eigen::Quaterniond rotation(wire.get<double>(), axis.x(), axis.y(), axis.z());
   entry.pose.linear() = rotation.normalized().toRotationMatrix();
-  if (!all_finite(entry.pose.matrix())) throw Damage("a pose is not finite");
-  return entry;
+  if (!all_finite(entry.pose.matrix())) return "the pose of " + excerpt(entry.child) + " is not finite";
+  return rotation.norm() < 0.5 ? "the pose of " + excerpt(entry.child) + " has no unit quaternion" : "";
 }
 
 /// A PointCloud2 that leaves its data in the message's bytes.
@@ -72,7 +72,7 @@ struct WireCloud {
   std::string_view data;
 
   explicit WireCloud(Wire& wire) : height(wire.get<std::uint32_t>()), width(wire.get<std::uint32_t>()) {
-    fields.resize(wire.length(13));
+    fields.resize(wire.length_of_structs(13));
     for (Field& field : fields) {
       field = {wire.text(), wire.get<std::uint32_t>(), wire.get<std::uint8_t>()};
       wire.get<std::uint32_t>();
@@ -108,7 +108,7 @@ inline void read_livox_cloud(Wire& wire, Cloud& cloud) {
   wire.get<std::uint64_t>();  // The time base, which the header repeats.
   wire.get<std::uint32_t>();
   wire.take(4);
-  const Eigen::Index count = wire.length(19);
+  const Eigen::Index count = wire.length_of_structs(19);
   cloud.points.resize(3, count);
   cloud.times.resize(count);
   cloud.intensities.resize(count);
@@ -122,9 +122,10 @@ inline void read_livox_cloud(Wire& wire, Cloud& cloud) {
 
 inline void read_laser_scan(Wire& wire, PlanarScan& scan) {
   const Eigen::Vector3d angles = read_vector<float>(wire);  // The first, the last, and the step.
-  wire.get<float>();
+  const double time_step = wire.get<float>();
   const Eigen::Vector3d limits = read_vector<float>(wire);  // The period, then the least and the largest range.
   if (!all_finite(angles)) throw Damage("its angles are not finite");
+  scan.time_step = is_finite(time_step) ? time_step : 0;
   scan.first_angle = angles[0];
   scan.angle_step = angles[2];
   scan.max_range = std::nextafter(limits[2], 1e300);
@@ -148,29 +149,44 @@ inline GnssFix read_fix(Wire& wire, double time) {
   return fix;
 }
 
-/// Fills a message of a known kind, keeping its memory. Throws Damage.
-inline void decode(Wire wire, std::string_view type, Message& message) {
-  message.poses.clear();
-  if (message.kind == TopicKind::odometry || message.kind == TopicKind::transforms) {
-    for (auto count = message.kind == TopicKind::odometry ? 1 : wire.length(72); count > 0; --count)
-      message.poses.push_back(read_frame_pose(wire));
-    message.time = message.poses.empty() ? message.log_time : message.poses[0].time;
-    message.frame = message.poses.empty() ? "" : message.poses[0].parent;
-    return;
+/// Returns why a transform was left out, if one was. The others stand, as in tf2.
+inline std::string read_poses(Wire& wire, Message& message) {
+  std::string flaw;
+  for (auto count = message.kind == TopicKind::odometry ? 1 : wire.length_of_structs(72); count > 0; --count) {
+    const std::string its_flaw = read_frame_pose(wire, message.poses.emplace_back());
+    if (its_flaw.empty()) continue;
+    message.poses.pop_back();
+    flaw = its_flaw;
   }
-  read_header(wire, message.time, message.frame);
-  if (message.kind == TopicKind::planar_scan) return read_laser_scan(wire, message.scan);
-  if (message.kind == TopicKind::cloud)
-    return is_livox_type(type) ? read_livox_cloud(wire, message.cloud) : read_point_cloud(wire, message.cloud);
-  if (message.kind == TopicKind::gnss) {
-    message.fix = read_fix(wire, message.time);
-    return;
-  }
-  message.imu.time = message.time;
+  if (message.poses.empty() && !flaw.empty()) throw Damage(flaw);
+  message.time = message.poses.empty() ? message.log_time : message.poses[0].time;
+  message.frame = message.poses.empty() ? "" : message.poses[0].parent;
+  return flaw;
+}
+
+/// Zeros whose covariance starts with -1 are no measurement. Such accelerations show as an accelerometer's fault.
+inline void read_imu_sample(Wire& wire, ImuSample& sample) {
   skip_doubles(wire, 4 + 9);
-  message.imu.angular_velocity = read_vector<double>(wire);
-  skip_doubles(wire, 9);
-  message.imu.acceleration = read_vector<double>(wire);
+  sample.angular_velocity = read_vector<double>(wire);
+  if (wire.get<double>() == -1 && sample.angular_velocity.isZero(0))
+    throw Damage("they have no angular velocity, as its covariance of -1 says");
+  skip_doubles(wire, 8);
+  sample.acceleration = read_vector<double>(wire);
+}
+
+/// Fills a message of a known kind, keeping its memory. Returns why a part of it was left out, if one was. Throws
+/// Damage.
+inline std::string decode(Wire wire, std::string_view type, Message& message) {
+  message.poses.clear();
+  if (message.kind == TopicKind::odometry || message.kind == TopicKind::transforms) return read_poses(wire, message);
+  read_header(wire, message.time, message.frame);
+  message.imu.time = message.time;
+  if (message.kind == TopicKind::planar_scan) read_laser_scan(wire, message.scan);
+  if (message.kind == TopicKind::cloud)
+    is_livox_type(type) ? read_livox_cloud(wire, message.cloud) : read_point_cloud(wire, message.cloud);
+  if (message.kind == TopicKind::gnss) message.fix = read_fix(wire, message.time);
+  if (message.kind == TopicKind::imu) read_imu_sample(wire, message.imu);
+  return "";
 }
 
 }  // namespace degen::detail

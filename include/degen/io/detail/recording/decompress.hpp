@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "degen/io/detail/recording/wire.hpp"
+#include "degen/io/detail/recording/lz4_remains.hpp"
 #include "degen/io/detail/text.hpp"
 
 namespace degen::detail {
@@ -62,9 +62,15 @@ class Decompressor {
     if (LZ4F_isError(LZ4F_createDecompressionContext(&made, LZ4F_VERSION)) != 0) throw std::bad_alloc();
     const std::unique_ptr<LZ4F_dctx, decltype(&LZ4F_freeDecompressionContext)> context(made,
                                                                                        LZ4F_freeDecompressionContext);
-    return run(packed, limit, [&](const char* in, std::size_t& read, void* out, std::size_t& written) {
-      return LZ4F_isError(LZ4F_decompress(context.get(), out, &written, in, &read, nullptr)) == 0;
-    });
+    const std::string_view whole =
+        run(packed, limit, [&](const char* in, std::size_t& read, void* out, std::size_t& written) {
+          return LZ4F_isError(LZ4F_decompress(context.get(), out, &written, in, &read, nullptr)) == 0;
+        });
+    const std::string_view rest = cut_lz4_block(packed);
+    if (rest.empty()) return whole;
+    buffer_.resize(whole.size());
+    append_lz4_sequences(rest, limit, buffer_);
+    return buffer_;
   }
 
   std::string_view unpack_bz2(std::string_view packed, std::uint64_t limit) {

@@ -5,16 +5,17 @@
 
 #include "degen/io/detail/recording/byte_stream.hpp"
 #include "degen/io/detail/recording/catalog.hpp"
+#include "degen/io/detail/recording/crc32.hpp"
 #include "degen/io/detail/recording/decompress.hpp"
 
 namespace degen::detail {
 
-/// The MCAP format. Its records are read in the order of the file, so the summary is only a help.
+/// The MCAP format. Without its summary, it is surveyed record by record.
 class Mcap {
  public:
   static constexpr std::string_view magic = "\x89MCAP0\r\n";
 
-  /// Fills the catalog from the summary, and says whether the file has one that counts every message.
+  /// Fills the catalog from the summary, and says whether the file has a sound one that counts every message.
   bool read_index(ByteStream& file, Catalog& catalog) try {
     constexpr std::uint64_t footer_bytes = 20;
     file.seek(magic.size());
@@ -22,24 +23,34 @@ class Mcap {
     file.seek(file.left() - footer_bytes);
     Wire ending(file.take(footer_bytes + magic.size()));
     const auto position = ending.get<std::uint64_t>();
-    ending.take(footer_bytes - 8);
+    ending.take(8);
+    const auto checksum = ending.get<std::uint32_t>();
     if (position == 0 || ending.take(magic.size()) != magic) return false;
+    file.seek(position);
+    if (checksum != 0 && crc32(file.take(file.left() - 4 - magic.size())) != checksum) return false;
     file.seek(position);
     std::string counts;
     for (std::uint8_t op = 0; (op = file.get<std::uint8_t>()) != footer;) {
       const auto size = file.get<std::uint64_t>();
-      op == statistics ? void(counts = file.take(size)) : define(op, file, size, catalog);
+      if (op == chunk_index) {
+        catalog.blocks.push_back(block_of(Wire(file.take(size))));
+      } else {
+        op == statistics ? void(counts = file.take(size)) : define(op, file, size, catalog);
+      }
     }
-    return take_counts(Wire(counts), catalog);
+    return !catalog.blocks.empty() && take_counts(Wire(counts), catalog);
   } catch (const Damage&) {
     return false;
   }
 
-  void read(ByteStream& file, Pass& pass) {
-    file.seek(magic.size());
-    for (std::uint8_t op = 0; !pass.has_ended && (op = file.get<std::uint8_t>()) != footer && op != data_end;) {
+  void read(ByteStream& file, const Block& block, Pass& pass) {
+    file.seek(block.begin);
+    for (std::uint64_t position = block.begin; position < block.end; position = file.position()) {
+      const auto op = file.get<std::uint8_t>();
+      if (op == footer || op == data_end) return;
       const auto size = file.get<std::uint64_t>();
-      op == chunk ? read_chunk(file, pass) : read_record(op, file, size, pass);
+      pass.begin_record(position, op == chunk);
+      op == chunk ? read_chunk(file, size, pass) : read_record(op, file, size, pass);
     }
   }
 
@@ -50,11 +61,23 @@ class Mcap {
     channel = 4,
     message = 5,
     chunk = 6,
+    chunk_index = 8,
     statistics = 11,
     data_end = 15
   };
 
   static double read_time(Wire& wire) { return static_cast<double>(wire.get<std::uint64_t>()) / 1e9; }
+
+  static Block block_of(Wire index) {
+    Block block;
+    block.first = read_time(index);
+    block.last = read_time(index);
+    block.begin = index.get<std::uint64_t>();
+    index.take(8);
+    for (Wire offsets(index.bytes()); offsets.left() > 0; offsets.take(8))
+      block.channels.push_back(offsets.get<std::uint16_t>());
+    return block;
+  }
 
   static bool take_counts(Wire wire, Catalog& catalog) {
     auto uncounted = wire.get<std::uint64_t>();
@@ -82,38 +105,50 @@ class Mcap {
     catalog.add(id, name, types_[schema_id], wire.text());
   }
 
-  /// A plain chunk's records simply follow.
-  void read_chunk(ByteStream& file, Pass& pass) {
-    Wire head(file.take(8 + 8 + 8 + 4));
-    const double start = read_time(head);
-    const double end = read_time(head);
-    const auto claimed = head.get<std::uint64_t>();
+  /// One that is corrupt is passed over whole. A later version may add fields after its records.
+  void read_chunk(ByteStream& file, std::uint64_t record_size, Pass& pass) {
+    const std::uint64_t end = file.position() + std::min(record_size, file.left() + 1);
+    file.skip(8 + 8);
+    const auto claimed = file.get<std::uint64_t>();
+    const auto checksum = file.get<std::uint32_t>();
     const std::string method(file.take(file.get<std::uint32_t>()));
     const auto size = file.get<std::uint64_t>();
-    if (!pass.meets(start, end)) return file.skip(size);
-    if (method.empty()) return;
-    check_claim(claimed);
     const bool is_whole = size <= file.left();
-    ByteStream records(decompressor_.unpack(method, file.take(std::min(size, file.left())), claimed));
-    const bool is_sound = is_whole && records.left() == claimed;
-    while (records.left() > 0 && !pass.has_ended) {
-      const auto op = records.get<std::uint8_t>();
-      read_record(op, records, records.get<std::uint64_t>(), pass);
+    if (method.empty() && (checksum == 0 || !is_whole)) {
+      read_records(file, std::min(size, file.left()), pass);
+    } else {
+      check_claim(claimed);
+      std::string_view bytes = file.take(std::min(size, file.left()));
+      if (!method.empty()) bytes = decompressor_.unpack(method, bytes, claimed);
+      ByteStream records(bytes);
+      if (is_whole && checksum != 0 && crc32(bytes) != checksum) {
+        pass.damage = "a chunk is corrupt, by its checksum";
+      } else {
+        if (is_whole && bytes.size() != claimed) pass.damage = "a chunk is corrupt";
+        read_records(records, records.left(), pass);
+      }
     }
-    if (!is_sound && !pass.has_ended) throw Damage(is_whole ? "a chunk is corrupt" : "it is cut short");
+    file.seek(std::max(end, file.position()));
+  }
+
+  void read_records(ByteStream& stream, std::uint64_t size, Pass& pass) {
+    for (const std::uint64_t end = stream.position() + size; stream.position() < end;) {
+      const auto op = stream.get<std::uint8_t>();
+      read_record(op, stream, stream.get<std::uint64_t>(), pass);
+    }
   }
 
   void read_record(std::uint8_t op, ByteStream& stream, std::uint64_t size, Pass& pass) {
     constexpr std::uint64_t head_bytes = 2 + 4 + 8 + 8;
     if (op == 0 || size > stream.left()) throw Damage("it is cut short");
-    if (op != message) return define(op, stream, size, pass.catalog);
+    if (op != message) return pass.is_survey() ? define(op, stream, size, pass.catalog) : stream.skip(size);
     Wire head(stream.take(std::min(size, head_bytes)));
     const auto id = head.get<std::uint16_t>();
     head.take(4);
     const double logged = read_time(head);
     head.take(8);
     const Channel* wanted = pass.meet(id, logged);
-    wanted != nullptr ? pass.deliver(*wanted, logged, stream.take(size - head_bytes)) : stream.skip(size - head_bytes);
+    wanted != nullptr ? pass.visit(*wanted, logged, stream.take(size - head_bytes)) : stream.skip(size - head_bytes);
   }
 
   std::map<std::uint16_t, std::string> types_;  ///< By schema.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <string>
 #include <vector>
 
@@ -10,7 +9,7 @@
 
 namespace degen::detail {
 
-/// The ROS bag format, version 2.0. Its records are read in the order of the file, so the index is only a help.
+/// The ROS bag format, version 2.0. Without its index, it is surveyed record by record.
 class Ros1Bag {
  public:
   static constexpr std::string_view magic = "#ROSBAG V2.0\n";
@@ -23,44 +22,37 @@ class Ros1Bag {
     const auto position = field(header, "index_pos").get<std::uint64_t>();
     if (position == 0) return false;
     file.seek(position);
-    std::map<std::uint64_t, ChunkInfo> found;
     while (file.left() > 0) {
       const std::string record(take_header(file));
       Wire data(file.take(file.get<std::uint32_t>()));
       if (op_of(record) == connection) add_connection(record, data.take(data.left()), catalog);
       if (op_of(record) != chunk_info) continue;
-      ChunkInfo& info = found[field(record, "chunk_pos").get<std::uint64_t>()];
-      info = {field(record, "start_time").time(), field(record, "end_time").time(), {}};
+      Block& block =
+          catalog.blocks.emplace_back(Block{field(record, "chunk_pos").get<std::uint64_t>(), position,
+                                            field(record, "start_time").time(), field(record, "end_time").time()});
       while (data.left() > 0) {
-        const auto id = info.connections.emplace_back(data.get<std::uint32_t>());
-        catalog.count(id, data.get<std::uint32_t>(), info.start, info.end);
+        const auto id = block.channels.emplace_back(data.get<std::uint32_t>());
+        catalog.count(id, data.get<std::uint32_t>(), block.first, block.last);
       }
     }
-    if (found.size() != chunks) return false;
-    chunks_ = std::move(found);
-    return true;
+    return catalog.blocks.size() == chunks;
   } catch (const Damage&) {
     return false;
   }
 
-  void read(ByteStream& file, Pass& pass) {
-    file.seek(magic.size());
-    while (file.left() > 0 && !pass.has_ended) {
+  void read(ByteStream& file, const Block& block, Pass& pass) {
+    file.seek(block.begin);
+    while (file.left() > 0 && file.position() < block.end) {
       const std::uint64_t position = file.position();
       header_ = take_header(file);
       const std::uint64_t size = file.get<std::uint32_t>();
-      op_of(header_) == chunk ? read_chunk(file, position, size, pass) : read_record(file, size, pass);
+      pass.begin_record(position, op_of(header_) == chunk);
+      op_of(header_) == chunk ? read_chunk(file, size, pass) : read_record(file, size, pass);
     }
   }
 
  private:
   enum Op : std::uint8_t { message = 2, chunk = 5, chunk_info = 6, connection = 7 };
-
-  struct ChunkInfo {
-    double start = 0;
-    double end = 0;
-    std::vector<std::uint32_t> connections;
-  };
 
   static std::string_view take_header(ByteStream& stream) { return stream.take(stream.get<std::uint32_t>()); }
 
@@ -86,44 +78,32 @@ class Ros1Bag {
                 "ros1");
   }
 
-  [[nodiscard]] bool is_of_no_use(std::uint64_t position, const Pass& pass) const {
-    const auto info = chunks_.find(position);
-    if (info == chunks_.end()) return false;
-    const auto is_wanted = [&](std::uint32_t id) {
-      const auto channel = pass.catalog.channels.find(id);
-      return channel != pass.catalog.channels.end() && channel->second.is_wanted;
-    };
-    const std::vector<std::uint32_t>& ids = info->second.connections;
-    return !pass.meets(info->second.start, info->second.end) || std::none_of(ids.begin(), ids.end(), is_wanted);
-  }
-
   /// A plain chunk's records simply follow. A chunk that was never closed claims no bytes, and takes the rest.
-  void read_chunk(ByteStream& file, std::uint64_t position, std::uint64_t size, Pass& pass) {
-    if (is_of_no_use(position, pass)) return file.skip(size);
+  void read_chunk(ByteStream& file, std::uint64_t size, Pass& pass) {
     const std::string method(text_field(header_, "compression"));
     if (method == "none") return;
     const bool is_whole = size > 0 && size <= file.left();
     const std::uint64_t claimed = size > 0 ? field(header_, "size").get<std::uint32_t>() : max_message_bytes;
     check_claim(claimed);
     ByteStream records(decompressor_.unpack(method, file.take(is_whole ? size : file.left()), claimed));
-    const bool is_sound = is_whole && records.left() == claimed;
-    while (records.left() > 0 && !pass.has_ended) {
+    if (is_whole && records.left() != claimed) pass.damage = "a chunk is corrupt";
+    while (records.left() > 0) {
       header_ = take_header(records);
       read_record(records, records.get<std::uint32_t>(), pass);
     }
-    if (!is_sound && !pass.has_ended) throw Damage(is_whole ? "a chunk is corrupt" : "it is cut short");
+    if (!is_whole) throw Damage("it is cut short");
   }
 
   void read_record(ByteStream& stream, std::uint64_t size, Pass& pass) {
     if (size > stream.left()) throw Damage("it is cut short");
-    if (op_of(header_) == connection) return add_connection(header_, stream.take(size), pass.catalog);
+    if (op_of(header_) == connection && pass.is_survey())
+      return add_connection(header_, stream.take(size), pass.catalog);
     if (op_of(header_) != message) return stream.skip(size);
     const double logged = field(header_, "time").time();
     const Channel* channel = pass.meet(field(header_, "conn").get<std::uint32_t>(), logged);
-    channel != nullptr ? pass.deliver(*channel, logged, stream.take(size)) : stream.skip(size);
+    channel != nullptr ? pass.visit(*channel, logged, stream.take(size)) : stream.skip(size);
   }
 
-  std::map<std::uint64_t, ChunkInfo> chunks_;  ///< By their place in the file.
   std::string header_;
   Decompressor decompressor_;
 };

@@ -31,7 +31,8 @@ class Wire {
   static Wire cdr(std::string_view bytes) {
     const std::string_view head = Wire(bytes).take(4);
     const int encoding = head[1] & ~1;
-    if (head[0] != 0 || (encoding != 0 && encoding != 6 && encoding != 16)) throw Damage("it is not in plain CDR");
+    if (head[0] != 0 || (encoding != 0 && encoding != 6 && encoding != 16))
+      throw Damage("it is in neither plain CDR nor plain CDR2");
     Wire wire(bytes.substr(4));
     wire.swaps_ = ((head[1] & 1) == 0) != host_is_big_endian();
     wire.alignment_ = encoding == 0 ? 8 : 4;
@@ -62,6 +63,12 @@ class Wire {
     const auto count = get<std::uint32_t>();
     if (count > left() / least_bytes_each) throw Damage("a list is longer than its record");
     return count;
+  }
+
+  /// The same for a list of structs, before which CDR2 puts its size.
+  std::uint32_t length_of_structs(std::size_t least_bytes_each) {
+    if (alignment_ == 4) get<std::uint32_t>();
+    return length(least_bytes_each);
   }
 
   std::string_view bytes() { return take(length(1)); }

@@ -41,9 +41,11 @@ ScalarMemory records_of(const PointCloud2& message) {
 template <class PointCloud2, class IsWanted>
 std::optional<ScalarMemory::Field> field_of(const PointCloud2& message, const IsWanted& is_wanted) {
   for (const auto& field : message.fields) {
-    if (field.datatype < 1 || field.datatype > 8 || !is_wanted(std::string_view(field.name))) continue;
-    // PointField numbers its types from 1, and has no 64-bit integers.
-    const auto type = static_cast<ScalarType>(field.datatype <= 6 ? field.datatype - 1 : field.datatype + 1);
+    if (field.datatype < 1 || field.datatype > 10 || !is_wanted(std::string_view(field.name))) continue;
+    // PointField numbers its types from 1, and has its 64-bit integers after the floats.
+    const auto type = static_cast<ScalarType>(field.datatype + (field.datatype <= 6   ? -1
+                                                                : field.datatype <= 8 ? 1
+                                                                                      : -3));
     require(std::uint64_t{field.offset} + size_of(type) <= message.point_step,
             "degen: a field of the PointCloud2 lies outside its point");
     return ScalarMemory::Field{field.offset, type};

@@ -1,0 +1,135 @@
+#pragma once
+
+#include <csignal>
+#include <degen/io/check_outputs.hpp>
+#include <degen/io/write_pcd.hpp>
+#include <degen/run/point_map.hpp>
+
+#include "checkpoint.hpp"
+#include "tracker.hpp"
+
+namespace cli {
+
+inline degen::OdometryOptions options_for(const OdometryArguments& arguments) {
+  degen::OdometryOptions options;
+  for (const degen::NamedMethod& method : degen::odometry_methods()) {
+    if (method.name == arguments.method) options = method.options;
+  }
+  degen::FeatureOptions& features = options.registration.extraction;
+  features.spacing = arguments.spacing.value_or(features.spacing);
+  features.min_range = arguments.min_range;
+  features.max_range = arguments.max_range.value_or(features.max_range);
+  features.up = Eigen::Vector3d(arguments.up.data());
+  features.sensor = sensor_models().at(arguments.sensor);
+  options.map_radius = arguments.map_radius.value_or(options.map_radius);
+  return options;
+}
+
+/// What `degen odometry` and `lidar_slam` share: a run is tracked, and its trajectory and map are written.
+class OdometryJob {
+ public:
+  using OnSweep = std::function<void(const degen::Sweep&, const degen::Registration&)>;
+
+  /// `other_outputs` are the caller's. With `keeps_map`, there is a map even if none is to be written.
+  explicit OdometryJob(const OdometryArguments& arguments, Files other_outputs = {}, bool keeps_map = false)
+      : arguments_(arguments),
+        tracker_(open(arguments), arguments.aids, options_for(arguments), arguments.quiet),
+        map_(options_for(arguments).registration.extraction.spacing, arguments.min_range,
+             arguments.max_range.value_or(1e300)),
+        keeps_map_(keeps_map || !arguments.map.empty()),
+        checkpoint_(arguments.out, format()) {
+    other_outputs.insert(other_outputs.end(), {arguments.out, arguments.map});
+    degen::check_outputs(other_outputs, tracker_.run().inputs());
+    require_extension(arguments.map, ".pcd");
+  }
+
+  [[nodiscard]] const Tracker& tracker() const { return tracker_; }
+  [[nodiscard]] const degen::Trajectory& trajectory() const { return trajectory_; }
+  [[nodiscard]] const degen::PointMap& map() const { return map_; }
+
+  /// Until the end, or an interrupt.
+  void track(const OnSweep& on_sweep) {
+    for (const int signal : {SIGINT, SIGTERM, SIGHUP}) std::signal(signal, [](int number) { stop_signal = number; });
+    const auto prepare = [&](degen::Sweep& sweep) {
+      if (arguments_.no_intensity) sweep.scan.cloud.intensities.resize(0);
+    };
+    tracker_.track(prepare, [&](const degen::Sweep& sweep, const degen::Registration& result) {
+      if (keeps_map_ && result.status == degen::Status::ok) map_.add(done(), tracker_.deskewed(sweep), result.pose);
+      trajectory_.times.push_back(sweep.time);
+      trajectory_.poses.push_back(result.pose);
+      count(sweep.scan, result);
+      on_sweep(sweep, result);
+      if (bridged_ < done()) checkpoint_.offer(trajectory_);
+      return stop_signal == 0;
+    });
+    if (bridged_ == done()) throw degen::ReadError(arguments_.folder, "none of its scans could be used");
+  }
+
+  /// Writes the map and the poses, says how the run went, and returns the exit code.
+  [[nodiscard]] int finish(const degen::Trajectory& trajectory) {
+    if (!arguments_.map.empty()) degen::write_pcd(arguments_.map, map_.points_at(trajectory.poses));
+    if (!arguments_.out.empty()) degen::write_trajectory(arguments_.out, trajectory, format());
+    checkpoint_.release();
+    if (stop_signal != 0 && !arguments_.out.empty())
+      complain("interrupted; " + arguments_.out + " holds the first " + std::to_string(done()) + " poses");
+    if (!arguments_.quiet) {
+      tracker_.health().print_flags(tracker_.odometry().calibration());
+      const double error_bound = tracker_.odometry().error_bound();
+      std::cerr << printable(arguments_.out.empty() ? arguments_.folder : arguments_.out) << ": " << done()
+                << " poses; " << degenerate_ << " scans had a free direction, " << bridged_ << " were bridged"
+                << (lost_ > 0 ? ", " + std::to_string(lost_) + " of them lost" : "")
+                << (error_bound > 0 ? "; error bound " + fixed(error_bound, 2) + " m\n" : "\n");
+    }
+    return stop_signal == 0 ? 0 : 128 + stop_signal;
+  }
+
+ private:
+  static inline volatile std::sig_atomic_t stop_signal = 0;
+
+  static degen::Run open(const OdometryArguments& arguments) {
+    const std::string& path = arguments.folder;
+    if (!std::filesystem::exists(path)) throw degen::ReadError(path, "no such folder or recording");
+    degen::Run run(path, run_options_of(arguments.source, arguments.aids));
+    if (std::filesystem::is_regular_file(path) && !run.scans().files().empty())
+      throw degen::ReadError(path, "is a file, not a folder of scans or a recording");
+    return run;
+  }
+
+  [[nodiscard]] std::size_t done() const { return trajectory_.poses.size(); }
+
+  [[nodiscard]] degen::TrajectoryFormat format() const {
+    const std::string& name = arguments_.format;
+    const bool kitti = name == "kitti" || (name == "auto" && lower_case_extension(arguments_.out) == ".kitti");
+    return kitti ? degen::TrajectoryFormat::kitti : degen::TrajectoryFormat::tum;
+  }
+
+  void count(const Scan& scan, const degen::Registration& result) {
+    if (result.status == degen::Status::ok) {
+      degenerate_ += result.report.degenerate() ? 1 : 0;
+      return;
+    }
+    ++bridged_;
+    if (tracker_.odometry().health().lidar.fault == degen::Fault::covered) return;  // Named once, at the end.
+    const bool lost = result.status == degen::Status::lost;
+    lost_ += lost ? 1 : 0;
+    const Eigen::Vector3d place = result.pose.translation();
+    const std::string cause = !scan.error.empty() ? "unreadable"
+                              : lost ? "tracking lost near (" + fixed(place.x(), 1) + ", " + fixed(place.y(), 1) +
+                                           ", " + fixed(place.z(), 1) + "), where " + fixed(100 * result.overlap, 0) +
+                                           " % of the scan fits the map"
+                                     : to_string(result.status);
+    complain("warning: " + scan.name + ": " + cause + "; bridged by the predicted motion");
+  }
+
+  OdometryArguments arguments_;
+  Tracker tracker_;
+  degen::PointMap map_;
+  bool keeps_map_;
+  Checkpoint checkpoint_;
+  degen::Trajectory trajectory_;
+  std::size_t degenerate_ = 0;
+  std::size_t bridged_ = 0;
+  std::size_t lost_ = 0;
+};
+
+}  // namespace cli

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "degen/core/point_view.hpp"
+#include "degen/core/se3.hpp"
+
+namespace degen::detail {
+
+/// What a 2D scanner assumes, as a sweep: each return is a wall, between a level floor and ceiling. Those two hold the
+/// height, the roll and the pitch, and the walls hold what the scan holds.
+class Extrusion {
+ public:
+  /// The points' z is ignored. Valid until the next call.
+  PointView of(const PointView& flat) {
+    sweep_.clear();
+    for_each_usable(flat, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) {
+      const double range = point.head<2>().norm();
+      for (int ring = 0; ring < rings && range > 0; ++ring) {
+        const double slope = slope_step * (ring - (rings - 1) / 2.0);
+        sweep_.emplace_back(std::min(1.0, half_height / std::abs(slope * range)) *
+                            Eigen::Vector3d(point.x(), point.y(), slope * range));
+      }
+    });
+    return sweep_;
+  }
+
+ private:
+  static constexpr int rings = 20;
+  static constexpr double slope_step = 0.03;  ///< About as a 16-beam sensor's.
+  static constexpr double half_height = 1.5;  ///< Metres. Four rings then reach a wall at 30 m.
+
+  std::vector<Eigen::Vector3d> sweep_;
+};
+
+/// `to`, with only its shift along x and y and its turn about z from `from`.
+inline Eigen::Isometry3d in_plane_of(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to) {
+  const Eigen::Isometry3d step = from.inverse() * to;
+  return from * make_pose(so3_exp({0, 0, std::atan2(step(1, 0), step(0, 0))}), {step(0, 3), step(1, 3), 0});
+}
+
+}  // namespace degen::detail
