@@ -12,11 +12,10 @@ namespace cli {
 /// not touched before the end: they then go beside it. A run that fails takes them away again.
 class Checkpoint {
  public:
-  Checkpoint(const std::filesystem::path& out, degen::TrajectoryFormat format) : format_(format) {
+  Checkpoint(const std::filesystem::path& out, degen::TrajectoryFormat format) : out_(out), format_(format) {
     if (out.empty() || may_be_stream(out)) return;
     file_ = out;
     while (std::filesystem::exists(std::filesystem::symlink_status(file_))) file_ += ".partial";
-    is_output_ = file_ == out;
   }
 
   Checkpoint(const Checkpoint&) = delete;
@@ -31,21 +30,25 @@ class Checkpoint {
   void offer(const degen::Trajectory& trajectory) {
     const Clock::time_point start = Clock::now();
     if (file_.empty() || start < due_) return;
-    degen::write_trajectory(file_, trajectory, format_);
+    try {
+      degen::write_trajectory(file_, trajectory, format_);
+    } catch (const degen::WriteError& error) {
+      throw degen::WriteError(out_, error.what() + file_.string().size() + 2);  // The output would fare no better.
+    }
     due_ = start + std::max<Clock::duration>(std::chrono::seconds(1), 20 * (Clock::now() - start));
   }
 
   /// Call once the output is written.
   void release() {
-    if (is_output_) file_.clear();
+    if (file_ == out_) file_.clear();
   }
 
  private:
   using Clock = std::chrono::steady_clock;
 
+  std::filesystem::path out_;
   std::filesystem::path file_;
   degen::TrajectoryFormat format_;
-  bool is_output_ = false;
   Clock::time_point due_;
 };
 

@@ -1,10 +1,13 @@
 """Small recordings in every container, put together byte by byte. As a program, it writes the fuzzer's seeds."""
 import bz2
+import json
 import math
 import sqlite3
 import struct
 import sys
 from pathlib import Path
+
+from program import run
 
 START = 1700000000
 
@@ -188,3 +191,8 @@ if __name__ == "__main__":
     for seed in write_samples(Path(sys.argv[1]), [1]):
         (seed.parent / seed.suffix[1:]).mkdir(exist_ok=True)
         seed.replace(seed.parent / seed.suffix[1:] / seed.name)
+
+
+def ticks_of(path, *options, topic="/points"):
+    result = run("info", path, "--topic", topic, "--json", *options)
+    return [round(json.loads(line)["mean"][0]) for line in result.stdout.splitlines()], result.stderr

@@ -8,12 +8,7 @@ import unittest
 from pathlib import Path
 
 from program import InFolder, ask, run
-from recordings import START, Wire, bag, cloud, db3, mcap, sample_messages, write_samples
-
-
-def ticks_of(path, *options, topic="/points"):
-    result = run("info", path, "--topic", topic, "--json", *options)
-    return [round(json.loads(line)["mean"][0]) for line in result.stdout.splitlines()], result.stderr
+from recordings import START, Wire, bag, cloud, db3, mcap, sample_messages, ticks_of, write_samples
 
 
 class Recordings(InFolder):

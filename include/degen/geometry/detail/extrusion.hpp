@@ -28,9 +28,9 @@ class Extrusion {
   }
 
  private:
-  static constexpr int rings = 20;
-  static constexpr double slope_step = 0.03;  ///< About as a 16-beam sensor's.
-  static constexpr double half_height = 1.5;  ///< Metres. Four rings then reach a wall at 30 m.
+  static constexpr int rings = 32;
+  static constexpr double slope_step = 0.04;  ///< About as a 16-beam sensor's.
+  static constexpr double half_height = 1;    ///< Metres. The floor then shows from 1.6 m on, and a wall up to 50 m.
 
   std::vector<Eigen::Vector3d> sweep_;
 };

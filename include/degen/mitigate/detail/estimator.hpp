@@ -31,6 +31,9 @@ class Estimator {
   /// For a 2D scanner: the poses that the filter makes stay in the plane of the last.
   void keep_in_plane() { is_planar_ = true; }
 
+  /// For a published pipeline, whose matcher may slide: that must not count against the prior.
+  void take_prior_as_it_comes() { gates_prior_ = false; }
+
   void add_imu(const ImuSample& sample) { imu_.add(sample); }
   void add_prior(double time, const Eigen::Isometry3d& pose) { prior_.add(time, pose); }
 
@@ -256,8 +259,9 @@ class Estimator {
     const Vector6d step = predicted_.part<6>(Part::step);
     const Matrix6d covariance = predicted_.covariance(pose_rows(step));
     prediction_.motion = uses_prior_ && !calibrates_prior_ ? prior_.claim().value_or(se3_exp(step)) : se3_exp(step);
+    if (!gates_prior_ && !prior_.is_jump()) prediction_.motion = prior_.claim().value_or(prediction_.motion);
     if (imu_.gives_turn()) {
-      prediction_.by_imu = imu_.has_forces()
+      prediction_.by_imu = imu_.has_sound_forces()
                                ? imu_.step()->motion
                                : make_pose(imu_.step()->motion.linear(), prediction_.by_velocity.translation());
       if (!calibrates_prior_) prediction_.motion.linear() = imu_.step()->motion.linear();
@@ -335,6 +339,7 @@ class Estimator {
   SharedNoise<> noise_;
   ErrorBound<> bound_;
   bool calibrates_prior_;
+  bool gates_prior_ = true;
   bool is_planar_ = false;
 
   // As the last step left them.

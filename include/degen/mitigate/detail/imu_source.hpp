@@ -65,6 +65,7 @@ class ImuSource {
   [[nodiscard]] const InertialStep* step() const { return step_ ? &*step_ : nullptr; }
   [[nodiscard]] bool has_forces() const { return step_ && !ImuLog<>::spoils(quality_.force_fault); }
 
+  [[nodiscard]] bool has_sound_forces() const { return has_forces() && !accelerometer_.is_left_out(); }
   [[nodiscard]] bool gives_turn() const { return step_ && !is_left_out() && is_plausible_at(interval_.end); }
   [[nodiscard]] bool is_left_out() const { return gyro_.is_left_out() || calibration_.has_unknown_axes(); }
 
@@ -82,7 +83,7 @@ class ImuSource {
 
   /// A steady acceleration feels like gravity, so that must have been learnt from the other sources, or at rest.
   [[nodiscard]] bool gives_shift(const Belief& belief) const {
-    if (!gives_turn() || !has_forces() || accelerometer_.is_left_out()) return false;
+    if (!gives_turn() || !has_sound_forces()) return false;
     const Matrix6d doubt = belief.covariance(acceleration_rows());
     return doubt.diagonal().maxCoeff() < square(known_gravity);
   }

@@ -59,6 +59,7 @@ class PriorSource {
   }
 
   [[nodiscard]] const std::optional<Eigen::Isometry3d>& claim() const { return claim_; }
+  [[nodiscard]] bool is_jump() const { return is_jump_; }
   [[nodiscard]] bool is_usable() const { return claim_ && !is_jump_ && !record_.is_left_out(); }
 
   /// Whether it has been held against the scene over some way.
