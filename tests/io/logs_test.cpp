@@ -10,7 +10,7 @@
 namespace testing {
 
 TEST_CASE("a header's known names count beside an unknown one", "[io]") {
-  const Scratch scratch;
+  Scratch scratch;
   const auto imu = degen::read_imu(scratch.write("a.csv", "sec,ax,ay,az,gx,gy,gz,temp\n0.01,1,2,3,4,5,6,20\n"));
   CHECK(imu[0].acceleration == Vector3d(1, 2, 3));
   CHECK(imu[0].angular_velocity == Vector3d(4, 5, 6));
@@ -25,7 +25,7 @@ TEST_CASE("a header's known names count beside an unknown one", "[io]") {
 }
 
 TEST_CASE("a log that is cut anywhere in its last line gives the lines before", "[io]") {
-  const Scratch scratch;
+  Scratch scratch;
   std::string text;
   for (int i = 0; i < 5; ++i) text += "0.0" + std::to_string(i) + ",0.10,0.20,0.30,0.00,0.00,-9.81\n";
   for (std::size_t cut = 0; cut < 36; ++cut) {
@@ -36,14 +36,14 @@ TEST_CASE("a log that is cut anywhere in its last line gives the lines before", 
 }
 
 TEST_CASE("an IMU that is stamped in bursts keeps its unit", "[io]") {
-  const Scratch scratch;
+  Scratch scratch;
   std::string text;
   for (long long i = 0; i < 400; ++i) text += std::to_string(i / 8 * 40'000'000 + i % 8 * 20'000) + ",0,0,0,0,0,9.8\n";
   CHECK(degen::read_imu(scratch.write("a.csv", text)).back().time == Approx(1.96).margin(0.001));
 }
 
 TEST_CASE("a list of times may have dates, counts and names", "[io]") {
-  const Scratch scratch;
+  Scratch scratch;
   const std::vector<std::filesystem::path> files{scratch.folder / "data/0.bin", scratch.folder / "data/1.bin"};
   for (const char* text :
        {"2024-02-29 23:59:59.95\n2024-03-01T00:00:00.05Z\n", "1709251199.95 0\n1709251200.05 1\n",
