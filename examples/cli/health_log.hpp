@@ -113,7 +113,8 @@ class HealthLog {
   }
 
   [[nodiscard]] const std::string& file_of(Source source) const {
-    return source == Source::lidar ? path_ : source == Source::prior ? aids_.prior : aids_.imu;
+    const std::string& aid = source == Source::prior ? aids_.prior : aids_.imu;
+    return source == Source::lidar || aid.empty() ? path_ : aid;  // A log has its prior in it.
   }
 
   [[nodiscard]] std::string words_for(const Episode& episode, const degen::Calibration& calibration) const {

@@ -99,6 +99,7 @@ class Run {
  private:
   static constexpr double prior_slack = 0.11;  ///< Seconds that a scan may lie outside the prior: about one sweep.
   static constexpr double lead = 1;            ///< Seconds past a scan's time: more than a sweep lasts.
+  static constexpr double longest_period = 1;  ///< Seconds. A longer mean comes of wild stamps.
   static constexpr double run_up = 5;          ///< Seconds before the first scan: more than a Guard keeps.
 
   static std::string in_text(double seconds) {
@@ -142,7 +143,7 @@ class Run {
     if (const std::optional<double> stamp = sweep.scan.stamp) {
       if (timing.duration) to_middle_ = middle_of_sweep(sweep.scan.cloud, *stamp, period_) - *stamp;
       const bool repeats = std::exchange(last_stamp_, stamp) == stamp;
-      time = repeats && last_time_ ? *last_time_ + period_.value_or(0) : *stamp + to_middle_;
+      time = repeats && last_time_ ? *last_time_ + std::min(period_.value_or(0), longest_period) : *stamp + to_middle_;
     }
     const bool follows = timing.duration && time && last_time_ && *time > *last_time_;
     sweep.share_ = follows ? std::min(1.0, *timing.duration / (*time - *last_time_)) : 1;
