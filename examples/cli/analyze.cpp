@@ -86,6 +86,7 @@ class RunAnalysis {
     if (arguments_.origin.empty()) drop_world_pose(scan.file, scan.cloud);
     const degen::AnalyzeOptions options = options_for(arguments_, scan.cloud);
     if (arguments_.planar) {
+      warn_unless_flat(scan, has_hinted_);
       const Eigen::Matrix2Xd points = transformed(shift_by(-options.origin), scan.cloud.points).topRows(2);
       return add_planar(scan, degen::analyze(points));
     }

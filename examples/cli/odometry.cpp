@@ -11,7 +11,8 @@ std::vector<std::string> method_names() {
 }
 
 int odometry(const OdometryArguments& arguments) {
-  if (arguments.out.empty() && !arguments.json) throw std::invalid_argument("degen: --out is required, or --json");
+  if (arguments.out.empty() && arguments.map.empty() && !arguments.json)
+    throw std::invalid_argument("degen: --out is required, or --map or --json");
   OdometryJob job(arguments);
   job.track([&](const degen::Sweep& sweep, const degen::Registration& result) {
     if (!arguments.json) return;

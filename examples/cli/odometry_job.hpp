@@ -41,6 +41,11 @@ class OdometryJob {
     other_outputs.insert(other_outputs.end(), {arguments.out, arguments.map});
     degen::check_outputs(other_outputs, tracker_.run().inputs());
     require_extension(arguments.map, ".pcd");
+    std::error_code ignored;
+    if (!arguments.map.empty() &&
+        std::filesystem::equivalent(std::filesystem::absolute(arguments.map).parent_path(), arguments.folder, ignored))
+      throw std::invalid_argument("degen: " + arguments.map +
+                                  " would be taken for a scan of its folder; put it elsewhere");
   }
 
   [[nodiscard]] const Tracker& tracker() const { return tracker_; }

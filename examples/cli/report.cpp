@@ -166,6 +166,7 @@ class PageFiller {
   }
 
   void add_planar(const Scan& scan, const Eigen::Vector3d& place) {
+    warn_unless_flat(scan, has_warned_);
     const Eigen::Matrix2Xd beams =
         scan.planar ? scan.planar->points() : Eigen::Matrix2Xd(degen::in_sensor_frame(scan.cloud).topRows(2));
     const degen::PlanarReport report = degen::analyze(beams);
@@ -205,6 +206,7 @@ class PageFiller {
   Eigen::Isometry3d last_axes_ = Eigen::Isometry3d::Identity();  ///< The file's axes at the sensor, in the map.
   std::size_t read_ = 0;
   std::size_t unread_ = 0;
+  bool has_warned_ = false;
 };
 
 /// A scan alone needs no tracking, and a log has its own poses.

@@ -61,6 +61,13 @@ inline bool say_troubles(const Scan& scan) {
   return scan.error.empty();
 }
 
+/// For --planar, once a run.
+inline void warn_unless_flat(const Scan& scan, bool& has_warned) {
+  if (has_warned || scan.cloud.points.cols() < 2 || degen::is_flat(scan.cloud.points)) return;
+  complain("warning: " + scan.file + ": the cloud is not flat, so --planar takes its floor and ceiling for walls");
+  has_warned = true;
+}
+
 /// Calls visit(source, scan) for each scan of each path that can be read, and finish(source) after each path. What
 /// fails is named. Returns the exit code.
 inline int for_each_scan(const std::vector<std::string>& paths, const degen::ScanSelection& selection,

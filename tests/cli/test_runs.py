@@ -123,6 +123,7 @@ class Outputs(InFolder):
                 self.assertIn("would be overwritten", result.stderr)
         self.assertEqual(run("classify", scan, "--out", scan).returncode, 2)
         self.assertEqual(run("odometry", self.scans, "--json", "--map", scan).returncode, 2)
+        self.assertEqual(run("odometry", self.scans, "--map", self.scans / "map.pcd").returncode, 2)
         self.assertEqual({path: path.read_bytes() for path in before}, before)
 
     def test_a_run_that_fails_late_leaves_the_earlier_output_and_nothing_else(self):
@@ -172,3 +173,5 @@ class Planar(InFolder):
         page = (self.folder / "report.html").read_text()
         self.assertIn(json.dumps({"planar": True}, separators=(",", ":"))[:-1], page)
         self.assertIn("free: translation along (1.00, 0.00, 0.00)", page)
+        solid = self.simulate("corridor", "a.pcd")
+        self.assertIn("not flat", run("report", solid, "--planar", cwd=self.folder).stderr)

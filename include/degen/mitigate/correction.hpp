@@ -14,7 +14,7 @@ struct GuardOptions {
   bool calibrate_prior = true;     ///< Learn the prior's scale and rotation drift while the scene holds the pose.
   bool guess_is_measured = false;  ///< The host's own guess comes from an IMU or wheels, and can earn a prior's trust.
   ImuOptions imu = {};
-  bool planar = false;  ///< The sweeps are a 2D scanner's: their z is ignored, and the pose stays in their plane.
+  bool planar = false;  ///< The sweeps are a 2D scanner's, at z = 0, and the pose stays in their plane.
 };
 
 struct Correction {

@@ -16,7 +16,8 @@ class PointMap {
   /// In metres: the size of a voxel, and the ranges within which a sweep's points are taken.
   explicit PointMap(double spacing = 0.2, double min_range = 0, double max_range = farthest)
       : spacing_(spacing), min_range_(min_range), max_range_(std::min(max_range, farthest)) {
-    detail::require(detail::is_positive(spacing), "degen: a map's spacing must be positive");
+    detail::require(detail::is_positive(spacing) && max_range > min_range,
+                    "degen: a map's spacing must be positive, and max_range must lie above min_range");
   }
 
   /// A deskewed sweep, with the number of its pose in the run.

@@ -56,6 +56,7 @@ class Run {
     if (ignores_viewpoints_) cloud.viewpoint.setIdentity();
     if (ignores_point_times_) cloud.times.resize(0);
     sweep.points = in_sensor_frame(cloud);
+    if (is_planar_ && is_flat(sweep.points)) sweep.points.row(2).setZero();
     const std::optional<double> time = take_time(sweep);
     if (count_ == 0) choose_pairing(time);
     const std::optional<double> prior_time = take_paired_prior(sweep);
@@ -212,9 +213,10 @@ class Run {
   void require_imu_within(double first, double last) const {
     const detail::Extent& imu = aids_.imu.extent();
     if (imu.count == 0 || imu.meets(first, last)) return;
-    throw ReadError(options_.imu, "its times, " + in_text(imu.first) + " to " + in_text(imu.last) +
-                                      " s, do not meet the scans', " + in_text(first) +
-                                      (last < 1e299 ? " to " + in_text(last) + " s" : " s on"));
+    throw ReadError(options_.imu,
+                    "its times, " + in_text(imu.first) + " to " + in_text(imu.last) + " s, do not meet the scans', " +
+                        in_text(first) +
+                        (span_ || (last < 1e299 && !scans_.recorded_) ? " to " + in_text(last) + " s" : " s on"));
   }
 
   ScanReader scans_;

@@ -13,12 +13,13 @@ namespace degen::detail {
 /// height, the roll and the pitch, and the walls hold what the scan holds.
 class Extrusion {
  public:
-  /// The points' z is ignored. Valid until the next call.
+  /// Points off the plane, as a 3D sensor's floor, are left out. Valid until the next call.
   PointView of(const PointView& flat) {
     sweep_.clear();
     for_each_usable(flat, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) {
       const double range = point.head<2>().norm();
-      for (int ring = 0; ring < rings && range > 0; ++ring) {
+      if (std::abs(point.z()) >= most_slope * range) return;
+      for (int ring = 0; ring < rings; ++ring) {
         const double slope = slope_step * (ring - (rings - 1) / 2.0);
         sweep_.emplace_back(std::min(1.0, half_height / std::abs(slope * range)) *
                             Eigen::Vector3d(point.x(), point.y(), slope * range));
@@ -28,6 +29,7 @@ class Extrusion {
   }
 
  private:
+  static constexpr double most_slope = 0.03;  ///< More than deskewing tilts a beam by.
   static constexpr int rings = 32;
   static constexpr double slope_step = 0.04;  ///< About as a 16-beam sensor's.
   static constexpr double half_height = 1;    ///< Metres. The floor then shows from 1.6 m on, and a wall up to 50 m.

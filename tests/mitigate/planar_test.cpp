@@ -1,0 +1,24 @@
+#include "support/testing.hpp"
+
+namespace testing {
+
+TEST_CASE("a planar Guard follows the wheels along a hallway, also given a 3D sweep", "[mitigate]") {
+  for (const bool is_flat : {true, false}) {
+    const sim::Sensor sensor = is_flat ? sim::spinning(2, 720, 0, 1e-9) : sim::spinning16();
+    degen::GuardOptions options;
+    options.planar = true;
+    degen::Guard guard(options);
+    degen::Correction fixed;
+    for (int i = 0; i < 6; ++i) {
+      degen::SweepInfo info;
+      info.prior = pose_at(0.2 * i, 0);
+      const Isometry3d stuck = guard.pose();
+      fixed = guard.correct(sim::simulate(sim::corridor(), sensor, *info.prior, i).points, guard.predict(info), stuck);
+    }
+    CHECK(fixed.report.count(State::free) == 1);
+    CHECK(fixed.pose.translation().x() == Approx(1).margin(0.02));
+    CHECK(fixed.pose.translation().z() == 0);
+  }
+}
+
+}  // namespace testing
