@@ -28,6 +28,16 @@ inline int gnss_column_role(std::string_view name) {
   return -1;
 }
 
+/// By role; -1 for one that the file lacks.
+inline std::vector<int> gnss_columns(const Table& table) {
+  if (!table.has_header()) return {0, 1, 2, 3, 4, 5, 6};
+  // Of four columns, the one that is left is the altitude.
+  std::vector<int> columns =
+      table.columns_of(table.width() == 4 && table.column(0) < 0 ? 4 : 3, "time, latitude and longitude");
+  while (columns.size() < 6) columns.push_back(table.column(static_cast<int>(columns.size())));
+  return columns;
+}
+
 inline std::vector<GnssFix> parse_gnss(Input& input) {
   input.detect_encoding();
   Table table(input, gnss_column_role, false);
@@ -43,13 +53,9 @@ inline std::vector<GnssFix> parse_gnss(Input& input) {
           "has " + std::to_string(width) +
           " values, where a fix has the time, latitude, longitude, altitude, and up to three deviations");
     }
-    if (named && columns.empty()) {
-      // Of four columns, the one that is left is the altitude.
-      columns = table.columns_of(width == 4 && table.column(0) < 0 ? 4 : 3, "time, latitude and longitude");
-      while (columns.size() < 6) columns.push_back(table.column(static_cast<int>(columns.size())));
-    }
+    if (columns.empty()) columns = gnss_columns(table);
     const auto value = [&](int role) {
-      const int column = named ? columns[role] : role;
+      const int column = columns[role];
       return column >= 0 && column < width ? table.number(column) : std::numeric_limits<double>::quiet_NaN();
     };
     const auto deviation = [&](int role, double otherwise) {
