@@ -178,7 +178,6 @@ class Estimator {
   void update_lost(const Eigen::Isometry3d& pose) {
     SceneFix vague{pose, Matrix6d::Identity(), {}, variances_of(lost_turn, lost_shift).diagonal() / 4, true};
     if (pose.matrix() != prediction_.pose().matrix()) vague.support.fill(Support::unconfirmed);
-    imu_.blame_if_unproven(closed_);
     update(vague);
     closed_.mean.segment<6>(Part::offset).setZero();
     if (!uses_prior_ && !uses_forces_) widen_offset(closed_, lost_turn, lost_shift);

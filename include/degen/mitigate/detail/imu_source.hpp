@@ -76,11 +76,6 @@ class ImuSource {
     return !mean || frame().rate_unit * mean->angular_velocity.norm() < fastest_rate;
   }
 
-  /// After a sweep was lost. A gyro that the scene has never borne out is the likeliest cause.
-  void blame_if_unproven(const Belief& belief) {
-    if (gives_turn() && belief.variance(Part::gyro_bias) > square(first_gyro_bias / 2)) gyro_.leave_out();
-  }
-
   /// A steady acceleration feels like gravity, so that must have been learnt from the other sources, or at rest.
   [[nodiscard]] bool gives_shift(const Belief& belief) const {
     if (!gives_turn() || !has_sound_forces()) return false;

@@ -36,12 +36,6 @@ struct SceneFix {
     return static_cast<int>(std::count(support.begin(), support.end(), kind));
   }
 
-  /// The pose stands, and teaches next to nothing.
-  void doubt_all() {
-    support.fill(Support::unconfirmed);
-    variances.setConstant(square(0.5));
-  }
-
   /// The rows that give a twist's coordinates along the free directions, or along the others; then zeros.
   [[nodiscard]] Matrix6d coordinates(bool of_free) const {
     const Matrix6d all = directions.inverse();

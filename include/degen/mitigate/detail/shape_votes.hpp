@@ -163,7 +163,6 @@ class ShapeVotes {
     const double travel = peak->shift - question.last;
     const bool agrees = passes(watch_matcher(question, *peak));
     const bool falls_short = difference * travel > 0 && std::abs(difference) < most_short * std::abs(travel);
-    if (stands_out && was_held_still && !agrees && !backs_matcher) return by_votes;
     if (stands_out && falls_short && question.is_travelled && matcher_sticks()) return by_votes;
     // In a rich scene a matcher goes wrong by falling short. Another jump may be its own map closing a loop.
     if (agrees || (peak->evidence > firm && !falls_short && std::abs(difference) < widest_closure))

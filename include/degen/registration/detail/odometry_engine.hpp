@@ -22,6 +22,7 @@ class OdometryEngine final : public OdometryInterface {
         fusion_(fusion_of(options)),
         map_(options.map_radius) {
     require(is_positive(options.map_radius), "degen: the map's radius must be positive");
+    guard_.bridges_calmly_ = true;
     if (!is_guarded() && !options.calibrate_prior) guard_.estimator().take_prior_as_it_comes();
   }
 
