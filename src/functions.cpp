@@ -2,5 +2,3 @@
 
 #define DEGEN_DEFINITIONS
 #include <degen/degen.hpp>
-
-template void degen::detail::require_one_alignment<>();

@@ -34,4 +34,9 @@ template <int Fixed = EIGEN_MAX_STATIC_ALIGN_BYTES, int Heap = EIGEN_DEFAULT_ALI
   DEGEN_DETAIL_DEFINE_SYMBOL("degen_needs_the_same_march_flags_and_Eigen_alignment_in_all_files");
 }
 
+#ifdef DEGEN_COMPILED
+/// Such a file holds no engine that would call it.
+[[gnu::used]] static const auto alignment_of_this_file = &require_one_alignment<>;
+#endif
+
 }  // namespace degen::detail

@@ -45,7 +45,8 @@ T read_unaligned(const char* bytes) {
 inline double read_scalar(const char* bytes, ScalarType type, bool swap_bytes) {
   char swapped[8] = {};
   if (swap_bytes) {
-    std::reverse_copy(bytes, bytes + size_of(type), swapped);
+    const int size = std::min<int>(size_of(type), sizeof swapped);  // The optimiser cannot tell that it is no more.
+    for (int i = 0; i < size; ++i) swapped[i] = bytes[size - 1 - i];
     bytes = swapped;
   }
   switch (type) {

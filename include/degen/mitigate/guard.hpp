@@ -18,9 +18,7 @@ class Guard {
  public:
   /// A template, so that a file which makes none compiles none of its engine.
   template <class Lazy = void>
-  explicit Guard(const GuardOptions& options = {}) : engine_(detail::make_guard<Lazy>(options)) {
-    detail::require_one_alignment();
-  }
+  explicit Guard(const GuardOptions& options = {}) : engine_(detail::make_guard<Lazy>(options)) {}
 
   /// Takes a raw IMU sample. Add those up to a sweep's end before predicting it, and give the sweep's time.
   void add_imu(const ImuSample& sample) { engine_->add_imu(sample); }

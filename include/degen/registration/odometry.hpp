@@ -14,9 +14,7 @@ class Odometry {
   /// A template, so that a file which makes none compiles none of its engine.
   template <class Lazy = void>
   explicit Odometry(const OdometryOptions& options = OdometryOptions())
-      : engine_(detail::make_odometry<Lazy>(options)) {
-    detail::require_one_alignment();
-  }
+      : engine_(detail::make_odometry<Lazy>(options)) {}
 
   /// Takes a raw IMU sample. Add those up to a sweep's end before it, and give the sweep's time.
   void add_imu(const ImuSample& sample) { engine_->add_imu(sample); }

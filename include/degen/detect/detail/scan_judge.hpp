@@ -13,7 +13,7 @@ namespace degen::detail {
 /// The default detector: a cloud's planes nominate the free motions, and all its solid points get to refute them.
 class ScanJudge {
  public:
-  explicit ScanJudge(const AnalyzeOptions& options) : finder_(options) {}
+  explicit ScanJudge(const AnalyzeOptions& options) : finder_(options) { require_one_alignment(); }
 
   /// A matcher needs all of a map's planes; a verdict may need only a few.
   Report judge(const PointView& scan, bool finds_all = false) {

@@ -289,7 +289,6 @@ class GuardEngine final : public GuardInterface {
 
 template <class Lazy>
 Boxed<GuardInterface> make_guard(const GuardOptions& options) {
-  require_one_alignment();
   return Boxed<GuardInterface>::make<GuardEngine<Lazy>>(options);
 }
 

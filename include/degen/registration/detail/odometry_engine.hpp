@@ -174,7 +174,6 @@ class OdometryEngine final : public OdometryInterface {
 
 template <class Lazy>
 Boxed<OdometryInterface> make_odometry(const OdometryOptions& options) {
-  require_one_alignment();
   return Boxed<OdometryInterface>::make<OdometryEngine<Lazy>>(options);
 }
 
