@@ -68,4 +68,15 @@ TEST_CASE("weights that are not finite make a registration lost", "[registration
   CHECK(degen::register_scans(room, room, pose_at(0.1, 0), options).status == Status::lost);
 }
 
+TEST_CASE("a published pipeline keeps its prior, however its matcher slides", "[registration]") {
+  degen::Odometry odometry(degen::odometry_options(degen::Method::plain));
+  for (int i = 0; i < 15; ++i) {
+    degen::SweepInfo info;
+    info.prior = pose_at(0.3 * i, 0);
+    odometry.update(sim::simulate(sim::field(), sim::spinning(16, 450, -0.26, 0.26), *info.prior, i).points, info);
+  }
+  CHECK(odometry.pose().translation().x() < 2);
+  CHECK(odometry.prediction().motion.translation().x() == Approx(0.3));
+}
+
 }  // namespace testing

@@ -59,6 +59,7 @@ class GuardEngine final : public GuardInterface {
             "degen: there must be one intensity for each point");
     const PointView still = solid(deskewed(sweep, guess));
     reach_.look(sweep);
+    judged_at_ = guess;
     sweep_.look(reach_.is_covered() ? PointView(no_points_) : still);
     const Report& own = sweep_.report();
     // A weak direction may be free in the next sweep, which then needs this one's intensities.
@@ -86,6 +87,10 @@ class GuardEngine final : public GuardInterface {
     if (options_.guess_is_measured) estimator().take_measured_guess(guess);
     const bool has_answer = all_finite(found);
     Correction fixed{has_answer ? found : guess, verdict_, no_certainty(options_.uncertainty), verdict_.status};
+    // The first sweep's speed was not known, and so it is still skewed. An IMU would learn that error.
+    const bool was_skewed = !point_times_.empty() && estimator().imu().has_started() && estimator().has_pose() &&
+                            estimator().is_first_step() && distance_between(pose(), fixed.pose) > notable_skew;
+    if (was_skewed) scene_.forget_sweeps();
     if (fixed.status != Status::ok) {
       bridge(guess, fixed);
     } else if (scene_.is_empty()) {
@@ -93,6 +98,7 @@ class GuardEngine final : public GuardInterface {
     } else {
       track(guess, has_answer, fixed);
     }
+    if (was_skewed && distance_between(judged_at_, fixed.pose) > notable_skew) scene_.forget_sweeps();
     finish(fixed.status);
     fixed.error_bound = error_bound();
     return fixed;
@@ -136,9 +142,10 @@ class GuardEngine final : public GuardInterface {
 
   enum class Stage : std::uint8_t { corrected, predicted, judged };
 
-  static constexpr double least_stray = 0.3;  ///< Metres,
-  static constexpr int most_strays = 10;      ///< and sweeps: more than a passing car misleads a matcher by.
-  static constexpr int most_lost = 3;         ///< Sweeps in a row. Then what was seen before is of another place.
+  static constexpr double notable_skew = 0.3;  ///< Metres. A sweep that is skewed by less still fits the others.
+  static constexpr double least_stray = 0.3;   ///< Metres,
+  static constexpr int most_strays = 10;       ///< and sweeps: more than a passing car misleads a matcher by.
+  static constexpr int most_lost = 3;          ///< Sweeps in a row. Then what was seen before is of another place.
 
   ImuEngine<>& filter() { return static_cast<ImuEngine<>&>(*filter_.engine_); }
   Estimator<>& estimator() { return filter().estimator(); }
@@ -277,6 +284,7 @@ class GuardEngine final : public GuardInterface {
   std::optional<Decision> decision_;
   int lost_in_a_row_ = 0;
   int strays_ = 0;
+  Eigen::Isometry3d judged_at_ = Eigen::Isometry3d::Identity();
   bool has_tracked_ = false;
   bool bridges_calmly_ = false;  ///< Constant velocity replaces a lost pose too. A host may know more than we do.
   bool aid_leads_ = false;       ///< Along free directions, though the guess is the caller's own.
