@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "degen/core/finite.hpp"
 #include "degen/io/detail/cells.hpp"
 #include "degen/io/detail/clock.hpp"
 #include "degen/io/detail/input.hpp"
