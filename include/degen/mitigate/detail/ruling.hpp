@@ -1,5 +1,6 @@
 #pragma once
 
+#include "degen/detect/detail/motion_space.hpp"
 #include "degen/mitigate/detail/expectation.hpp"
 #include "degen/mitigate/detail/projectors.hpp"
 #include "degen/mitigate/detail/scene_fix.hpp"

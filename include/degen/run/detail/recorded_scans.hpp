@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "degen/io/detail/clock.hpp"
 #include "degen/io/recording.hpp"
 
 namespace degen::detail {
