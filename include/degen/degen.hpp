@@ -45,6 +45,7 @@
 #include "degen/registration/deskew.hpp"
 #include "degen/registration/features.hpp"
 #include "degen/registration/fusion.hpp"
+#include "degen/registration/genz_icp.hpp"
 #include "degen/registration/methods.hpp"
 #include "degen/registration/odometry.hpp"
 #include "degen/registration/options.hpp"

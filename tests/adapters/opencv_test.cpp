@@ -38,12 +38,13 @@ TEST_CASE("a camera that is mounted askew gives the LiDAR's motion", "[opencv]")
 
 TEST_CASE("Switch-SLAM follows the camera along a corridor, and does not jump in the dark", "[opencv]") {
   const sim::Scene scene = filmed_runs::with_posters(dead_end(), 35);
-  const recordings::Recording run = recordings::record(scene, short_sighted(), recordings::stroll(2.5), 10);
-  const filmed_runs::Tracked tracked = filmed_runs::switch_slam(run, scene, 4.45, 5.25);
-  CHECK(recordings::worst_error(tracked.poses, run.truth) < 0.4);
-  CHECK(filmed_runs::worst_step(tracked.poses, run.truth) < 0.06);
+  recordings::Recording run = recordings::record(scene, short_sighted(), recordings::stroll(2.5), 10);
+  run.seen = filmed_runs::film(run, scene, 4.45, 5.25);
+  const recordings::Poses poses = filmed_runs::switch_slam(run, recordings::Aid::none);
+  CHECK(recordings::worst_error(poses, run.truth) < 0.4);
+  CHECK(filmed_runs::worst_step(poses, run.truth) < 0.06);
   for (std::size_t i = 20; i < run.scans.size(); ++i)
-    CHECK((tracked.seen[i].tracked_features < 10) == (i >= 45 && i <= 53));
+    CHECK((run.seen[i].tracked_features < 10) == (i >= 45 && i <= 53));
   const auto blind = recordings::track(run, recordings::Aid::none, degen::odometry_options(degen::Method::switch_slam));
   CHECK(recordings::worst_error(blind, run.truth) > 1);
 }

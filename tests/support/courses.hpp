@@ -54,6 +54,16 @@ inline degen::sim::Scene lockers() {
   return scene;
 }
 
+/// A corridor in which door frames stand out of the walls by some metres, out of step on its two sides.
+inline degen::sim::Scene piers(double depth = 0.15) {
+  degen::sim::Scene scene = degen::sim::corridor();
+  for (int i = -6; i < 24; ++i) {
+    scene.add_box({3.3 * i + 1.9, 1.2 - depth, -2}, {3.3 * i + 2.1, 1.3, 2});
+    scene.add_box({4.1 * i + 1, depth - 1.2, -2}, {4.1 * i + 1.2, -1.3, 2});
+  }
+  return scene;
+}
+
 /// Flat ground with a yard of sheds and poles around each given x.
 inline degen::sim::Scene yards(const std::vector<double>& places) {
   degen::sim::Scene scene = degen::sim::field();

@@ -27,29 +27,38 @@ inline degen::sim::Scene with_posters(degen::sim::Scene scene, double length, st
   return scene;
 }
 
-struct Tracked {
-  Poses poses;
-  std::vector<degen::SecondOdometry> seen;
-};
+/// Open ground along x, with patches of paint.
+inline degen::sim::Scene painted_ground(double length, std::uint64_t seed = 0) {
+  degen::sim::Scene scene = degen::sim::field();
+  degen::sim::Random random(seed);
+  for (int i = 0; i < 3 * length; ++i) {
+    const double x = random.uniform(0, length + 10);
+    const Eigen::Vector3d low(x, random.uniform(-5, 4), -2);
+    scene.add_paint(low, low + Eigen::Vector3d(1, 0.6, 2), i % 2 == 0 ? 0.1 : 0.9);
+  }
+  return scene;
+}
 
-/// Switch-SLAM, with the camera as its second odometry. The light is off between two times.
-inline Tracked switch_slam(const Recording& run, const degen::sim::Scene& scene, double dark_from, double dark_to) {
+/// A camera's odometry, sweep by sweep. The light is off between two times.
+inline std::vector<degen::SecondOdometry> film(const Recording& run, const degen::sim::Scene& scene, double dark_from,
+                                               double dark_to) {
   const degen::Camera camera;
-  Tracked tracked;
   degen::VisualOdometry visual(camera);
-  degen::OdometryOptions options = degen::odometry_options(degen::Method::switch_slam);
-  options.own_fusion = degen::SwitchSlamFusion({}, [&] { return tracked.seen.back(); });
-  degen::Odometry odometry(options);
+  std::vector<degen::SecondOdometry> seen;
   for (std::size_t i = 0; i < run.scans.size(); ++i) {
     const double light = run.times[i] >= dark_from && run.times[i] < dark_to ? 0.01 : 1;
-    const degen::GreyImage picture = degen::sim::simulate_image(scene, camera, run.truth[i], i, light);
-    tracked.seen.push_back(visual.update(picture, run.scans[i].points));
-    degen::SweepInfo info;
-    info.time = run.times[i];
-    info.point_times = run.scans[i].times;
-    tracked.poses.push_back(odometry.update(run.scans[i].points, info).pose);
+    seen.push_back(
+        visual.update(degen::sim::simulate_image(scene, camera, run.truth[i], i, light), run.scans[i].points));
   }
-  return tracked;
+  return seen;
+}
+
+/// Switch-SLAM, with that as its second odometry.
+inline Poses switch_slam(const Recording& run, recordings::Aid aid, const degen::SwitchingOptions& switching = {}) {
+  degen::OdometryOptions options = degen::odometry_options(degen::Method::switch_slam);
+  options.own_fusion =
+      degen::SwitchSlamFusion(switching, [&run, i = std::size_t{0}]() mutable { return run.seen[i++]; });
+  return recordings::track(run, aid, options);
 }
 
 /// Metres: the largest error of one step.

@@ -20,8 +20,9 @@ struct Recording {
   Poses truth;
   Poses prior;  ///< At the scans' times.
   std::vector<degen::ImuSample> imu;
-  degen::Trajectory fast_prior;  ///< At its own rate; may be empty.
-  double sweep_duration = 0.1;   ///< Seconds.
+  degen::Trajectory fast_prior;             ///< At its own rate; may be empty.
+  double sweep_duration = 0.1;              ///< Seconds.
+  std::vector<degen::SecondOdometry> seen;  ///< By a camera, at the scans' times; may be empty.
 
   [[nodiscard]] degen::SweepInfo info(std::size_t i, Aid aid) const {
     degen::SweepInfo info;
@@ -44,16 +45,16 @@ struct Recording {
 
 /// At 10 Hz, with skewed sweeps.
 inline Recording record(const sim::Scene& scene, const sim::Sensor& sensor, const sim::Path& path, double seconds,
-                        const sim::ImuModel& imu = {}) {
+                        const sim::ImuModel& imu = {}, std::uint64_t seed = 0) {
   Recording run;
   for (int i = 0; i < 10 * seconds; ++i) {
     const double time = run.times.emplace_back(0.1 * i);
-    run.scans.push_back(sim::simulate_along(scene, sensor, path, time - 0.05, time + 0.05, i));
+    run.scans.push_back(sim::simulate_along(scene, sensor, path, time - 0.05, time + 0.05, 100'000 * seed + i));
     run.scans.back().normals.resize(3, 0);
     run.truth.push_back(path(time));
   }
   run.prior = courses::drifting_prior(run.truth);
-  run.imu = sim::simulate_imu(path, -0.1, seconds, imu);
+  run.imu = sim::simulate_imu(path, -0.1, seconds, imu, seed);
   return run;
 }
 
@@ -70,7 +71,7 @@ inline sim::Path stroll(double speed) {
 
 /// A narrow sensor, carried to and fro along a bare wall, looks into a furnished room. After `calm` seconds,
 /// in which DBSCAN warms up, it turns to that wall for a moment every six seconds.
-inline Recording glances(double calm, double seconds) {
+inline Recording glances(double calm, double seconds, std::uint64_t seed = 0) {
   sim::Scene scene;
   scene.add_box({-6, -1.2, -1.2}, {6, 5, 1.6})
       .add_box({4, 1, -1.2}, {5, 3, 0.6}, 0.5)
@@ -80,7 +81,7 @@ inline Recording glances(double calm, double seconds) {
     const Eigen::Vector3d turn(0.03 * std::sin(1.3 * t), 0.03 * std::sin(1.7 * t), 0.3 - 1.9 * glance);
     return degen::detail::make_pose(degen::detail::so3_exp(turn), {-std::cos(0.8 * t), 0.2 * std::cos(0.5 * t), 0});
   };
-  return record(scene, sim::rosette(8000), path, seconds);
+  return record(scene, sim::rosette(8000), path, seconds, {}, seed);
 }
 
 inline Poses track(const Recording& run, Aid aid, const degen::OdometryOptions& options = {}) {

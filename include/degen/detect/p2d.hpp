@@ -21,7 +21,7 @@ enum class P2dScore : std::uint8_t {
 
 struct P2dOptions {
   double min_deviation = 0.02;  ///< Metres: the floor under a leaf's standard deviations.
-  int min_points = 5;           ///< A leaf with fewer has no distribution.
+  int min_points = 5;           ///< A leaf with fewer has no distribution, and its parent's is taken.
   double threshold = 0.2;       ///< On the frame's score, scaled to [0, 1].
   int window = 1000;            ///< Scans that P2dDetector scales over. Ours: the paper scales over a whole run.
   int warm_up = 10;             ///< P2dDetector gives no verdict before this many. Ours.
@@ -31,7 +31,7 @@ struct P2dOptions {
 
 /// One scan's degeneracy factors. Larger means more degenerate.
 struct P2dFactors {
-  Eigen::VectorXd points;               ///< One an input point; the largest for one that met no distribution.
+  Eigen::VectorXd points;               ///< One an input point; the mean for one that met no distribution.
   double frame = 0;                     ///< The sum of those that met one.
   Matrix6d hessian = Matrix6d::Zero();  ///< The sum of J' inv(S) J, whose eigenvectors are the frame's directions.
 };
@@ -111,6 +111,7 @@ DEGEN_INLINE P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxel
   P2dFactors factors{Eigen::VectorXd::Constant(points.size(), -1)};
   EigenBatch<double> batch;
   std::vector<Eigen::Index> batched;
+  std::vector<Eigen::Index> unmatched;
   const auto finish_batch = [&] {
     batch.solve();
     for (Eigen::Index k = 0; k < batch.size(); ++k) factors.frame += factors.points[batched[k]] *= batch.values(k)[2];
@@ -119,8 +120,8 @@ DEGEN_INLINE P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxel
   };
   detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
     const Eigen::Vector3d moved = pose * point;
-    const AdaptiveVoxels::Leaf* leaf = target.find(moved);
-    if (leaf == nullptr || static_cast<std::ptrdiff_t>(leaf->count) < options.min_points) return;
+    const AdaptiveVoxels::Leaf* leaf = target.find(moved, std::max(options.min_points, 0));
+    if (leaf == nullptr) return unmatched.push_back(i);
     // With inv(S) = L L', the 6x6 matrix is A'A for A = L'J, and shares its eigenvalues with the 3x3 A A'.
     const Eigen::Vector3d deviations = leaf->variances.cwiseMax(detail::square(options.min_deviation)).cwiseSqrt();
     const Eigen::Matrix3d L = pose.linear().transpose() * leaf->axes * deviations.cwiseInverse().asDiagonal();
@@ -133,9 +134,12 @@ DEGEN_INLINE P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxel
     if (batch.size() == batch_size) finish_batch();
   });
   finish_batch();
+  // A point that meets no distribution, as on a far or thin thing, says nothing either way.
+  const auto matched = static_cast<double>((factors.points.array() >= 0).count());
+  for (const Eigen::Index i : unmatched) factors.points[i] = factors.frame / std::max(matched, 1.0);
   double largest = 0;
   for (Eigen::Index i = 0; i < points.size(); ++i) largest = std::max(largest, factors.points[i]);
-  // Above the largest where all the others are equal, so that such a point still weighs nothing.
+  // Above the largest where all the others are equal, so that an unusable point still weighs nothing.
   std::replace(factors.points.data(), factors.points.data() + points.size(), -1.0, std::nextafter(largest, 1e300));
   return factors;
 }

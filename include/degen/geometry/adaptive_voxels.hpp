@@ -54,6 +54,10 @@ class AdaptiveVoxels {
   /// The leaf whose region holds a point, or null where there were no points.
   [[nodiscard]] const Leaf* find(const Eigen::Vector3d& point) const;
 
+  /// The smallest voxel around a point that holds at least `least_points`: its leaf, or else one that was split. Null
+  /// where there is none.
+  [[nodiscard]] const Leaf* find(const Eigen::Vector3d& point, std::size_t least_points) const;
+
  private:
   static constexpr double twice = 1.999;       ///< Less what halving a size loses to rounding.
   static constexpr double along_normal = 0.8;  ///< A cosine. An axis closer to a plane's normal finds no gap in it.
@@ -62,6 +66,7 @@ class AdaptiveVoxels {
     detail::Cut cut{{0, 0, 0}};
     std::array<int, 8> children{-1, -1, -1, -1, -1, -1, -1, -1};
     int leaf = -1;
+    int parent = -1;  ///< For a voxel that was split: its place among the parents.
   };
 
   /// A box that waits to be classed.
@@ -91,6 +96,7 @@ class AdaptiveVoxels {
   detail::VoxelTable roots_;
   std::vector<Node> nodes_;
   std::vector<Leaf> leaves_;
+  std::vector<Leaf> parents_;
   std::vector<Eigen::Index> indices_;
 };
 
@@ -118,6 +124,18 @@ DEGEN_INLINE const AdaptiveVoxels::Leaf* AdaptiveVoxels::find(const Eigen::Vecto
   int node = detail::all_finite(point) ? roots_.find(detail::voxel_key(point, 1 / options_.voxel_size)) : -1;
   while (node >= 0 && nodes_[node].leaf < 0) node = nodes_[node].children[nodes_[node].cut.side_of(point)];
   return node < 0 ? nullptr : &leaves_[nodes_[node].leaf];
+}
+
+DEGEN_INLINE const AdaptiveVoxels::Leaf* AdaptiveVoxels::find(const Eigen::Vector3d& point,
+                                                              std::size_t least_points) const {
+  const Leaf* smallest = nullptr;
+  int node = detail::all_finite(point) ? roots_.find(detail::voxel_key(point, 1 / options_.voxel_size)) : -1;
+  for (; node >= 0; node = nodes_[node].children[nodes_[node].cut.side_of(point)]) {
+    const Leaf& voxel = nodes_[node].leaf >= 0 ? leaves_[nodes_[node].leaf] : parents_[nodes_[node].parent];
+    if (voxel.count < least_points) break;
+    smallest = &voxel;
+  }
+  return smallest;
 }
 
 DEGEN_INLINE std::vector<AdaptiveVoxels::Cell> AdaptiveVoxels::fill_uniform_voxels(
@@ -173,6 +191,8 @@ DEGEN_INLINE std::vector<AdaptiveVoxels::Cell> AdaptiveVoxels::split_or_keep(con
     for (int k = 0; k < 3; ++k) leaf.axes.col(k) = batch.vector(c, k);
     const detail::Cut cut = choose_cut(cell, leaf, &sorted[cell.first]);
     if (cut.axes != 0) {
+      nodes_[cell.node].parent = static_cast<int>(parents_.size());
+      parents_.push_back(leaf);
       split(cell, cut, &sorted[cell.first], spare, next);
     } else {
       nodes_[cell.node].leaf = static_cast<int>(leaves_.size());

@@ -1,15 +1,13 @@
 #pragma once
 
-#include <algorithm>
-
 #include "degen/mitigate/weights.hpp"
-#include "degen/registration/parts.hpp"
+#include "degen/registration/genz_icp.hpp"
 
 // Chandna and Kaushal, "DAMM-LOAM: Degeneracy Aware Multi-Metric LiDAR Odometry and Mapping".
 
 namespace degen {
 
-/// A Weighting: damm_weights() on the planar pairs. Those weigh their share of all pairs, and the others the rest.
+/// A Weighting: genz_icp_weighting(), times damm_weights() on the planar pairs.
 Eigen::VectorXd damm_loam_weighting(const Iteration& iteration);
 
 }  // namespace degen
@@ -24,10 +22,9 @@ DEGEN_INLINE Eigen::VectorXd damm_loam_weighting(const Iteration& iteration) {
   for (std::size_t i = 0; i < pairs.size(); ++i) {
     if (!pairs.planar[i]) plane_normals[i].setZero();
   }
-  Eigen::VectorXd factors = damm_weights(plane_normals);
-  const auto planes = static_cast<double>(std::count(pairs.planar.begin(), pairs.planar.end(), true));
-  const double share = planes / std::max(1.0, planes + (static_cast<double>(pairs.size()) - planes) / 3);
-  for (Eigen::Index i = 0; i < factors.size(); ++i) factors[i] = pairs.planar[i] ? share * factors[i] : 1 - share;
+  const Eigen::VectorXd by_direction = damm_weights(plane_normals);
+  Eigen::VectorXd factors = genz_icp_weighting(iteration);
+  for (Eigen::Index i = 0; i < factors.size(); ++i) factors[i] *= pairs.planar[i] ? by_direction[i] : 1;
   return factors;
 }
 

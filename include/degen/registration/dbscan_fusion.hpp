@@ -4,11 +4,12 @@
 #include "degen/mitigate/condition_fusion.hpp"
 #include "degen/registration/fusion.hpp"
 
-// "A Real-time Degeneracy Sensing and Compensation Method for Enhanced LiDAR SLAM".
+// Liao et al., "A Real-time Degeneracy Sensing and Compensation Method for Enhanced LiDAR SLAM".
 
 namespace degen {
 
-/// A Fusion: where DBSCAN flags a scan, the prediction is blended in by condition number.
+/// A Fusion: where DBSCAN flags a scan, the IMU's motion is blended in by condition number. Without an IMU it
+/// only flags.
 class DbscanFusion {
  public:
   explicit DbscanFusion(const DbscanOptions& options = {}) : detector_(options) {}
@@ -31,8 +32,9 @@ DEGEN_INLINE Registration DbscanFusion::operator()(const Prediction& prediction,
   result.detection = prediction.time && detail::is_finite(*prediction.time)
                          ? detector_.update(result.system.H, *prediction.time)
                          : detector_.update(result.system.H);
+  if (!prediction.by_imu) return result;
   const Eigen::Isometry3d matched = prediction.last_pose.inverse() * result.pose;
-  result.pose = prediction.last_pose * fuse_by_condition(matched, prediction.motion, Eigen::Isometry3d::Identity(),
+  result.pose = prediction.last_pose * fuse_by_condition(matched, *prediction.by_imu, Eigen::Isometry3d::Identity(),
                                                          condition_numbers(result.system.H), result.detection);
   return result;
 }

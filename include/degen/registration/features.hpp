@@ -14,6 +14,7 @@ enum class FeatureKind : std::uint8_t {
   neighbours,  ///< Voxels with normals from 20 neighbours, as in most hosts.
   classes,     ///< DAMM-LOAM's classes, each downsampled alone. Edges and unknown points are not planar.
   edges,       ///< `patches`, and LOAM's edges, which are matched to lines.
+  points,      ///< GenZ-ICP's: bare points, each matched to a plane where the map is flat, and else to a point.
 };
 
 namespace detail {
@@ -28,6 +29,11 @@ struct FeatureOptions {
   SensorModel sensor = SensorModel();             ///< For `classes` and `edges`. Inferred from each scan unless given.
   Viewpoint viewpoint = Viewpoint::automatic;     ///< For `patches`, as in AnalyzeOptions.
   SimdPath simd = best_simd_path();
+  /// For `classes` and `points`: the voxels grow or shrink until about this many are left to match. 0 keeps their size.
+  int wanted_points = 2000;
+  /// For `points`: the map is flat where less than this share of its variance lies along the normal. At 0 all points
+  /// are matched to points, and at 1 to planes wherever the map has five points.
+  double planarity = 0.1;
 };
 
 }  // namespace degen

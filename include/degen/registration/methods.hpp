@@ -38,8 +38,8 @@ namespace detail {
 Fusion fusion_of(const OdometryOptions& options);
 }  // namespace detail
 
-/// Ours, the same without any handling, one pipeline for each paper, and `plain`, their control; by the names
-/// that `degen odometry` takes.
+/// Ours, the same without any handling, one pipeline for each paper, and `plain`, a textbook point-to-plane ICP; by the
+/// names that `degen odometry` takes.
 std::vector<NamedMethod> odometry_methods();
 
 /// The rows of odometry_methods(), in order.
@@ -53,10 +53,15 @@ enum class Method : std::uint8_t {
   switch_slam,
   dbscan_fusion,
   damm_loam,
-  plain
+  plain,
+  genz_icp
 };
 
 OdometryOptions odometry_options(Method method);
+
+/// The same pipeline with its paper's contribution switched off, and nothing else changed: the same features, retries,
+/// gates and aids. That of `standard` is `none`; `none` and `plain` are their own.
+OdometryOptions control_options(Method method);
 
 }  // namespace degen
 
@@ -73,6 +78,9 @@ DEGEN_INLINE Fusion fusion_of(const OdometryOptions& options) {
   return [](const Prediction& prediction, const Matcher& match) { return match(prediction.pose(), {}); };
 }
 
+/// Metres: where the adaptive kernel of KISS-ICP, and so of GenZ-ICP, settles at a walking pace.
+inline constexpr double kiss_icp_kernel = 0.3;
+
 /// A paper's pipeline takes its prior as it comes, and pairs classes only with their like.
 inline OdometryOptions pipeline(FeatureKind features, DetectorKind detector, WeightKind weights, StepKind step,
                                 FusionKind fusion) {
@@ -82,6 +90,8 @@ inline OdometryOptions pipeline(FeatureKind features, DetectorKind detector, Wei
   options.registration.weights = weights;
   options.registration.step = step;
   options.registration.match_by_class = features == FeatureKind::classes;
+  options.registration.always_retry = fusion != FusionKind::guess;
+  if (features == FeatureKind::points) options.registration.kernel_scale = kiss_icp_kernel;
   options.fusion = fusion;
   options.calibrate_prior = false;
   return options;
@@ -103,13 +113,27 @@ DEGEN_INLINE std::vector<NamedMethod> odometry_methods() {
           {"drpm", pipeline(F::neighbours, D::drpm, W::none, S::probability_scaled, U::guess)},
           {"p2d-do", pipeline(F::neighbours, D::none, W::p2d, S::constrained, U::kalman)},
           {"switch-slam", pipeline(F::edges, D::chi_squared, W::none, S::constrained, U::switching)},
-          {"dbscan-fusion", pipeline(F::neighbours, D::none, W::none, S::constrained, U::condition_number)},
+          {"dbscan-fusion", pipeline(F::edges, D::none, W::none, S::constrained, U::condition_number)},
           {"damm-loam", pipeline(F::classes, D::none, W::damm, S::constrained, U::guess)},
-          {"plain", pipeline(F::neighbours, D::none, W::none, S::constrained, U::guess)}};
+          {"plain", pipeline(F::neighbours, D::none, W::none, S::constrained, U::guess)},
+          {"genz-icp", pipeline(F::points, D::none, W::genz, S::constrained, U::guess)}};
 }
 
 DEGEN_INLINE OdometryOptions odometry_options(Method method) {
   return odometry_methods().at(static_cast<std::size_t>(method)).options;
+}
+
+DEGEN_INLINE OdometryOptions control_options(Method method) {
+  if (method == Method::standard) return odometry_options(Method::none);
+  OdometryOptions options = odometry_options(method);
+  RegistrationOptions& icp = options.registration;
+  icp.detector = DetectorKind::none;
+  icp.step = StepKind::constrained;
+  // DAMM-LOAM takes its blend from GenZ-ICP, and P2d-DO its Kalman update from its host.
+  icp.weights = method == Method::damm_loam ? WeightKind::genz : WeightKind::none;
+  if (method != Method::p2d_do) options.fusion = FusionKind::guess;
+  if (method == Method::genz_icp) icp.extraction.planarity = 0;  // That leaves KISS-ICP, which it builds on.
+  return options;
 }
 
 }  // namespace degen

@@ -12,7 +12,7 @@ namespace degen {
 
 /// Presets of the Parts. `standard` is the detector of analyze(); the others run with their own defaults.
 enum class DetectorKind : std::uint8_t { none, standard, zhang, condition_number, chi_squared, schur, xicp, drpm };
-enum class WeightKind : std::uint8_t { none, p2d, damm };
+enum class WeightKind : std::uint8_t { none, p2d, damm, genz };
 enum class StepKind : std::uint8_t { constrained, remapped, truncated, regularized, probability_scaled, xicp };
 
 struct RegistrationOptions {
@@ -27,6 +27,9 @@ struct RegistrationOptions {
   UncertaintyOptions uncertainty;
   FeatureOptions extraction = FeatureOptions();
   Parts parts = {};
+  /// A scan that fits badly is tried again from other starts, unless you have set a step or weights of your own, which
+  /// those starts would not obey. True tries again even then, as the papers' pipelines do.
+  bool always_retry = false;
 };
 
 struct Registration {

@@ -73,11 +73,16 @@ DEGEN_INLINE Registration P2dDoFusion::operator()(const Prediction& prediction, 
                          ? *prediction.covariance
                          : Matrix6d(F * covariance_ * F.transpose() + process_noise(prediction));
   covariance_ = P;
-  return match(prediction.pose(), [&](const Iteration& iteration, const Detection& /*verdict*/) {
+  Registration result = match(prediction.pose(), [&](const Iteration& iteration, const Detection& /*verdict*/) {
     const KalmanUpdate update = update_at(iteration, P);
     covariance_ = Matrix6d(update.covariance.data());
     return Vector6d(iteration.to_guess + Vector6d(update.correction.data()));
   });
+  // The last step may have been that of a try which was thrown away.
+  if (result.status == Status::lost) covariance_ = P;
+  if (result.status == Status::ok)
+    covariance_ = (Matrix6d::Identity() + P * result.system.H / detail::square(noise_)).inverse() * P;
+  return result;
 }
 
 DEGEN_INLINE Matrix6d P2dDoFusion::process_noise(const Prediction& prediction) {

@@ -8,7 +8,7 @@
 namespace degen {
 
 /// A Fusion: the switching node chooses between the LiDAR's own prediction, by the IMU or else at constant velocity,
-/// and its second odometry.
+/// and its second odometry. Until there has been one, there is nothing to switch to, and it matches plainly.
 class SwitchSlamFusion {
  public:
   /// Called once for each sweep.
@@ -21,9 +21,15 @@ class SwitchSlamFusion {
   Registration operator()(const Prediction& prediction, const Matcher& match);
 
  private:
+  static Registration match_plainly(const Prediction& prediction, const Matcher& match);
+
+  /// The prediction without the prior. The IMU's shift counts once its covariance is known.
+  static Eigen::Isometry3d by_lidar(const Prediction& prediction);
+
   SwitchingNode node_;
   Second second_;
   Matrix6d last_hessian_ = Matrix6d::Identity();
+  bool has_second_ = false;
 };
 
 }  // namespace degen
@@ -35,14 +41,31 @@ namespace degen {
 DEGEN_INLINE Registration SwitchSlamFusion::operator()(const Prediction& prediction, const Matcher& match) {
   std::optional<SecondOdometry> second = second_ ? second_() : std::nullopt;
   if (!second_ && prediction.by_prior) second.emplace().motion = *prediction.by_prior;
-  const Eigen::Isometry3d motion =
-      node_.initial_guess(last_hessian_, prediction.by_imu.value_or(prediction.by_velocity), second);
+  has_second_ = has_second_ || second;
+  if (!has_second_) return match_plainly(prediction, match);
+  const Eigen::Isometry3d motion = node_.initial_guess(last_hessian_, by_lidar(prediction), second);
   const Eigen::Isometry3d by_second = prediction.last_pose * (second ? second->motion : motion);
   Registration result = match(prediction.last_pose * motion, [&](const Iteration& now, const Detection& /*verdict*/) {
     return node_.step(now.system.H, now.system.b, se3_log(now.pose.inverse() * by_second));
   });
   if (result.status == Status::ok) last_hessian_ = result.system.H;
   return result;
+}
+
+DEGEN_INLINE Registration SwitchSlamFusion::match_plainly(const Prediction& prediction, const Matcher& match) {
+  const Detection all_held = detail::make_detection(Matrix6d::Identity(), Vector6d::Ones(), 0);
+  Registration result = match(prediction.pose(), [&](const Iteration& now, const Detection& /*verdict*/) {
+    return constrained_step(now.system.H, now.system.b, all_held, now.to_guess);
+  });
+  if (result.status == Status::ok) result.detection = all_held;
+  return result;
+}
+
+DEGEN_INLINE Eigen::Isometry3d SwitchSlamFusion::by_lidar(const Prediction& prediction) {
+  if (!prediction.by_prior) return prediction.motion;
+  Eigen::Isometry3d motion = prediction.by_imu.value_or(prediction.by_velocity);
+  if (!prediction.covariance) motion.translation() = prediction.by_velocity.translation();
+  return motion;
 }
 
 }  // namespace degen

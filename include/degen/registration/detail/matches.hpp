@@ -23,15 +23,17 @@ class Matches {
     unit_ = map.unit();
     misfit_ = 1;
     partners_.clear();
-    const std::size_t count = std::min(source.items().size(), most);
+    const std::size_t count = std::min(source.matched(), most);
     for (std::size_t i = 0; i < count; ++i) {
-      const Feature& feature = source.items()[i * source.items().size() / count];
-      if (feature.point.squaredNorm() <= square(map.radius())) partners_.push_back({&feature});
+      const Feature& feature = source.items()[i * source.matched() / count];
+      if (feature.point.squaredNorm() <= square(map.radius())) partners_.push_back({&feature, feature.normal});
     }
     const auto planes =
         std::count_if(source.items().begin(), source.items().end(), [](const Feature& f) { return !f.rough; });
     fits_surfaces_ = planes < few_planes;
-    share_ = static_cast<double>(count) / static_cast<double>(std::max<std::size_t>(source.items().size(), 1));
+    planarity_ = source.kind() == FeatureKind::points ? source.options().planarity : 0;
+    plane_reach_ = plane_spacings * source.options().spacing * unit_;
+    share_ = static_cast<double>(count) / static_cast<double>(std::max<std::size_t>(source.matched(), 1));
   }
 
   /// How poorly the planes fitted last, from 0 to 1.
@@ -56,7 +58,12 @@ class Matches {
       partners.other = map.nearest(placed.point, reach, [&](const Feature& other) {
         return (!by_class_ || other.label == placed.label) && LocalMap<>::are_alike(placed, other, least_cosine);
       });
-      if (fits_surfaces_ && partners.other != before) fit_surface(map, partners);
+      if (partners.other == before) continue;
+      if (planarity_ > 0) {
+        fit_plane(map, partners);
+      } else if (fits_surfaces_) {
+        fit_surface(map, partners);
+      }
     }
   }
 
@@ -72,7 +79,9 @@ class Matches {
       if (partners.other == nullptr) continue;
       const Feature& other = *partners.other;
       const Eigen::Vector3d error = partners.own->point - to_scan * other.point;
-      if (partners.surface.weight > 0) {
+      if (partners.surface.weight > 0 && planarity_ > 0) {
+        add_on_plane(partners, Rt * partners.surface.normal, error, scale * unit_, pairs);
+      } else if (partners.surface.weight > 0) {
         add_on_surface(partners, to_scan, scale * unit_, pairs);
       } else if (!other.planar && is_usable(other.along)) {
         add_edge(partners, Rt * other.along, error, scale * unit_, pairs);
@@ -92,9 +101,8 @@ class Matches {
                                      double scale) {
     evidence_.clear();
     for (const Partners& partners : partners_) {
-      const Feature& own = *partners.own;
-      if (partners.is_inlier && !own.rough && own.normal.squaredNorm() > 0)
-        evidence_.emplace_back(own).evidence /= share_;
+      if (partners.is_inlier && !partners.own->rough && partners.normal.squaredNorm() > 0)
+        evidence_.emplace_back(patch_of(partners)).evidence /= share_;
     }
     const double reach = (bush_spacing + std::min(scale, bush_spacing)) * unit_;
     for (const Patch& witness : source.witnesses()) {
@@ -110,8 +118,13 @@ class Matches {
     for (const Partners& partners : partners_) evidence_.push_back(*partners.own);
     Overlap<> overlap(motion_space_of(evidence_), known_free);
     for (const Partners& partners : partners_) {
-      const double tolerance = fit_tolerance * unit_ + fit_share * partners.own->point.norm();
-      overlap.add(*partners.own, partners.other != nullptr && partners.error2 < square(tolerance));
+      const Patch patch = patch_of(partners);
+      // Two scans never sample the same point, so a point that is matched to a point fits from farther off.
+      const bool is_to_point = !patch.planar && !is_usable(partners.own->along);
+      const double tolerance = (is_to_point ? bush_spacing : fit_tolerance) * unit_ + fit_share * patch.point.norm();
+      const bool fits = partners.other != nullptr && partners.error2 < square(tolerance);
+      if (!is_to_point) overlap.add(patch, fits);
+      for (int k = 0; is_to_point && k < 3; ++k) overlap.add({patch.point, Eigen::Vector3d::Unit(k)}, fits);
     }
     return overlap.share();
   }
@@ -132,14 +145,25 @@ class Matches {
   static constexpr double fit_tolerance = 0.1;      ///< A pair that lies closer fits,
   static constexpr double fit_share = 0.005;        ///< with this much of the range on top.
 
+  static constexpr double least_points = 5;      ///< Of the map, for a surface through them.
+  static constexpr double plane_spacings = 2.5;  ///< A ball of this radius holds as much as GenZ-ICP's 27 voxels.
+
   struct Partners {
     const Feature* own;
+    Eigen::Vector3d normal;  ///< The feature's, or for a bare point that of the plane it was last matched to.
     const Feature* other = nullptr;
     double error2 = 0;
     bool is_inlier = false;
     Patch surface = {Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero(), 0};  ///< Of the map about a loose partner.
     Eigen::Vector3d searched_at = Eigen::Vector3d::Constant(no_limit);
   };
+
+  static Patch patch_of(const Partners& partners) {
+    Patch patch = *partners.own;
+    patch.normal = partners.normal;
+    patch.planar = patch.planar || is_usable(patch.normal);
+    return patch;
+  }
 
   /// By the median: a misfit widens the kernel, which lets in wrong pairs, and in a mean those would keep it wide.
   void measure_misfit() {
@@ -161,7 +185,6 @@ class Matches {
   /// A loose return's own normal is rough, while the map has gathered enough about it to show the shape of a crown.
   /// That counts as far as it is flat.
   void fit_surface(const LocalMap<>& map, Partners& partners) const {
-    constexpr double least_points = 5;
     partners.surface.weight = 0;
     if (partners.other == nullptr || !partners.other->rough || !partners.own->rough) return;
     const Moments moments = map.moments_about(partners.other->point, widest_spacing * unit_);
@@ -170,6 +193,27 @@ class Matches {
     const Eigen::Vector3d extent = shape.values.cwiseMax(1e-9).cwiseSqrt();
     partners.surface = {partners.other->point + moments.mean(), shape.vectors.col(0),
                         (extent[1] - extent[0]) / extent[2]};
+  }
+
+  /// GenZ-ICP's test: the map about the partner is a plane if little of its variance lies along the normal.
+  void fit_plane(const LocalMap<>& map, Partners& partners) const {
+    partners.surface.weight = 0;
+    partners.normal.setZero();
+    if (partners.other == nullptr) return;
+    const Moments moments = map.moments_about(partners.other->point, plane_reach_);
+    if (moments.count() < least_points) return;
+    const SymmetricEigen<3> shape(moments.covariance());
+    if (shape.values[0] < planarity_ * shape.values.sum())
+      partners.surface = {partners.other->point, shape.vectors.col(0), 1};
+  }
+
+  static void add_on_plane(Partners& partners, const Eigen::Vector3d& normal, const Eigen::Vector3d& error,
+                           double scale, Correspondences& pairs) {
+    partners.normal = normal;
+    partners.error2 = square(normal.dot(error));
+    partners.is_inlier = partners.error2 < 2 * square(scale);
+    pairs.add(partners.own->point, normal, normal.dot(error),
+              square(square(scale) / (square(scale) + partners.error2)));
   }
 
   void add_on_surface(Partners& partners, const Eigen::Isometry3d& to_scan, double scale,
@@ -228,6 +272,8 @@ class Matches {
   bool by_class_;
   bool sure_normals_ = false;
   bool fits_surfaces_ = false;
+  double planarity_ = 0;  ///< Above 0 where bare points are matched to the map's planes.
+  double plane_reach_ = 0;
   double unit_ = 1;
   double share_ = 1;   ///< Of the scan's features, that were chosen.
   double misfit_ = 1;  ///< The planes' residual as a share of `poor_planes`, up to 1.

@@ -24,6 +24,7 @@ inline Detector preset(DetectorKind kind) {
 inline Weighting preset(WeightKind kind) {
   if (kind == WeightKind::p2d) return P2dDoWeighting();
   if (kind == WeightKind::damm) return damm_loam_weighting;
+  if (kind == WeightKind::genz) return genz_icp_weighting;
   return {};
 }
 

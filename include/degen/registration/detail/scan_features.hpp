@@ -4,6 +4,7 @@
 
 #include "degen/detect/detail/host_judge.hpp"
 #include "degen/detect/detail/sweep_marks.hpp"
+#include "degen/geometry/detail/adaptive_downsampling.hpp"
 #include "degen/geometry/detail/edge_points.hpp"
 #include "degen/registration/features.hpp"
 
@@ -31,6 +32,8 @@ class Features {
     require(is_non_negative(options.min_range) && options.max_range > options.min_range,
             "degen: min_range must not be negative, and max_range must lie above it");
     require(is_usable(options.up), "degen: the up vector must be finite and not zero");
+    require(options.wanted_points >= 0 && is_non_negative(options.planarity),
+            "degen: wanted_points and planarity must not be negative");
   }
 
   /// The scan, with zeros for the points outside the options' ranges. Valid until the next call.
@@ -52,7 +55,8 @@ class Features {
     }
     items_.clear();
     usable_points_ = count_usable(scan);
-    kind_ == FeatureKind::classes ? add_classes(scan) : add_neighbour_normals(scan);
+    if (kind_ == FeatureKind::neighbours) return add_neighbour_normals(scan);
+    kind_ == FeatureKind::classes ? add_classes(scan) : add_points(scan);
   }
 
   /// For `patches`, from a sweep that has been looked at already.
@@ -78,6 +82,11 @@ class Features {
   [[nodiscard]] FeatureKind kind() const { return kind_; }
   [[nodiscard]] bool are_marks() const { return kind_ == FeatureKind::patches || kind_ == FeatureKind::edges; }
   [[nodiscard]] const std::vector<Feature>& items() const { return items_; }
+
+  /// How many of the items, from the first, are to be matched. The rest are for the map alone.
+  [[nodiscard]] std::size_t matched() const { return items_.size() - unmatched_; }
+
+  [[nodiscard]] const FeatureOptions& options() const { return options_; }
   [[nodiscard]] Eigen::Index usable_points() const { return usable_points_; }
 
   /// The places where the default detector found loose returns to resist a motion. Rough normals cannot show that.
@@ -114,13 +123,34 @@ class Features {
 
   void add_classes(const PointView& scan) {
     const Classification result = classify(scan, {options_.sensor, options_.up});
-    for (const Eigen::Index i : downsample(scan, result.classes)) {
+    const auto thin = [&](const std::vector<Eigen::Index>& indices, double factor) {
+      std::vector<PointClass> classes(indices.size());
+      for (std::size_t i = 0; i < indices.size(); ++i) classes[i] = result.classes[indices[i]];
+      const Eigen::Matrix3Xd shrunk = select(scan, indices) / factor;
+      return downsample(shrunk, classes);
+    };
+    for (const Eigen::Index i : thinned(scan, thin)) {
       const PointClass label = result.classes[i];
       const Eigen::Vector3d normal = result.normals.col(i);
       const bool planar = label != PointClass::edge && label != PointClass::unknown && is_usable(normal);
       items_.push_back(
           {{scan[i], planar ? normal : Eigen::Vector3d::Zero(), 1, host_normal_variance, 1, planar}, label});
     }
+  }
+
+  void add_points(const PointView& scan) {
+    const auto thin = [&](const std::vector<Eigen::Index>& indices, double factor) {
+      return downsample(select(scan, indices), factor * options_.spacing);
+    };
+    for (const Eigen::Index i : thinned(scan, thin))
+      items_.push_back({{scan[i], Eigen::Vector3d::Zero(), 1, host_normal_variance, 1, false}});
+  }
+
+  template <class Thin>
+  std::vector<Eigen::Index> thinned(const PointView& scan, const Thin& thin) {
+    ThinnedScan kept = downsample_adaptively(scan, options_.wanted_points, thin);
+    unmatched_ = kept.indices.size() - kept.matched;
+    return std::move(kept.indices);
   }
 
   FeatureKind kind_;
@@ -131,6 +161,7 @@ class Features {
   std::vector<Patch> witnesses_;
   VoxelTable resisting_;
   Eigen::Index usable_points_ = 0;
+  std::size_t unmatched_ = 0;
   double few_ = 0;
   double scale_ = 0;
 };
