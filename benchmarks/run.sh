@@ -2,6 +2,7 @@
 # Prints a table of measurements. A folder of real scans adds rows for them.
 #   benchmarks/run.sh [DATA]            speed, each job beside its baseline
 #   benchmarks/run.sh NAME [DATA]       an evaluation from benchmarks/evaluate/, such as detectors
+#   benchmarks/run.sh PAPER [DATA]      pipelines, p2d_do, switch_slam, dbscan_fusion, damm_loam; --draws N, --only REGEX
 #   benchmarks/run.sh tracking FOLDER...  every run below the folders; --draws N, --reversed, --no-matchers, --only REGEX
 set -euo pipefail
 # shellcheck source=scripts/common.sh
@@ -9,7 +10,7 @@ source "$(dirname "$0")/../scripts/common.sh"
 
 need libbenchmark-dev
 [[ ${1:-} != loops ]] || need libceres-dev
-[[ ${1:-} != camera ]] || need libopencv-calib3d-dev libopencv-video-dev
+[[ ${1:-} != switch_slam ]] || need libopencv-calib3d-dev libopencv-video-dev
 configure -DDEGEN_BUILD_BENCHMARKS=ON
 program=degen_speed
 if [[ -f $root/benchmarks/evaluate/${1:-}.cpp ]]; then

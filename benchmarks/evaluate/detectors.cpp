@@ -1,12 +1,12 @@
 // Every detector on simulated runs that pass in and out of degeneracy. Prints the table of docs/choosing.md.
 
-#include <Eigen/Eigenvalues>
 #include <chrono>
 #include <cstdio>
 #include <map>
 #include <optional>
 
 #include "tests/support/courses.hpp"
+#include "tests/support/true_verdict.hpp"
 
 namespace {
 
@@ -35,14 +35,6 @@ struct Tally {
 };
 
 using Tallies = std::map<std::pair<std::string, std::string>, Tally>;
-
-/// From exact normals and Eigen's solver. A scan that a handful of points hold is neither, and is not scored.
-std::optional<bool> truly_degenerate(const degen::sim::Scan& scan) {
-  const degen::Matrix6d hessian = degen::point_to_plane(scan.points, scan.normals, scan.times).H;
-  const degen::Matrix6d metric = degen::point_to_point(scan.points, scan.points).H;
-  const double least = Eigen::GeneralizedSelfAdjointEigenSolver<degen::Matrix6d>(hessian, metric).eigenvalues()[0];
-  return least < 1e-5 ? std::optional(true) : least > 3e-3 ? std::optional(false) : std::nullopt;
-}
 
 /// P2d holds each scan against the one before, at their true relative pose.
 class P2dRun {
@@ -90,7 +82,7 @@ int evaluate(const courses::Course& course, const degen::sim::Sensor& sensor, Ta
   int unscored = 0;
   for (std::size_t i = 1; i < course.poses.size(); ++i) {
     const degen::sim::Scan scan = degen::sim::simulate(course.scene, sensor, course.poses[i], i);
-    const std::optional<bool> truth = i > warm_up_frames ? truly_degenerate(scan) : std::nullopt;
+    const std::optional<bool> truth = i > warm_up_frames ? courses::truly_degenerate(scan) : std::nullopt;
     unscored += i > warm_up_frames && !truth ? 1 : 0;
     Tally& ours = tallies[{"default", "the scan"}];
     ours.add(truth, ours.timed([&] { return analyzer.analyze(scan.points); }));

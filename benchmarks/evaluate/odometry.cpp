@@ -1,4 +1,4 @@
-// Every odometry method on the simulated courses, and on the real sequences when their folder is given; then the
+// Every odometry method on the simulated courses; then the
 // covariance's coverage and the memory of a long run. Prints the tables of docs/odometry.md.
 
 #include <cstdio>
@@ -6,8 +6,6 @@
 #include <map>
 
 #include "benchmarks/heap.hpp"
-#include "benchmarks/real_runs.hpp"
-
 #include "tests/support/recordings.hpp"
 
 namespace {
@@ -64,20 +62,6 @@ void print_simulated() {
                {"corridor, no aid", corridor, Aid::none}});
 }
 
-void print_real(const std::filesystem::path& sequences) {
-  const Recording campus = real_runs::read(sequences / "campus-livox");
-  const Recording street = real_runs::read(sequences / "street-hdl64");
-  const Recording hall = real_runs::read(sequences / "hall-turn");
-  const Recording highway = real_runs::read(sequences / "highway-luminar");
-  const Recording corridor = real_runs::read(sequences / "corridor-vlp16");
-  print_table({{"campus", campus, Aid::none, real_runs::error_against(campus.truth)},
-               {"campus, with its prior", campus, Aid::prior, real_runs::error_against(campus.truth)},
-               {"street", street, Aid::none, real_runs::error_against(street.truth)},
-               {"hall", hall, Aid::none, real_runs::error_against(hall.truth)},
-               {"highway", highway, Aid::none, real_runs::error_in_length(real_runs::highway_length)},
-               {"corridor", corridor, Aid::none, real_runs::error_in_length(real_runs::corridor_length)}});
-}
-
 void print_coverage() {
   std::printf("\n| scene | 16 beams | 64 beams |\n|---|---|---|\n");
   const std::map<std::string, sim::Scene> scenes{{"room", sim::room()},
@@ -108,8 +92,7 @@ void print_memory() {
 
 }  // namespace
 
-int main(int argc, char** argv) try {
-  if (argc > 1) print_real(std::filesystem::path(argv[1]) / "sequences");
+int main() try {
   print_simulated();
   print_coverage();
   print_memory();

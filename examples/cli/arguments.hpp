@@ -51,6 +51,7 @@ inline void add_odometry_options(CLI::App* command, OdometryArguments& arguments
       ->check(CLI::IsMember({"auto", "tum", "kitti"}));
   command->add_option("--method", arguments.method, "Ours, none for no handling, or one paper's pipeline")
       ->check(CLI::IsMember(method_names()));
+  command->add_flag("--control", arguments.control, "Run the method with its paper's contribution switched off");
   command->add_option("--spacing", arguments.spacing, "Metres between the features that are matched");
   command->add_option("--min-range", arguments.min_range, "Ignore points this close to the sensor, in metres");
   command->add_option("--max-range", arguments.max_range, "Ignore points farther than this, in metres");

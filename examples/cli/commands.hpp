@@ -37,6 +37,7 @@ struct ScanArguments {
   std::string simd = "auto";
   double min_range = 0;
   std::string normals = "neighbours";
+  bool live = false;
 };
 
 struct SimulateArguments {
@@ -78,6 +79,7 @@ struct OdometryArguments {
   std::array<double, 3> up{0, 0, 1};
   std::string sensor = "auto";
   bool json = false;
+  bool control = false;
 };
 
 struct ReportArguments {

@@ -43,12 +43,29 @@ void print_verdicts(const std::string& file, const std::vector<Panel::Verdict>& 
   }
 }
 
+/// A scan's verdicts, P2d's last.
+struct Comparison {
+  std::string name;
+  Json identity;
+  Eigen::Vector3d origin;
+  std::vector<Panel::Verdict> verdicts;
+
+  void print_as(bool json) const {
+    if (!json) return print_verdicts(name, verdicts, origin);
+    Json line = identity;
+    line["detectors"] = verdicts_as_json(verdicts, origin);
+    print(line);
+  }
+};
+
 }  // namespace
 
 int compare(const ScanArguments& arguments) {
   Panel panel(arguments.normals == "patches");
   Eigen::Matrix3Xd last;
   Eigen::Isometry3d motion = Eigen::Isometry3d::Identity();
+  std::vector<Comparison> run;
+  std::vector<degen::P2dFactors> factors;
   const auto compare_scan = [&](const Source& source, Scan& scan) {
     degen::Cloud& cloud = scan.cloud;
     if (arguments.origin.empty()) drop_world_pose(scan.file, cloud);
@@ -57,14 +74,22 @@ int compare(const ScanArguments& arguments) {
     degen::Analyzer analyzer(options);
     const degen::Report report = analyzer.analyze(cloud.points);
     if (last.cols() > 0) motion = degen::register_scans(cloud.points, last, motion).pose;
-    const auto verdicts = panel.judge(cloud.points, motion, report, analyzer.surfaces());
+    Comparison comparison{scan.name, identify(source, scan), origin,
+                          panel.judge(cloud.points, motion, report, analyzer.surfaces())};
     last = std::move(cloud.points);
-    if (!arguments.json) return print_verdicts(scan.name, verdicts, origin);
-    Json line = identify(source, scan);
-    line["detectors"] = verdicts_as_json(verdicts, origin);
-    print(line);
+    if (arguments.live) return comparison.print_as(arguments.json);
+    run.push_back(std::move(comparison));
+    factors.push_back(panel.p2d_factors().value_or(degen::P2dFactors()));
   };
-  return for_each_scan(arguments.paths, selection_of(arguments.source, true), compare_scan);
+  const int code = for_each_scan(arguments.paths, selection_of(arguments.source, true), compare_scan);
+  // P2d's paper scales its score over a whole run.
+  const std::vector<degen::Detection> p2d = degen::detect_p2d(factors);
+  const bool is_long_enough = static_cast<int>(run.size()) > degen::P2dOptions().warm_up;
+  for (std::size_t i = 0; i < run.size(); ++i) {
+    if (is_long_enough && i > 0) run[i].verdicts.back().detection = p2d[i];
+    run[i].print_as(arguments.json);
+  }
+  return code;
 }
 
 }  // namespace cli

@@ -88,6 +88,7 @@ int run(int argc, char** argv) {
   add_json(compare, scans.json);
   add_analysis_options(compare, scans);
   add_normals_option(compare, scans);
+  compare->add_flag("--live", scans.live, "Print each scan at once; P2d is then scaled over the scans so far");
 
   cli::ClassifyArguments classes;
   add_classify_options(add_command(app, "classify", "Class each point as ground, wall, roof, edge or unknown",

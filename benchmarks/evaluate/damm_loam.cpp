@@ -1,0 +1,63 @@
+// The experiments of DAMM-LOAM (Tables I to III) and of GenZ-ICP, which it builds on: corridors and open ground, with
+// the LiDAR alone, and one part switched off at a time. Prints tables of docs/papers.md.
+
+#include "benchmarks/papers/harness.hpp"
+
+namespace papers::damm {
+
+using degen::Method;
+
+template <class Change>
+degen::OdometryOptions changed(Method method, const Change& change) {
+  degen::OdometryOptions options = degen::odometry_options(method);
+  options.registration.always_retry = true;
+  change(options.registration);
+  return options;
+}
+
+/// The mean weight of the planes that face along a corridor, and of the others.
+void print_weights_along(const Trial& trial) {
+  double sums[2] = {};
+  double counts[2] = {};
+  const auto watch = [&](const degen::Iteration& now) {
+    const Eigen::VectorXd share = degen::genz_icp_weighting(now);
+    Eigen::VectorXd weights = degen::damm_loam_weighting(now);
+    for (Eigen::Index i = 0; i < weights.size(); ++i) {
+      if (!now.pairs.planar[i]) continue;
+      const int faces = std::abs((now.pose.linear() * now.pairs.normals[i]).x()) > 0.7 ? 1 : 0;
+      sums[faces] += weights[i] / share[i];
+      ++counts[faces];
+    }
+    return weights;
+  };
+  recordings::track(trial.record(0), trial.aid,
+                    changed(Method::damm_loam, [&](auto& icp) { icp.parts.weights = watch; }));
+  std::printf("%s: planes that face along the corridor weigh %.2f, and the others %.2f\n", trial.name.c_str(),
+              sums[1] / counts[1], sums[0] / counts[0]);
+}
+
+void experiments(const Settings& settings) {
+  const Trial deep = simulated("corridor, frames of 15 cm", Aid::none, courses::piers(0.15), 1.6, 20);
+  const std::vector<Trial> trials{deep,
+                                  simulated("corridor, frames of 8 cm", Aid::none, courses::piers(0.08), 1.6, 20),
+                                  real(settings, "real corridor", "corridor-vlp16"),
+                                  real(settings, "hall", "hall-turn"),
+                                  real(settings, "KITTI", "street-imu-hdl64"),
+                                  real(settings, "orchard, Livox", "orchard-livox")};
+  print_errors(
+      settings, trials,
+      {{"DAMM-LOAM", degen::odometry_options(Method::damm_loam)},
+       {"without its weights", degen::control_options(Method::damm_loam)},
+       {"matching across classes", changed(Method::damm_loam, [](auto& icp) { icp.match_by_class = false; })},
+       {"fixed voxels", changed(Method::damm_loam, [](auto& icp) { icp.extraction.wanted_points = 0; })},
+       {"GenZ-ICP", degen::odometry_options(Method::genz_icp)},
+       {"without its blend", changed(Method::genz_icp, [](auto& icp) { icp.weights = degen::WeightKind::none; })},
+       {"point to point", degen::control_options(Method::genz_icp)},
+       {"point to plane", degen::odometry_options(Method::plain)}});
+  std::printf("The paper, in a long corridor: DAMM-LOAM 1.72 m, GenZ-ICP 1.99, point to point 8.72, to plane 33.16.\n");
+  if (is_chosen(settings, deep)) print_weights_along(deep);
+}
+
+}  // namespace papers::damm
+
+int main(int argc, char** argv) { return papers::run(argc, argv, papers::damm::experiments); }

@@ -1,0 +1,98 @@
+// Switch-SLAM's own experiments: runs that blind the LiDAR, the camera or both (Table II), with an IMU and no wheels;
+// and its detector against a threshold and a ratio (IV-C). Prints tables of docs/papers.md.
+
+#include "benchmarks/papers/flag_tally.hpp"
+#include "benchmarks/papers/harness.hpp"
+#include "tests/support/filmed_runs.hpp"
+
+namespace papers::switching {
+
+using degen::Method;
+
+/// The camera's odometry is worked out once, so that all variants get the same. The light is off between two times.
+Trial filmed(const std::string& name, const degen::sim::Scene& scene, double seconds, double dark_from,
+             double dark_to) {
+  Trial trial = simulated(name, Aid::imu, scene, 2.5, seconds);
+  trial.record = [=, record = trial.record](int draw) {
+    Recording run = record(draw);
+    run.seen = filmed_runs::film(run, scene, dark_from, dark_to);
+    return run;
+  };
+  return trial;
+}
+
+/// As LVI-SAM does: the camera gives every guess, and nothing is switched.
+Poses camera_as_guess(const Recording& run, Aid aid) {
+  degen::OdometryOptions options = degen::control_options(Method::switch_slam);
+  options.own_fusion = [&run, i = std::size_t{0}](const degen::Prediction& prediction,
+                                                  const degen::Matcher& match) mutable {
+    return match(prediction.last_pose * run.seen[i++].motion, {});
+  };
+  return recordings::track(run, aid, options);
+}
+
+Poses camera_alone(const Recording& run, Aid /*aid*/) {
+  Poses poses{Eigen::Isometry3d::Identity()};
+  for (std::size_t i = 1; i < run.seen.size(); ++i) poses.push_back(poses.back() * run.seen[i].motion);
+  return poses;
+}
+
+/// On the Hessians of the pipeline's own matches, each scan against the one before.
+void print_flags(const Settings& settings, const std::string& name, const degen::sim::Scene& scene, double length) {
+  constexpr double nashed_ratio = 10;  // The paper's choice for that baseline.
+  const char* const names[] = {"chi-squared", "Zhang's, 100", "ratio, 10"};
+  const auto draws = for_each_draw(settings, [&](int draw) {
+    std::array<FlagTally, 3> tallies;
+    const degen::RegistrationOptions options = degen::control_options(Method::switch_slam).registration;
+    const Poses poses = courses::walk(length, 3 * tracking::voxel_factor(draw));
+    Eigen::Matrix3Xd last = degen::sim::simulate(scene, sparse_rings(), poses[0]).points;
+    for (std::size_t i = 1; i < poses.size(); ++i) {
+      const degen::sim::Scan scan = degen::sim::simulate(scene, sparse_rings(), poses[i], 1000 * draw + i);
+      const degen::Matrix6d H =
+          degen::register_scans(scan.points, last, poses[i - 1].inverse() * poses[i], options).system.H;
+      const std::optional<bool> truth = courses::truly_degenerate(scan);
+      tallies[0].add(truth, degen::detect_chi_squared(H).degenerate());
+      tallies[1].add(truth, degen::detect_zhang(H).degenerate());
+      tallies[2].add(truth, degen::detect_condition_number(H, {nashed_ratio}).degenerate());
+      last = scan.points;
+    }
+    return tallies;
+  });
+  for (std::size_t k = 0; k < std::size(names); ++k) {
+    FlagTally all;
+    for (const auto& tallies : draws) all.add(tallies[k]);
+    std::printf("| %s | %s |", name.c_str(), names[k]);
+    all.print();
+  }
+}
+
+void experiments(const Settings& settings) {
+  const degen::sim::Scene corridor = filmed_runs::with_posters(courses::rooms_and_corridors({40}), 46, 9);
+  const auto variant = [](const char* name, const degen::SwitchingOptions& options) {
+    return Variant(name,
+                   [options](const Recording& run, Aid aid) { return filmed_runs::switch_slam(run, aid, options); });
+  };
+  degen::SwitchingOptions no_buffer;
+  no_buffer.detector.buffer_size = 1;
+  degen::SwitchingOptions no_checks;
+  no_checks.min_features = 0;
+  print_errors(settings,
+               {filmed("corridor", corridor, 19, 0, 0), filmed("corridor, dark for 3 s", corridor, 19, 8, 11),
+                filmed("plane", filmed_runs::painted_ground(35), 10, 0, 0)},
+               {variant("Switch-SLAM", {}),
+                variant("without its buffer", no_buffer),
+                variant("without its failure checks", no_checks),
+                {"camera as the guess", camera_as_guess},
+                {"control", degen::control_options(Method::switch_slam)},
+                {"camera alone", camera_alone}});
+  std::printf("The paper: 2.42 m in a corridor (LVI-SAM 4.37, LIO-SAM 7.64); 0.35 on a plane (0.69, and lost).\n\n");
+  if (!std::regex_search("detectors", settings.only)) return;
+  print_head({"run", "detector", "accuracy", "recall", "false alarms"});
+  print_flags(settings, "corridor", courses::corridor().scene, 82);
+  print_flags(settings, "field", courses::field().scene, 90);
+  std::printf("The paper: accuracy 0.96, 0.91 and 0.96; recall 0.99, 0.91 and 0.96.\n");
+}
+
+}  // namespace papers::switching
+
+int main(int argc, char** argv) { return papers::run(argc, argv, papers::switching::experiments); }
