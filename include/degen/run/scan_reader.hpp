@@ -72,6 +72,9 @@ class ScanReader {
   /// Empty unless it is a recording.
   [[nodiscard]] std::string topic() const { return recorded_ ? recorded_->topic().name : ""; }
 
+  /// For its other topics. Null unless it is a recording.
+  [[nodiscard]] const Recording* recording() const { return recorded_ ? &recorded_->recording() : nullptr; }
+
   /// Whether its scans come as `planar`.
   [[nodiscard]] bool is_planar() const {
     return !log_.empty() || (recorded_ && recorded_->topic().kind == TopicKind::planar_scan);

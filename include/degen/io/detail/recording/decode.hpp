@@ -22,6 +22,8 @@ inline TopicKind kind_of_type(std::string type) {
   if (type == "sensor_msgs/LaserScan") return TopicKind::planar_scan;
   if (type == "sensor_msgs/Imu") return TopicKind::imu;
   if (type == "sensor_msgs/NavSatFix") return TopicKind::gnss;
+  if (type == "sensor_msgs/Image" || type == "sensor_msgs/CompressedImage") return TopicKind::image;
+  if (type == "sensor_msgs/CameraInfo") return TopicKind::camera_info;
   if (type == "nav_msgs/Odometry") return TopicKind::odometry;
   return type == "tf2_msgs/TFMessage" || type == "tf/tfMessage" ? TopicKind::transforms : TopicKind::other;
 }
@@ -174,6 +176,50 @@ inline void read_imu_sample(Wire& wire, ImuSample& sample) {
   sample.acceleration = read_vector<double>(wire);
 }
 
+inline void read_image(Wire& wire, bool is_compressed, StoredImage& image) {
+  image.is_compressed = is_compressed;
+  image.height = is_compressed ? 0 : wire.get<std::uint32_t>();
+  image.width = is_compressed ? 0 : wire.get<std::uint32_t>();
+  image.encoding = wire.text();
+  image.is_big_endian = !is_compressed && wire.get<std::uint8_t>() != 0;
+  image.row_step = is_compressed ? 0 : wire.get<std::uint32_t>();
+  image.data = wire.bytes();
+  if (image.row_step < image.width || image.data.size() < std::uint64_t{image.height} * image.row_step)
+    throw Damage("they have fewer bytes than their pixels need");
+}
+
+/// fx, fy, cx and cy, of a matrix with three rows.
+template <int Columns>
+Eigen::Vector4d read_projection(Wire& wire) {
+  Eigen::Matrix<double, 3, Columns, Eigen::RowMajor> matrix;
+  for (Eigen::Index i = 0; i < matrix.size(); ++i) matrix.data()[i] = wire.get<double>();
+  return {matrix(0, 0), matrix(1, 1), matrix(0, 2), matrix(1, 2)};
+}
+
+inline void read_camera_info(Wire& wire, CameraInfo& info) {
+  info.height = wire.get<std::uint32_t>();
+  info.width = wire.get<std::uint32_t>();
+  info.distortion_model = wire.text();
+  info.distortion.resize(wire.length(8));
+  for (double& coefficient : info.distortion) coefficient = wire.get<double>();
+  info.intrinsics = read_projection<3>(wire);
+  skip_doubles(wire, 9);
+  info.rectified = read_projection<4>(wire);
+  const std::uint32_t binning_x = std::max(wire.get<std::uint32_t>(), 1U);
+  const std::uint32_t binning_y = std::max(wire.get<std::uint32_t>(), 1U);
+  const double left = wire.get<std::uint32_t>();
+  const double top = wire.get<std::uint32_t>();
+  const auto region_height = wire.get<std::uint32_t>();
+  const auto region_width = wire.get<std::uint32_t>();
+  info.width = (region_width > 0 ? region_width : info.width) / binning_x;
+  info.height = (region_height > 0 ? region_height : info.height) / binning_y;
+  for (Eigen::Vector4d* lens : {&info.intrinsics, &info.rectified}) {
+    // A binned pixel's centre lies in the middle of those that it joins.
+    *lens -= Eigen::Vector4d(0, 0, left + (binning_x - 1) / 2.0, top + (binning_y - 1) / 2.0);
+    lens->array() /= Eigen::Array4d(binning_x, binning_y, binning_x, binning_y);
+  }
+}
+
 /// Fills a message of a known kind, keeping its memory. Returns why a part of it was left out, if one was. Throws
 /// Damage.
 inline std::string decode(Wire wire, std::string_view type, Message& message) {
@@ -186,6 +232,8 @@ inline std::string decode(Wire wire, std::string_view type, Message& message) {
     is_livox_type(type) ? read_livox_cloud(wire, message.cloud) : read_point_cloud(wire, message.cloud);
   if (message.kind == TopicKind::gnss) message.fix = read_fix(wire, message.time);
   if (message.kind == TopicKind::imu) read_imu_sample(wire, message.imu);
+  if (message.kind == TopicKind::image) read_image(wire, ends_with(type, "/CompressedImage"), message.image);
+  if (message.kind == TopicKind::camera_info) read_camera_info(wire, message.camera_info);
   return "";
 }
 
