@@ -20,19 +20,31 @@ class VisualOdometry {
   /// Takes a grey, undistorted picture and the deskewed sweep of the same moment. Gives the LiDAR's motion since the
   /// last; where there is none to be had, no feature counts as tracked.
   SecondOdometry update(const cv::Mat& picture, const PointView& sweep) {
-    detail::require(picture.type() == CV_8UC1 && picture.cols == camera_.width && picture.rows == camera_.height,
-                    "degen: the picture must have one channel of 8 bits, and the camera's size");
-    SecondOdometry result;
-    result.tracked_features = 0;
-    if (corners_.size() >= least_corners) track_into(picture, result);
-    picture.copyTo(last_);
-    find_corners(sweep);
+    SecondOdometry result = track(picture);
+    set_reference(picture, sweep);
     return result;
   }
 
   SecondOdometry update(const GreyImage& picture, const PointView& sweep) {
     GreyImage copy = picture;
     return update(cv::Mat(static_cast<int>(copy.rows()), static_cast<int>(copy.cols()), CV_8UC1, copy.data()), sweep);
+  }
+
+  /// The halves of update(), for a sweep that is ready only after its picture. The first takes the picture that motions
+  /// start from, and the sweep as the LiDAR would have seen it at that moment.
+  void set_reference(const cv::Mat& picture, const PointView& sweep) {
+    check(picture);
+    picture.copyTo(last_);
+    find_corners(sweep);
+  }
+
+  /// The second gives the LiDAR's motion since then.
+  [[nodiscard]] SecondOdometry track(const cv::Mat& picture) const {
+    check(picture);
+    SecondOdometry result;
+    result.tracked_features = 0;
+    if (corners_.size() >= least_corners) track_into(picture, result);
+    return result;
   }
 
  private:
@@ -42,6 +54,11 @@ class VisualOdometry {
   static constexpr double round_trip = 0.5;       ///< Pixels by which a corner may miss its start when tracked back.
   static constexpr float inlier_error = 1.5;      ///< Pixels.
   static constexpr int window = 11;               ///< Pixels. A wider one sees more of the perspective's change.
+
+  void check(const cv::Mat& picture) const {
+    detail::require(picture.type() == CV_8UC1 && picture.cols == camera_.width && picture.rows == camera_.height,
+                    "degen: the picture must have one channel of 8 bits, and the camera's size");
+  }
 
   void find_corners(const PointView& sweep) {
     cv::Mat contrast;
