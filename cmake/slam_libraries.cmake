@@ -26,3 +26,10 @@ endforeach()
 add_library(degen_opencv INTERFACE)
 target_include_directories(degen_opencv SYSTEM INTERFACE ${DEGEN_OPENCV_INCLUDE})
 target_link_libraries(degen_opencv INTERFACE ${opencv_libraries})
+
+# Only lidar_slam reads picture files, so the adapter's users are spared the codecs.
+find_library(DEGEN_OPENCV_imgcodecs opencv_imgcodecs)
+if(DEGEN_OPENCV_imgcodecs AND EXISTS ${DEGEN_OPENCV_INCLUDE}/opencv2/imgcodecs.hpp)
+  add_library(degen_opencv_codecs INTERFACE)
+  target_link_libraries(degen_opencv_codecs INTERFACE ${DEGEN_OPENCV_imgcodecs} degen_opencv)
+endif()

@@ -8,6 +8,10 @@ need libceres-dev
 geographic=libgeographiclib-dev
 ! grep -qsE 'VERSION_ID="(20.04|22.04|11)"' /etc/os-release || geographic=libgeographic-dev # Its earlier name.
 need "$geographic"
+for argument in "$@"; do
+  [[ $argument != --images && $argument != --images=* ]] ||
+    need libopencv-calib3d-dev libopencv-video-dev libopencv-imgcodecs-dev
+done
 configure -DDEGEN_BUILD_EXAMPLES=ON
 compile lidar_slam sample_loop
 

@@ -10,7 +10,7 @@
 
 namespace cli {
 
-inline degen::OdometryOptions options_for(const OdometryArguments& arguments) {
+inline degen::OdometryOptions options_for(const OdometryArguments& arguments, const degen::Fusion& own_fusion = {}) {
   degen::OdometryOptions options;
   for (const degen::NamedMethod& method : degen::odometry_methods()) {
     if (method.name == arguments.method) options = method.options;
@@ -22,6 +22,7 @@ inline degen::OdometryOptions options_for(const OdometryArguments& arguments) {
   features.up = Eigen::Vector3d(arguments.up.data());
   features.sensor = sensor_models().at(arguments.sensor);
   options.map_radius = arguments.map_radius.value_or(options.map_radius);
+  if (own_fusion) options.own_fusion = own_fusion;
   return options;
 }
 
@@ -31,9 +32,10 @@ class OdometryJob {
   using OnSweep = std::function<void(const degen::Sweep&, const degen::Registration&)>;
 
   /// `other_outputs` are the caller's. With `keeps_map`, there is a map even if none is to be written.
-  explicit OdometryJob(const OdometryArguments& arguments, Files other_outputs = {}, bool keeps_map = false)
+  explicit OdometryJob(const OdometryArguments& arguments, Files other_outputs = {}, bool keeps_map = false,
+                       const degen::Fusion& own_fusion = {})
       : arguments_(arguments),
-        tracker_(open(arguments), arguments.aids, options_for(arguments), arguments.quiet),
+        tracker_(open(arguments), arguments.aids, options_for(arguments, own_fusion), arguments.quiet),
         map_(options_for(arguments).registration.extraction.spacing, arguments.min_range,
              arguments.max_range.value_or(1e300)),
         keeps_map_(keeps_map || !arguments.map.empty()),
@@ -52,11 +54,12 @@ class OdometryJob {
   [[nodiscard]] const degen::Trajectory& trajectory() const { return trajectory_; }
   [[nodiscard]] const degen::PointMap& map() const { return map_; }
 
-  /// Until the end, or an interrupt.
-  void track(const OnSweep& on_sweep) {
+  /// Until the end, or an interrupt. before_match(sweep) is called first.
+  void track(const OnSweep& on_sweep, const std::function<void(const degen::Sweep&)>& before_match = {}) {
     for (const int signal : {SIGINT, SIGTERM, SIGHUP}) std::signal(signal, [](int number) { stop_signal = number; });
     const auto prepare = [&](degen::Sweep& sweep) {
       if (arguments_.no_intensity) sweep.scan.cloud.intensities.resize(0);
+      if (before_match) before_match(sweep);
     };
     tracker_.track(prepare, [&](const degen::Sweep& sweep, const degen::Registration& result) {
       if (keeps_map_ && result.status == degen::Status::ok) map_.add(done(), tracker_.deskewed(sweep), result.pose);

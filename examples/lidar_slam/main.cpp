@@ -3,6 +3,30 @@
 #include "../cli/arguments.hpp"
 #include "slam.hpp"
 
+namespace lidar_slam {
+
+static void add_camera_options(CLI::App& app, CameraArguments& arguments) {
+  app.add_option("--images", arguments.images,
+                 "A camera, for --method switch-slam: an Image or CompressedImage topic, or a folder of pictures");
+  const auto add_list = [&](const char* name, std::vector<double>& values, const char* meaning) {
+    return app.add_option(name, values, meaning)->needs("--images")->allow_extra_args(false)->delimiter(',');
+  };
+  app.add_option("--camera-info", arguments.info, "Its CameraInfo topic; by default the one beside the pictures'")
+      ->needs("--images");
+  add_list("--intrinsics", arguments.intrinsics, "In place of CameraInfo's, in pixels: W,H,FX,FY,CX,CY")->expected(6);
+  add_list("--distortion", arguments.distortion, "In place of CameraInfo's: K1,K2,P1,P2,K3... in OpenCV's order, or 0")
+      ->take_all();
+  app.add_flag("--fisheye", arguments.fisheye, "--distortion is K1,K2,K3,K4 of the equidistant model")
+      ->needs("--distortion");
+  add_list("--camera-pose", arguments.pose,
+           "Its pose in the LiDAR's frame, with z ahead and y down: X,Y,Z,QX,QY,QZ,QW; by default from tf")
+      ->expected(7);
+  app.add_option("--camera-time-shift", arguments.time_shift, "Seconds to add to the pictures' stamps")
+      ->needs("--images");
+}
+
+}  // namespace lidar_slam
+
 int main(int argc, char** argv) {
   return cli::exit_code_of([&] {
     CLI::App app("LiDAR odometry, closed loops and GNSS, in a pose graph that knows which steps were blind.",
@@ -19,6 +43,7 @@ int main(int argc, char** argv) {
         ->needs("--gnss")
         ->allow_extra_args(false)
         ->delimiter(',');
+    lidar_slam::add_camera_options(app, arguments.camera);
     try {
       app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {

@@ -59,19 +59,37 @@ inline std::vector<std::filesystem::path> time_lists_for(const std::filesystem::
   return lists;
 }
 
-inline ScanTimes times_from_list(const std::vector<std::filesystem::path>& files) {
+inline ScanTimes times_from_list(const std::vector<std::filesystem::path>& files,
+                                 const std::vector<std::filesystem::path>& lists, const std::string& noun) {
   ScanTimes found;
-  for (const std::filesystem::path& path : time_lists_for(files[0])) {
+  for (const std::filesystem::path& path : lists) {
     if (!std::filesystem::exists(path)) continue;
     try {
       found.times = read_file(path, parse_times);
       if (found.times.size() == files.size()) break;
-      found.warnings.push_back(path.string() + ": ignored, since it does not have one line for each scan");
+      found.warnings.push_back(path.string() + ": ignored, since it does not have one line for each " + noun);
     } catch (const ReadError& error) {
       found.warnings.emplace_back(error.what());
     }
     found.times.clear();
   }
+  return found;
+}
+
+/// From the first of `lists` that fits, or else from their names. Warnings call each file a `noun`.
+inline ScanTimes times_of_files(const std::vector<std::filesystem::path>& files,
+                                const std::vector<std::filesystem::path>& lists, const std::string& noun) {
+  ScanTimes found = times_from_list(files, lists, noun);
+  std::vector<double>& times = found.times;
+  if (times.empty()) times = stamps_in_names(files);
+  convert_to_seconds(times);
+  const std::size_t mended = mend_order(times);
+  if (mended == 0) return found;
+  const bool are_few = 4 * mended <= times.size();
+  found.warnings.push_back(files[0].parent_path().string() + ": " + std::to_string(mended) + " of the " + noun +
+                           "s' times are repeated or out of order" +
+                           (are_few ? ", and were put between their neighbours" : "; all are ignored"));
+  if (!are_few) times.clear();
   return found;
 }
 
@@ -81,18 +99,7 @@ inline ScanTimes times_from_list(const std::vector<std::filesystem::path>& files
 /// from their names.
 inline ScanTimes read_scan_times(const std::vector<std::filesystem::path>& files) {
   if (files.empty()) return {};
-  ScanTimes found = detail::times_from_list(files);
-  std::vector<double>& times = found.times;
-  if (times.empty()) times = detail::stamps_in_names(files);
-  detail::convert_to_seconds(times);
-  const std::size_t mended = detail::mend_order(times);
-  if (mended == 0) return found;
-  const bool are_few = 4 * mended <= times.size();
-  found.warnings.push_back(files[0].parent_path().string() + ": " + std::to_string(mended) +
-                           " of the scans' times are repeated or out of order" +
-                           (are_few ? ", and were put between their neighbours" : "; all are ignored"));
-  if (!are_few) times.clear();
-  return found;
+  return detail::times_of_files(files, detail::time_lists_for(files[0]), "scan");
 }
 
 inline SweepTiming sweep_timing(const Cloud& cloud) {
