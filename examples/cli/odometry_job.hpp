@@ -6,25 +6,10 @@
 #include <degen/run/point_map.hpp>
 
 #include "checkpoint.hpp"
+#include "method_options.hpp"
 #include "tracker.hpp"
 
 namespace cli {
-
-inline degen::OdometryOptions options_for(const OdometryArguments& arguments, const degen::Fusion& own_fusion = {}) {
-  degen::OdometryOptions options;
-  for (const degen::NamedMethod& method : degen::odometry_methods()) {
-    if (method.name == arguments.method) options = method.options;
-  }
-  degen::FeatureOptions& features = options.registration.extraction;
-  features.spacing = arguments.spacing.value_or(features.spacing);
-  features.min_range = arguments.min_range;
-  features.max_range = arguments.max_range.value_or(features.max_range);
-  features.up = Eigen::Vector3d(arguments.up.data());
-  features.sensor = sensor_models().at(arguments.sensor);
-  options.map_radius = arguments.map_radius.value_or(options.map_radius);
-  if (own_fusion) options.own_fusion = own_fusion;
-  return options;
-}
 
 /// What `degen odometry` and `lidar_slam` share: a run is tracked, and its trajectory and map are written.
 class OdometryJob {
@@ -48,6 +33,9 @@ class OdometryJob {
         std::filesystem::equivalent(std::filesystem::absolute(arguments.map).parent_path(), arguments.folder, ignored))
       throw std::invalid_argument("degen: " + arguments.map +
                                   " would be taken for a scan of its folder; put it elsewhere");
+    const degen::ScanReader& scans = tracker_.run().scans();
+    const bool has_logged_poses = scans.is_planar() && scans.topic().empty();
+    warn_of_idle_method(arguments, own_fusion || !arguments.aids.prior.empty() || has_logged_poses, scans.size());
   }
 
   [[nodiscard]] const Tracker& tracker() const { return tracker_; }

@@ -17,6 +17,15 @@ class Methods(InFolder):
         self.assertGreater(lines[0]["default"]["free"][0][3], 0.999)
         self.assertIn("needs more scans", run("compare", self.folder / "0.pcd").stdout)
 
+    def test_compare_scales_p2d_over_the_whole_run_unless_live(self):
+        for step in range(16):
+            self.simulate("corridor" if step < 12 else "room", f"{step}.pcd", "--seed", step, "--max-range", 15)
+        for flags, in_corridor in (((), {True}), (("--live",), {None, False, True})):
+            p2d = [line["detectors"]["p2d"]["degenerate"] for line in ask("compare", self.folder, *flags)]
+            self.assertLessEqual(set(p2d[1:12]), in_corridor)
+            self.assertEqual(p2d[1] is None, bool(flags))
+            self.assertEqual(p2d[13:], [False] * 3)
+
     def test_patches_remove_the_phantom_eigenvalue(self):
         scan = self.simulate("corridor", "a.pcd")
         scores = [ask("compare", scan, "--normals", normals)[0]["detectors"]["zhang"]["score"]

@@ -21,11 +21,24 @@ class Odometry(InFolder):
         scans = self.walk("room", range(4))
         prior = self.prior(f"1 0 0 {0.31 * step} 0 1 0 0 0 0 1 0" for step in range(4))
         for method in ("default", "none", "zhang", "xicp", "drpm", "p2d-do", "switch-slam", "dbscan-fusion",
-                       "damm-loam", "plain"):
+                       "damm-loam", "plain", "genz-icp"):
             with self.subTest(method):
                 rows = self.track(scans, "--prior", prior, "--method", method)
                 self.assertEqual(rows[0], [0, 0, 0, 0, 0, 0, 0, 1])
                 self.assertAlmostEqual(rows[3][1], 0.9, delta=0.05)
+
+    def test_a_method_without_its_sensor_warns_and_runs_as_its_control(self):
+        scans = self.walk("corridor", range(4))
+        for method, need in (("switch-slam", "a second odometry"), ("dbscan-fusion", "an IMU")):
+            with self.subTest(method):
+                rows = self.track(scans, "--method", method)
+                self.assertIn(f"{method} needs {need}", self.messages)
+                self.assertEqual(rows, self.track(scans, "--method", method, "--control"))
+                self.assertNotIn("needs", self.messages)
+        prior = self.prior(f"1 0 0 {0.31 * step} 0 1 0 0 0 0 1 0" for step in range(4))
+        rows = self.track(scans, "--method", "switch-slam", "--prior", prior)
+        self.assertNotIn("needs", self.messages)
+        self.assertNotEqual(rows, self.track(scans, "--method", "switch-slam", "--prior", prior, "--control"))
 
     def test_a_prior_is_paired_by_time_where_the_scans_have_one(self):
         scans = self.walk("corridor", [1700000000_100000000, 1700000000_200000000, 1700000000_400000000])

@@ -15,11 +15,16 @@ TEST_CASE("a P2d factor is the squared error times the largest eigenvalue of the
   const degen::P2dFactors factors = degen::p2d_factors(points, target, pose);
   double sum = 0;
   Matrix6d total = Matrix6d::Zero();
+  std::vector<double> unmatched;
   for (int i = 0; i < 900; ++i) {
     const Vector3d p = points.col(i);
-    const auto* leaf = target.find(pose * p);
+    const auto* leaf = target.find(pose * p, 5);
     double expected = factors.points.maxCoeff();
-    if (leaf != nullptr && leaf->count >= 5) {
+    if (leaf == nullptr && i != 5) {
+      unmatched.push_back(factors.points[i]);
+      continue;
+    }
+    if (leaf != nullptr) {
       const Eigen::SelfAdjointEigenSolver<Matrix3d> shape(leaf->covariance);
       const Matrix3d axes = pose.linear().transpose() * shape.eigenvectors();
       const Matrix3d information =
@@ -32,6 +37,8 @@ TEST_CASE("a P2d factor is the squared error times the largest eigenvalue of the
     }
     REQUIRE(gap(factors.points[i], expected) <= 1e-8 * expected);
   }
+  REQUIRE(unmatched.size() > 3);
+  for (const double factor : unmatched) CHECK(factor == Approx(sum / static_cast<double>(899 - unmatched.size())));
   CHECK((factors.points.array() < factors.points.maxCoeff()).count() > 300);
   CHECK(degen::p2d_weights(factors.points)[5] == 0);
   CHECK(gap(factors.frame / sum, 1) < 1e-8);

@@ -49,6 +49,17 @@ TEST_CASE("AVS discards a cut that has more than five points near it", "[geometr
   CHECK(degen::AdaptiveVoxels(pair, options).leaves().size() == 1);
 }
 
+TEST_CASE("a point in a starved leaf gets the voxel that was split", "[geometry]") {
+  Matrix3Xd line = Matrix3Xd::Constant(3, 15, 0.5);
+  for (int i = 0; i < 15; ++i) line(0, i) = i < 12 ? 0.1 + 0.02 * i : 0.6 + 0.02 * i;
+  const degen::AdaptiveVoxels voxels(line);
+  REQUIRE(voxels.find(line.col(14))->count == 3);
+  CHECK(voxels.find(line.col(0), 5) == voxels.find(line.col(0)));
+  CHECK(voxels.find(line.col(14), 5)->count == 15);
+  CHECK(gap(voxels.find(line.col(14), 5)->mean, line.rowwise().mean()) < 1e-12);
+  CHECK(voxels.find(line.col(14), 16) == nullptr);
+}
+
 TEST_CASE("every point lies in the one leaf that lists it, whose moments are its points'", "[geometry]") {
   Matrix3Xd points = sim::simulate(sim::street(), sim::spinning(32, 400, -0.4, 0.2)).points.array() + 5e5;
   points(1, 7) = not_a_number;

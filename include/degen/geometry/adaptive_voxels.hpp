@@ -54,8 +54,8 @@ class AdaptiveVoxels {
   /// The leaf whose region holds a point, or null where there were no points.
   [[nodiscard]] const Leaf* find(const Eigen::Vector3d& point) const;
 
-  /// The smallest voxel around a point that holds at least `least_points`: its leaf, or else one that was split. Null
-  /// where there is none.
+  /// The smallest voxel around a point that holds at least `least_points`: its leaf, or else one that was split, which
+  /// is not among leaves(). Null where there is none.
   [[nodiscard]] const Leaf* find(const Eigen::Vector3d& point, std::size_t least_points) const;
 
  private:
