@@ -68,6 +68,29 @@ TEST_CASE("matching finds the closed-form peak of the trusted score and the pred
   CHECK_THROWS_AS(degen::lidar_trust(2), std::invalid_argument);
 }
 
+TEST_CASE("the hierarchical search gains a coarse and a fine step for each 0.25 of level", "[particle]") {
+  const auto uphill = [](const Vector3d& pose) { return pose.x(); };
+  for (const auto& [level, rounds] : {std::pair(0.0, 1), {0.24, 1}, {0.25, 2}, {0.8, 4}, {1.0, 5}}) {
+    CHECK(gap(degen::search_hierarchically({1, 2, 3}, uphill, level), Vector3d(1 + 0.075 * rounds, 2, 3)) < 1e-12);
+  }
+  const auto turning = [](const Vector3d& pose) { return pose.z() < 0 ? not_a_number : pose.z(); };
+  CHECK(gap(degen::search_hierarchically({0, 0, 0}, turning, 0, 1, 0.2), Vector3d(0, 0, 0.3)) < 1e-12);
+  CHECK_THROWS_AS(degen::search_hierarchically({0, 0, 0}, uphill, 2), std::invalid_argument);
+  CHECK_THROWS_AS(degen::search_hierarchically({0, 0, 0}, uphill, 1, 0), std::invalid_argument);
+}
+
+TEST_CASE("the higher the level, the better a match must score to be chosen over the odometry", "[particle]") {
+  const auto score = [](const Vector3d& pose) { return pose.x(); };
+  const auto chosen = [&](double matched, double level) {
+    return degen::choose_pose({100, 0, 0}, {matched, 0, 0}, score, level).x();
+  };
+  CHECK(chosen(101, 0.5) == 101);
+  CHECK(chosen(101, 0.6) == 100);
+  CHECK(chosen(240, 1) == 100);
+  CHECK(chosen(250, 1) == 250);
+  CHECK(chosen(not_a_number, 0) == 100);
+}
+
 TEST_CASE("enhanced resampling keeps the heavy, and breeds between neighbours", "[particle]") {
   Matrix3Xd poses = Matrix3Xd::Constant(3, 40, 9);
   poses.leftCols(2) << 0, 1, 0, 0, 3.1, -3.1;

@@ -7,6 +7,7 @@
 
 #include "degen/core/random.hpp"
 #include "degen/particle/analyze.hpp"
+#include "degen/particle/detail/pose_search.hpp"
 #include "degen/particle/detail/poses.hpp"
 
 // The anti-degeneracy strategy. Its level runs from 0, well held, to 1, degenerate; it comes from DdModel's score or
@@ -21,8 +22,38 @@ inline double degeneracy_level(const PlanarReport& report) {
 
 /// The factor on the LiDAR's score: 1.42 at level 0, 1 at level 0.5, and 0.41 at level 1.
 inline double lidar_trust(double level) {
-  detail::require(detail::is_non_negative(level) && level <= 1, "degen: a degeneracy level runs from 0 to 1");
+  detail::require_level(level);
   return 1 + std::exp(0.35) - std::exp(0.7 * level);
+}
+
+/// The paper's hierarchical search: a round makes the best of eight shifts and two turns at the coarse steps (metres
+/// and radians), then the best at half of them. There is one round, and one more for each 0.25 of level.
+template <class Score>
+Eigen::Vector3d search_hierarchically(const Eigen::Vector3d& start, const Score& score, double level,
+                                      double position_step = 0.05, double heading_step = 0.05) {
+  detail::require_level(level);
+  detail::require(detail::is_positive(position_step) && detail::is_positive(heading_step),
+                  "degen: the search's steps must be positive");
+  const auto value_at = [&](const Eigen::Vector3d& pose) { return detail::finite_or_worst(score(pose)); };
+  Eigen::Vector3d best = start;
+  double value = value_at(best);
+  for (int round = 0; round <= static_cast<int>(level / detail::level_per_round); ++round) {
+    const bool coarse = detail::take_best_move(value_at, position_step, heading_step, best, value);
+    const bool fine = detail::take_best_move(value_at, position_step / 2, heading_step / 2, best, value);
+    if (!coarse && !fine) break;
+  }
+  return best;
+}
+
+/// The paper's choice of pose: the matched one if its score, times lidar_trust(level), beats the odometry's.
+///
+/// `score` counts the beams that fit, as GMapping's does. On a negative log-likelihood the factor would work backwards.
+template <class Score>
+Eigen::Vector3d choose_pose(const Eigen::Vector3d& odometry, const Eigen::Vector3d& matched, const Score& score,
+                            double level) {
+  const double trust = lidar_trust(level);
+  return detail::finite_or_worst(trust * score(matched)) > detail::finite_or_worst(score(odometry)) ? matched
+                                                                                                    : odometry;
 }
 
 struct PlanarMatchOptions {
@@ -33,7 +64,8 @@ struct PlanarMatchOptions {
   int rounds = 3;                    ///< At level 0. Each 0.25 of level adds one.
 };
 
-/// Coarse and fine matching: climbs lidar_trust(level) * score(pose), plus the prediction's Gaussian log density.
+/// Our form of the search and the choice in one: climbs lidar_trust(level) * score(pose), plus the prediction's
+/// Gaussian log density.
 ///
 /// `score` is the host's log-likelihood of the scan at a pose (x, y, heading). A move is the best of eight shifts and
 /// two turns. A round climbs with a coarse step and then with half of it, which is the next round's coarse step.
@@ -47,28 +79,15 @@ Eigen::Vector3d match_coarse_to_fine(const Eigen::Vector3d& prediction, const Sc
     const Eigen::Vector3d off = pose - prediction;
     const double surprise = (off.x() * off.x() + off.y() * off.y()) / detail::square(options.position_deviation) +
                             detail::square(off.z() / options.heading_deviation);
-    const double value = trust * score(pose) - surprise / 2;
-    return detail::is_finite(value) ? value : -1e300;
+    return detail::finite_or_worst(trust * score(pose) - surprise / 2);
   };
-  constexpr double slant = 0.70710678;
-  constexpr double moves[][3] = {{1, 0, 0},           {-1, 0, 0},        {0, 1, 0},          {0, -1, 0},
-                                 {0, 0, 1},           {slant, slant, 0}, {-slant, slant, 0}, {slant, -slant, 0},
-                                 {-slant, -slant, 0}, {0, 0, -1}};
   Eigen::Vector3d best = prediction;
   double best_value = value_at(best);
-  for (int halvings = 0; halvings <= options.rounds + static_cast<int>(level / 0.25); ++halvings) {
+  for (int halvings = 0; halvings <= options.rounds + static_cast<int>(level / detail::level_per_round); ++halvings) {
     const double shift = std::ldexp(options.position_step, -halvings);
     const double turn = std::ldexp(options.heading_step, -halvings);
     for (int climbs = 0; climbs < 50; ++climbs) {
-      const Eigen::Vector3d from = best;
-      for (const auto& move : moves) {
-        const Eigen::Vector3d pose = from + Eigen::Vector3d(shift * move[0], shift * move[1], turn * move[2]);
-        const double value = value_at(pose);
-        if (value <= best_value) continue;
-        best = pose;
-        best_value = value;
-      }
-      if (best == from) break;
+      if (!detail::take_best_move(value_at, shift, turn, best, best_value)) break;
     }
   }
   return best;
