@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <degen/geometry/downsample.hpp>
 #include <degen/particle/dd_model.hpp>
 #include <degen/particle/strategy.hpp>
 #include <degen/sim/random.hpp>
@@ -9,33 +8,11 @@
 #include <vector>
 
 #include "grid_map.hpp"
+#include "level.hpp"
+#include "low_variance_resample.hpp"
+#include "pose.hpp"
 
 namespace slam {
-
-using Pose = Eigen::Vector3d;  ///< x, y, heading.
-
-inline Pose compose(const Pose& pose, const Pose& motion) {
-  const Eigen::Vector2d shift = Eigen::Rotation2Dd(pose.z()) * motion.head<2>();
-  return pose + Pose(shift.x(), shift.y(), motion.z());
-}
-
-inline Pose between(const Pose& from, const Pose& to) {
-  const Eigen::Vector2d shift = Eigen::Rotation2Dd(-from.z()) * (to - from).head<2>();
-  return {shift.x(), shift.y(), Eigen::Rotation2Dd(to.z() - from.z()).smallestAngle()};
-}
-
-/// The beams that met something, thinned to about `most`.
-inline Eigen::Matrix2Xd returns_of(const degen::PlanarScan& scan, Eigen::Index most) {
-  Eigen::Matrix2Xd points = scan.points();
-  Eigen::Index count = 0;
-  for (Eigen::Index i = 0; i < points.cols(); i += 1 + (points.cols() - 2) / most) {
-    if (points.col(i).norm() > 0.05) points.col(count++) = points.col(i);
-  }
-  return points.leftCols(count);
-}
-
-/// Where the strategy's level comes from; `none` is the same filter without the strategy.
-enum class Level : std::uint8_t { none, geometry, model };
 
 struct FilterOptions {
   int particles = 30;
@@ -114,7 +91,6 @@ class Filter {
  private:
   static constexpr double beam_information = 1;  ///< Log-likelihood of a beam that fits, in matching.
   static constexpr double free_noise_share = 0.3;
-  static constexpr double neutral_level = 0.5;     ///< The trust factor is 1 there, and the model's verdict changes.
   static constexpr double weight_tempering = 0.1;  ///< Beams are not independent, so weights count them for less.
 
   /// Holding takes the place of the strategy, which would also weaken the directions that the scan does hold.
@@ -164,8 +140,8 @@ class Filter {
     const Eigen::VectorXd shares = weights();
     std::vector<Pose> poses(particles_.size());
     for (std::size_t i = 0; i < poses.size(); ++i) poses[i] = particles_[i].path.back();
-    const degen::Resampled next =
-        enhanced ? degen::enhanced_resample(poses, shares, random_.next()) : resample_evenly(poses, shares);
+    const degen::Resampled next = enhanced ? degen::enhanced_resample(poses, shares, random_.next())
+                                           : low_variance_resample(poses, shares, random_.uniform());
     std::vector<Particle> children;
     children.reserve(particles_.size());
     for (Eigen::Index i = 0; i < next.poses.cols(); ++i) {
@@ -174,19 +150,6 @@ class Filter {
       child.log_weight = 0;
     }
     particles_ = std::move(children);
-  }
-
-  /// Low-variance resampling.
-  degen::Resampled resample_evenly(const std::vector<Pose>& poses, const Eigen::VectorXd& shares) {
-    std::vector<Eigen::Index> parents(poses.size());
-    const double offset = random_.uniform();
-    double reached = shares[0];
-    for (Eigen::Index i = 0, parent = 0; i < shares.size(); ++i) {
-      while (parent + 1 < shares.size() && reached * options_.particles < static_cast<double>(i) + offset)
-        reached += shares[++parent];
-      parents[i] = parent;
-    }
-    return {degen::select(poses, parents), parents};
   }
 
   FilterOptions options_;

@@ -9,10 +9,18 @@
 
 namespace slam {
 
-/// An occupancy grid, 1.1 km across, whose copies share all the tiles that neither has changed since.
-class GridMap {
- public:
+/// Lenient, or grazing rays wear old walls back, and a lone wall seems to bend.
+struct LenientCells {
   static constexpr double resolution = 0.07;  ///< Metres a cell.
+  static constexpr int visits_per_hit = 40;   ///< A cell with fewer is occupied.
+  static constexpr int spared = 2;            ///< Cells before a hit that its ray does not clear.
+};
+
+/// An occupancy grid, 16,000 cells across, whose copies share all the tiles that neither has changed since.
+template <class Cells>
+class Grid {
+ public:
+  static constexpr double resolution = Cells::resolution;
 
   struct Cell {
     float x = 0;  ///< The mean of the hits, metres.
@@ -20,8 +28,7 @@ class GridMap {
     std::uint16_t hits = 0;
     std::uint16_t visits = 0;
 
-    /// Lenient, or grazing rays wear old walls back, and a lone wall seems to bend.
-    [[nodiscard]] bool occupied() const { return 40 * hits > visits; }
+    [[nodiscard]] bool occupied() const { return Cells::visits_per_hit * hits > visits; }
   };
 
   /// `pose` is (x, y, heading); the points are in the sensor frame.
@@ -32,9 +39,8 @@ class GridMap {
       const Eigen::Vector2d ray = rotation * points.col(i);
       const Eigen::Vector2d end = origin + ray;
       if (!covers(origin) || !covers(end)) continue;
-      // The last cells before the hit are left alone, so that a grazing ray does not erase its own wall.
       const double steps = ray.cwiseAbs().maxCoeff() / resolution;
-      for (int step = 0; step < steps - 2; ++step) visit(origin + step / steps * ray);
+      for (int step = 0; step < steps - Cells::spared; ++step) visit(origin + step / steps * ray);
       Cell& cell = visit(end);
       const auto hits = static_cast<float>(++cell.hits);
       cell.x += (static_cast<float>(end.x()) - cell.x) / hits;
@@ -57,16 +63,25 @@ class GridMap {
   [[nodiscard]] const Eigen::AlignedBox2d& bounds() const { return bounds_; }
 
   [[nodiscard]] Cell at(const Eigen::Vector2d& place) const {
-    const Tile* tile = covers(place) ? tile_at(index(place.x()), index(place.y())) : nullptr;
-    return tile != nullptr ? (*tile)[slot(index(place.x()), index(place.y()), 0, 32)] : Cell();
+    return covers(place) ? at(index(place.x()), index(place.y())) : Cell();
   }
+
+  /// The cell in a column and a row, as index() gives them.
+  [[nodiscard]] Cell at(unsigned x, unsigned y) const {
+    const Tile* tile = tile_at(x, y);
+    return tile != nullptr ? (*tile)[slot(x, y, 0, 32)] : Cell();
+  }
+
+  static bool covers(const Eigen::Vector2d& place) {
+    constexpr double reach = 8150 * resolution;
+    return std::abs(place.x()) < reach && std::abs(place.y()) < reach;
+  }
+  static unsigned index(double metres) { return static_cast<unsigned>(metres * (1 / resolution) + 8192); }
 
  private:
   using Tile = std::array<Cell, 1024>;                      ///< 32 x 32 cells.
   using District = std::array<std::shared_ptr<Tile>, 256>;  ///< 16 x 16 tiles.
 
-  static bool covers(const Eigen::Vector2d& place) { return std::abs(place.x()) < 570 && std::abs(place.y()) < 570; }
-  static unsigned index(double metres) { return static_cast<unsigned>(metres * (1 / resolution) + 8192); }
   static unsigned slot(unsigned x, unsigned y, unsigned shift, unsigned side) {
     return (y >> shift) % side * side + (x >> shift) % side;
   }
@@ -115,5 +130,7 @@ class GridMap {
   std::array<std::shared_ptr<District>, 1024> districts_;
   Eigen::AlignedBox2d bounds_;
 };
+
+using GridMap = Grid<LenientCells>;
 
 }  // namespace slam

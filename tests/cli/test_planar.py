@@ -1,6 +1,7 @@
 """CARMEN logs, in degen and in particle_slam."""
 import math
 import struct
+import subprocess
 import zlib
 
 from program import InFolder, ask, free_twists, run
@@ -36,3 +37,18 @@ class Planar(InFolder):
         width, height = struct.unpack(">II", png[16:24])
         self.assertEqual(png[29:33], struct.pack(">I", zlib.crc32(png[12:29])))
         self.assertEqual(len(zlib.decompress(png[png.index(b"IDAT") + 4:-16])), (width + 1) * height)
+
+    def test_the_papers_strategy_keeps_pace_where_gmapping_lags(self):
+        plain = self.track_particles(self.log, "--method", "gmapping")
+        paper = self.track_particles(self.log, "--method", "anti-degeneracy", "--level", "geometry",
+                                     "--map", self.folder / "map.png")
+        self.assertEqual(len(paper), 20)
+        self.assertLess(abs(paper[8][1] - 2.4), abs(plain[8][1] - 2.4) / 2)
+        self.assertTrue((self.folder / "map.png").read_bytes().startswith(b"\x89PNG"))
+        self.assertEqual(self.track_particles(self.log, "--method", "anti-degeneracy", "--trigger", "low-score"), plain)
+        self.assertNotEqual(self.track_particles(self.log, "--method", "anti-degeneracy"), plain)
+
+    def test_particle_slam_refuses_a_flag_of_another_method(self):
+        with self.assertRaises(subprocess.CalledProcessError) as caught:
+            self.track_particles(self.log, "--method", "gmapping", "--no-hold")
+        self.assertEqual(caught.exception.returncode, 2)

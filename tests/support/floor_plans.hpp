@@ -94,6 +94,36 @@ inline Plan bend(Random& random) {
   return plan;
 }
 
+// The next three have the sizes of the paper's simulations.
+
+/// 140 m by 1 m, closed at both ends.
+inline Plan long_corridor(Random& /*random*/) {
+  Plan plan;
+  plan.box(-1, -0.5, 139, 0.5);
+  for (int x = 0; x <= 138; x += 2) plan.route.emplace_back(x, 0);  // Close enough to keep off the walls.
+  return plan;
+}
+
+/// Once around a block of 100 m by 100 m.
+inline Plan large_ring(Random& random) {
+  const double half = random.uniform(1, 1.5);
+  Plan plan{{}, {{0, 0}, {100, 0}, {100, 100}, {0, 100}, {0, 0}, {5, 0}}};
+  plan.box(-half, -half, 100 + half, 100 + half);
+  plan.box(half, half, 100 - half, 100 - half);
+  return plan;
+}
+
+/// 100 m of open ground, with a crate every 10 m or so.
+inline Plan sparse_landmarks(Random& random) {
+  Plan plan{{}, {{0, 0}, {60, 0}, {60, 40}}};
+  for (int k = 0; k <= 10; ++k) {
+    const double along = 10 * k + random.uniform(-2, 2);
+    const double aside = (k % 2 == 0 ? -1 : 1) * random.uniform(3, 5);
+    k <= 6 ? plan.crate(along, aside, random) : plan.crate(60 + aside, along - 60, random);
+  }
+  return plan;
+}
+
 // The next three are for measuring alone: nothing is trained or tuned on them.
 
 /// A corridor with two right-angled turns, whose first leg has doorways.
@@ -168,24 +198,45 @@ inline Step observe(const degen::sim::Scene& scene, const slam::Pose& pose, Rand
   return step;
 }
 
-/// Follows the route in steps of about 0.4 m, weaving a little. The odometry has 3 % of noise and a small bias.
-inline std::vector<Step> drive(Plan (*make)(Random&), std::uint64_t seed) {
+/// Shares of the Odometer's errors. The paper's robot has an IMU, and errs by 0.16 m in a bare corridor of 140 m, where
+/// only its odometry can hold it. A twentieth of the wheels' error gives that order.
+inline constexpr double wheel_odometry = 1;
+inline constexpr double precise_odometry = 0.05;
+
+/// Wheel odometry, with 3 % of noise and a small bias, or a share of those.
+class Odometer {
+ public:
+  Odometer(double error_share, Random& random)
+      : noise_(0.03 * error_share),
+        scale_(1 + random.normal(0.005 * error_share)),
+        veer_(random.normal(0.002 * error_share)) {}
+
+  slam::Pose measure(const slam::Pose& motion, Random& random) const {
+    const slam::Pose error = random.normals<3>(noise_).cwiseProduct(
+        slam::Pose(motion.x(), 0.3 * motion.x(), std::abs(motion.z()) + 0.4 * std::abs(motion.x())));
+    return scale_ * motion + error + slam::Pose(0, 0, veer_ * motion.x());
+  }
+
+ private:
+  double noise_;
+  double scale_;
+  double veer_;  ///< Radians a metre.
+};
+
+/// Follows the route in steps of about 0.4 m, weaving a little.
+inline std::vector<Step> drive(Plan (*make)(Random&), std::uint64_t seed, double error_share = wheel_odometry) {
   Random random(seed);
   const Plan plan = make(random);
   const Place start = plan.route[1] - plan.route[0];
   slam::Pose pose(plan.route[0].x(), plan.route[0].y(), std::atan2(start.y(), start.x()));
   std::vector<Step> steps{observe(plan.scene, pose, random)};
-  const double scale = 1 + random.normal(0.005);
-  const double veer = random.normal(0.002);
+  const Odometer odometer(error_share, random);
   for (const Place& goal : plan.route) {
     while ((goal - pose.head<2>()).norm() > 0.5) {
       const Place ahead = goal - pose.head<2>();
       const double turn = degen::detail::wrapped(std::atan2(ahead.y(), ahead.x()) - pose.z()) + random.normal(0.04);
       const slam::Pose motion(std::abs(turn) > 0.5 ? 0.05 : random.uniform(0.3, 0.5), 0, std::clamp(turn, -0.4, 0.4));
-      const slam::Pose error = random.normals<3>(0.03).cwiseProduct(
-          slam::Pose(motion.x(), 0.3 * motion.x(), std::abs(motion.z()) + 0.4 * motion.x()));
-      const slam::Pose odometry =
-          slam::compose(steps.back().odometry, scale * motion + error + slam::Pose(0, 0, veer * motion.x()));
+      const slam::Pose odometry = slam::compose(steps.back().odometry, odometer.measure(motion, random));
       steps.push_back(observe(plan.scene, pose = slam::compose(pose, motion), random));
       steps.back().odometry = odometry;
     }
@@ -193,14 +244,21 @@ inline std::vector<Step> drive(Plan (*make)(Random&), std::uint64_t seed) {
   return steps;
 }
 
-/// The root mean square distance from the truth, without alignment.
-inline double trajectory_error(const std::vector<Step>& steps, const slam::FilterOptions& options) {
-  slam::Filter filter(options);
+template <class Filter>
+std::vector<slam::Pose> track(const std::vector<Step>& steps, Filter filter) {
   for (const Step& step : steps) filter.update(step.scan, step.odometry);
-  const std::vector<slam::Pose> path = filter.path();
+  return filter.path();
+}
+
+/// The root mean square distance from the truth, without alignment.
+inline double path_error(const std::vector<Step>& steps, const std::vector<slam::Pose>& path) {
   double squares = 0;
   for (std::size_t i = 0; i < steps.size(); ++i) squares += (path[i] - steps[i].truth).head<2>().squaredNorm();
   return std::sqrt(squares / static_cast<double>(steps.size()));
+}
+
+inline double trajectory_error(const std::vector<Step>& steps, const slam::FilterOptions& options) {
+  return path_error(steps, track(steps, slam::Filter(options)));
 }
 
 /// Runs the filter without the strategy, mapping or else localising in the true map, with 30 to 100 particles. Calls
