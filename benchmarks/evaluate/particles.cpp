@@ -1,35 +1,52 @@
-// The 2D detectors on floor plans that the model never saw, and the strategy against the same filter without it.
-// Prints the tables of docs/particles.md.
+// Prints the tables of docs/particles.md: the paper's experiments beside its figures, and our own filter.
+//   evaluate_particles [DATA] [detectors] [paper] [ablation] [held-out] [logs] [strategy]
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <cstdio>
+#include <degen/io/read_carmen.hpp>
+#include <degen/io/trajectory.hpp>
+#include <filesystem>
+#include <functional>
+#include <set>
 
+#include "examples/particle_slam/gmapping.hpp"
 #include "tests/support/floor_plans.hpp"
 
 namespace particles {
 
 using MakePlan = floor_plans::Plan (*)(floor_plans::Random&);
+using Steps = std::vector<floor_plans::Step>;
+using slam::GMappingOptions;
+using slam::Level;
+
+/// A degenerate scan is a positive.
+struct Tally {
+  std::array<std::array<double, 2>, 2> counts{};  ///< By truth, then by verdict.
+  double seconds = 0;
+
+  void print(const char* filter, const char* detector, const char* paper) const {
+    const double hits = counts[1][1];
+    const double errors = counts[0][1] + counts[1][0];
+    const double scans = hits + errors + counts[0][0];
+    std::printf("| %s | %s | %.3f | %.3f | %.3f | %.3f | %.3f | %s |\n", filter, detector, 1 - errors / scans,
+                hits / (hits + counts[0][1]), hits / (hits + counts[1][0]), 2 * hits / (2 * hits + errors),
+                1e3 * seconds / scans, paper);
+  }
+};
 
 void print_detectors(bool mapping) {
   const degen::DdModel model;
-  std::array<double, 3> right{};
-  std::array<double, 3> seconds{};
-  double scans = 0;
-  double degenerate = 0;
-  double unscored = 0;
+  std::array<Tally, 3> tallies;
   const auto score = [&](const floor_plans::Step& step, const Eigen::Matrix3Xd& cloud) {
-    unscored += step.degenerate ? 0 : 1;
-    if (!step.degenerate) return;
-    ++scans;
-    degenerate += *step.degenerate ? 1 : 0;
-    for (int k = 0; k < 3; ++k) {
+    for (int k = 0; k < 3 && step.degenerate; ++k) {
       const auto start = std::chrono::steady_clock::now();
       const bool verdict = k == 0   ? model.detect(cloud).degenerate()
                            : k == 1 ? degen::detect_particle_chi_squared(cloud).degenerate()
                                     : degen::analyze(step.scan).degenerate();
-      seconds[k] += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-      right[k] += verdict == *step.degenerate ? 1 : 0;
+      tallies[k].seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+      ++tallies[k].counts[*step.degenerate ? 1 : 0][verdict ? 1 : 0];
     }
   };
   for (std::uint64_t seed = 0; seed < 5; ++seed) {
@@ -37,14 +54,169 @@ void print_detectors(bool mapping) {
       floor_plans::for_each_cloud(make, seed, mapping, score);
     }
   }
-  std::printf("| %s | %.0f, %.0f %% degenerate; %.0f not scored |", mapping ? "mapping" : "localising", scans,
-              100 * degenerate / scans, unscored);
-  for (int k = 0; k < 3; ++k) std::printf(" %.3f, %.3f ms |", right[k] / scans, 1e3 * seconds[k] / scans);
+  const char* filter = mapping ? "mapping" : "localising";
+  tallies[0].print(filter, "DD-Model", "0.965, 0.971, 0.945, 0.952");
+  tallies[1].print(filter, "chi-squared", "0.775, 0.767, 0.735, 0.751");
+  tallies[2].print(filter, "2D `analyze`", "");
+}
+
+/// A column of a table. Nothing was tuned on its seeds, which count from 0.
+struct Course {
+  std::string name;
+  std::function<Steps(std::uint64_t seed)> steps;
+  std::uint64_t seeds = 5;
+  bool aligned = false;  ///< For a reference in a frame of its own.
+};
+
+/// A row of a table.
+struct Method {
+  const char* name;
+  std::optional<GMappingOptions> options;  ///< None for the odometry alone.
+  std::vector<double> paper = {};          ///< The error that the paper prints for each course, metres.
+};
+
+Course simulated(const std::string& name, MakePlan make, double odometry = floor_plans::precise_odometry) {
+  return {name, [=](std::uint64_t seed) { return floor_plans::drive(make, seed, odometry); }};
+}
+
+void align(const Steps& steps, std::vector<slam::Pose>& path) {
+  Eigen::Vector2d our_mean = Eigen::Vector2d::Zero();
+  Eigen::Vector2d true_mean = Eigen::Vector2d::Zero();
+  for (std::size_t i = 0; i < path.size(); ++i) {
+    our_mean += path[i].head<2>() / path.size();
+    true_mean += steps[i].truth.head<2>() / path.size();
+  }
+  Eigen::Matrix2d products = Eigen::Matrix2d::Zero();
+  for (std::size_t i = 0; i < path.size(); ++i) {
+    products += (steps[i].truth.head<2>() - true_mean) * (path[i].head<2>() - our_mean).transpose();
+  }
+  const Eigen::Rotation2Dd turn(std::atan2(products(1, 0) - products(0, 1), products.trace()));
+  for (slam::Pose& pose : path) pose.head<2>() = true_mean + turn * (pose.head<2>() - our_mean);
+}
+
+double error_of(const Method& method, const Course& course, std::uint64_t seed) {
+  const Steps steps = course.steps(seed);
+  std::vector<slam::Pose> path;
+  if (method.options) {
+    GMappingOptions options = *method.options;
+    options.seed = seed;
+    path = floor_plans::track(steps, slam::GMapping(options));
+  } else {
+    for (const floor_plans::Step& step : steps) path.push_back(step.odometry);
+  }
+  if (course.aligned) align(steps, path);
+  return floor_plans::path_error(steps, path);
+}
+
+void print_errors(const char* title, const std::vector<Course>& courses, const std::vector<Method>& methods) {
+  std::printf("\n%s. Trajectory error in metres: median / worst (the paper's).\n\n| |", title);
+  for (const Course& course : courses) std::printf(" %s |", course.name.c_str());
+  std::printf("\n|");
+  for (std::size_t i = 0; i <= courses.size(); ++i) std::printf("---|");
+  for (const Method& method : methods) {
+    std::printf("\n| %s |", method.name);
+    for (std::size_t i = 0; i < courses.size(); ++i) {
+      std::vector<double> errors(courses[i].seeds);
+      for (std::uint64_t seed = 0; seed < errors.size(); ++seed) errors[seed] = error_of(method, courses[i], seed);
+      std::sort(errors.begin(), errors.end());
+      std::printf(" %.2f / %.2f", errors[errors.size() / 2], errors.back());
+      if (i < method.paper.size()) std::printf(" (%.2f)", method.paper[i]);
+      std::printf(" |");
+      std::fflush(stdout);
+    }
+  }
   std::printf("\n");
 }
 
-void print_strategy(const char* name, MakePlan make, double noise) {
-  using slam::Level;
+template <class Value>
+GMappingOptions with(GMappingOptions options, Value GMappingOptions::*member, Value value) {
+  options.*member = value;
+  return options;
+}
+
+constexpr GMappingOptions plain{};
+constexpr GMappingOptions anti_degeneracy{30, Level::model};
+
+std::vector<Method> main_methods() {
+  return {{"odometry alone", {}}, {"GMapping", plain}, {"anti-degeneracy", anti_degeneracy}};
+}
+
+void print_paper() {
+  print_errors(
+      "The paper's Table II",
+      {simulated("room", floor_plans::room), simulated("straight corridor", floor_plans::long_corridor),
+       simulated("ring corridor", floor_plans::large_ring), simulated("open ground", floor_plans::sparse_landmarks)},
+      {{"odometry alone", {}},
+       {"GMapping, 60 particles", GMappingOptions{60}, {0.1319, 0.22059, 1.9914, 2.7839}},
+       {"GMapping, 45", GMappingOptions{45}, {0.1373, 0.4799, 3.6193, 3.2764}},
+       {"GMapping, 30", plain, {0.1498, 0.7586, 5.6873, 3.5417}},
+       {"anti-degeneracy, 30", anti_degeneracy, {0.118, 0.1576, 0.5566, 0.7227}}});
+}
+
+void print_ablation() {
+  constexpr double crate = 30;  // Beams: more than meet a lone landmark.
+  print_errors(
+      "One change at a time",
+      {simulated("straight corridor", floor_plans::long_corridor),
+       simulated("open ground", floor_plans::sparse_landmarks)},
+      {{"anti-degeneracy", anti_degeneracy},
+       {"without the choice of pose", with(anti_degeneracy, &GMappingOptions::choose_pose, false)},
+       {"without the hierarchical search", with(anti_degeneracy, &GMappingOptions::search, false)},
+       {"without enhanced resampling", with(anti_degeneracy, &GMappingOptions::enhanced_resampling, false)},
+       {"odometry's pose with the particle's noise", with(anti_degeneracy, &GMappingOptions::noisy_odometry, true)},
+       {"level from geometry", GMappingOptions{30, Level::geometry}},
+       {"triggered by a low score alone", with(anti_degeneracy, &GMappingOptions::trigger, slam::Trigger::low_score)},
+       {"triggered by the level", with(anti_degeneracy, &GMappingOptions::trigger, slam::Trigger::level)},
+       {"minimum score 30", with(anti_degeneracy, &GMappingOptions::minimum_score, crate)},
+       {"GMapping, minimum score 30", with(plain, &GMappingOptions::minimum_score, crate)}});
+}
+
+void print_held_out() {
+  for (const double odometry : {floor_plans::precise_odometry, floor_plans::wheel_odometry}) {
+    print_errors(
+        odometry == floor_plans::wheel_odometry ? "Held-out plans, wheel odometry" : "Held-out plans, precise odometry",
+        {simulated("dogleg", floor_plans::dogleg, odometry), simulated("warehouse", floor_plans::warehouse, odometry),
+         simulated("facade", floor_plans::facade, odometry)},
+        main_methods());
+  }
+}
+
+Steps intel_lab(const std::filesystem::path& folder) {
+  const std::vector<degen::LaserRecord> records = degen::read_carmen(folder / "intel.clf");
+  const degen::Trajectory reference = degen::read_trajectory(folder / "intel-reference.tum");
+  Steps steps;
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    steps.push_back({records[i].scan, reference.poses.at(i).translation(), records[i].pose, {}});
+  }
+  return steps;
+}
+
+/// The log has corrected poses only. They serve as the truth, and the odometry is simulated from them.
+Steps killian_court(const std::filesystem::path& folder, std::uint64_t seed) {
+  constexpr std::size_t scans = 300;  // About the length of the paper's longest course.
+  const std::vector<degen::LaserRecord> records = degen::read_carmen(folder / "killian-corrected.clf");
+  floor_plans::Random random(seed);
+  const floor_plans::Odometer odometer(floor_plans::wheel_odometry, random);
+  Steps steps{{records[0].scan, records[0].pose, records[0].pose, {}}};
+  for (std::size_t i = 1; i < std::min(scans, records.size()); ++i) {
+    const slam::Pose motion = odometer.measure(slam::between(records[i - 1].pose, records[i].pose), random);
+    steps.push_back({records[i].scan, records[i].pose, slam::compose(steps.back().odometry, motion), {}});
+  }
+  return steps;
+}
+
+void print_logs(const std::filesystem::path& data) {
+  const std::filesystem::path folder = std::filesystem::exists(data / "laser2d") ? data / "laser2d" : data;
+  print_errors("Real logs",
+               {{"Intel Research Lab", [&](std::uint64_t) { return intel_lab(folder); }, 3, true},
+                {"Killian Court", [&](std::uint64_t seed) { return killian_court(folder, seed); }, 3, true}},
+               main_methods());
+  std::printf(
+      "\nThe paper's Table IV, on its own four courses: GMapping 0.89, 0.93, 2.08, 5.94; anti-degeneracy 0.23, 0.55, "
+      "0.47, 0.82.\n");
+}
+
+void print_own_filter(const char* name, MakePlan make, double noise) {
   std::printf("| %s | %.0f %% |", name, 100 * noise);
   double without = 0;
   for (slam::FilterOptions options : {slam::FilterOptions{30, Level::none},
@@ -62,24 +234,43 @@ void print_strategy(const char* name, MakePlan make, double noise) {
   std::printf("\n");
 }
 
+void print_own_filter() {
+  std::printf(
+      "\n| plan | noise assumed | `--level none` | default | `--no-hold` | `--no-hold --level model` "
+      "|\n|---|---|---|---|---|---|\n");
+  for (const double noise : {0.03, 0.1}) {
+    print_own_filter("dogleg", floor_plans::dogleg, noise);
+    print_own_filter("warehouse", floor_plans::warehouse, noise);
+    print_own_filter("facade", floor_plans::facade, noise);
+  }
+}
+
 }  // namespace particles
 
 int main(int argc, char** argv) try {
-  const std::string only = argc > 1 ? argv[1] : "";
-  if (only != "strategy") {
-    std::printf("| filter | scans | DD-Model | chi-squared | 2D `analyze` |\n|---|---|---|---|---|\n");
+  const std::set<std::string> tables{"detectors", "paper", "ablation", "held-out", "logs", "strategy"};
+  std::set<std::string> chosen;
+  std::filesystem::path data;
+  for (int i = 1; i < argc; ++i) {
+    if (tables.count(argv[i]) > 0) {
+      chosen.insert(argv[i]);
+    } else if (data = argv[i]; !std::filesystem::is_directory(data)) {
+      throw std::invalid_argument(data.string() + " is neither a folder nor a table's name");
+    }
+  }
+  if (chosen.count("logs") > 0 && data.empty()) throw std::invalid_argument("the logs table needs the data folder");
+  if (chosen.empty()) chosen = tables;
+  if (chosen.count("paper") > 0) particles::print_paper();
+  if (chosen.count("ablation") > 0) particles::print_ablation();
+  if (chosen.count("held-out") > 0) particles::print_held_out();
+  if (chosen.count("logs") > 0 && !data.empty()) particles::print_logs(data);
+  if (chosen.count("detectors") > 0) {
+    std::printf(
+        "\n| filter | detector | accuracy | precision | recall | F1 | ms | the paper's Table III "
+        "|\n|---|---|---|---|---|---|---|---|\n");
     for (const bool mapping : {true, false}) particles::print_detectors(mapping);
   }
-  if (only == "detectors") return 0;
-  std::printf(
-      "\n| plan | noise assumed | without | strategy, holding free directions | paper's alone, level from geometry | "
-      "paper's alone, "
-      "level from the model |\n|---|---|---|---|---|---|\n");
-  for (const double noise : {0.03, 0.1}) {
-    particles::print_strategy("dogleg", floor_plans::dogleg, noise);
-    particles::print_strategy("warehouse", floor_plans::warehouse, noise);
-    particles::print_strategy("facade", floor_plans::facade, noise);
-  }
+  if (chosen.count("strategy") > 0) particles::print_own_filter();
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
