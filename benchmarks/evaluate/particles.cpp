@@ -155,10 +155,11 @@ void print_paper() {
 
 void print_ablation() {
   constexpr double crate = 30;  // Beams: more than meet a lone landmark.
+  std::vector<Course> courses{simulated("straight corridor", floor_plans::long_corridor),
+                              simulated("open ground", floor_plans::sparse_landmarks)};
+  courses[0].seeds = 3;  // Each of its runs takes seconds.
   print_errors(
-      "One change at a time",
-      {simulated("straight corridor", floor_plans::long_corridor),
-       simulated("open ground", floor_plans::sparse_landmarks)},
+      "One change at a time", courses,
       {{"anti-degeneracy", anti_degeneracy},
        {"without the choice of pose", with(anti_degeneracy, &GMappingOptions::choose_pose, false)},
        {"without the hierarchical search", with(anti_degeneracy, &GMappingOptions::search, false)},
