@@ -37,24 +37,25 @@ Poses camera_alone(const Recording& run, Aid /*aid*/) {
   return poses;
 }
 
-/// On the Hessians of the pipeline's own matches, each scan against the one before.
+/// On the Hessians of a run's own matches, from the true motion. The thresholds of the two baselines count on LOAM's
+/// evenly spaced points, which the neighbour normals stand for.
 void print_flags(const Settings& settings, const std::string& name, const degen::sim::Scene& scene, double length) {
   constexpr double nashed_ratio = 10;  // The paper's choice for that baseline.
-  const char* const names[] = {"chi-squared", "Zhang's, 100", "ratio, 10"};
+  const char* const names[] = {"chi-squared", "chi-squared, neighbour normals", "Zhang's, 100", "ratio, 10"};
   const auto draws = for_each_draw(settings, [&](int draw) {
-    std::array<FlagTally, 3> tallies;
-    const degen::RegistrationOptions options = degen::control_options(Method::switch_slam).registration;
-    const Poses poses = courses::walk(length, 3 * tracking::voxel_factor(draw));
-    Eigen::Matrix3Xd last = degen::sim::simulate(scene, sparse_rings(), poses[0]).points;
-    for (std::size_t i = 1; i < poses.size(); ++i) {
-      const degen::sim::Scan scan = degen::sim::simulate(scene, sparse_rings(), poses[i], 1000 * draw + i);
-      const degen::Matrix6d H =
-          degen::register_scans(scan.points, last, poses[i - 1].inverse() * poses[i], options).system.H;
+    std::array<FlagTally, 4> tallies;
+    degen::Odometry odometry(degen::odometry_options(Method::switch_slam));
+    std::size_t count = 0;
+    for (const Eigen::Isometry3d& pose : courses::walk(length, 3 * tracking::voxel_factor(draw))) {
+      const degen::sim::Scan scan = degen::sim::simulate(scene, sparse_rings(), pose, 1000 * draw + count++);
+      degen::SweepInfo info;
+      info.prior = pose;
       const std::optional<bool> truth = courses::truly_degenerate(scan);
-      tallies[0].add(truth, degen::detect_chi_squared(H).degenerate());
-      tallies[1].add(truth, degen::detect_zhang(H).degenerate());
-      tallies[2].add(truth, degen::detect_condition_number(H, {nashed_ratio}).degenerate());
-      last = scan.points;
+      tallies[0].add(truth, degen::detect_chi_squared(odometry.update(scan.points, info).system.H).degenerate());
+      const degen::Matrix6d H = degen::neighbour_correspondences(scan.points).system().H;
+      tallies[1].add(truth, degen::detect_chi_squared(H).degenerate());
+      tallies[2].add(truth, degen::detect_zhang(H).degenerate());
+      tallies[3].add(truth, degen::detect_condition_number(H, {nashed_ratio}).degenerate());
     }
     return tallies;
   });
@@ -90,7 +91,7 @@ void experiments(const Settings& settings) {
   print_head({"run", "detector", "accuracy", "recall", "false alarms"});
   print_flags(settings, "corridor", courses::corridor().scene, 82);
   print_flags(settings, "field", courses::field().scene, 90);
-  std::printf("The paper: accuracy 0.96, 0.91 and 0.96; recall 0.99, 0.91 and 0.96.\n");
+  std::printf("The paper: accuracy 0.96 and recall 0.99; Zhang's 0.91 in both, and the ratio 0.96.\n");
 }
 
 }  // namespace papers::switching

@@ -78,20 +78,26 @@ class LocalMap {
     return best;
   }
 
-  /// Of the features within some metres of a point, about that point.
-  [[nodiscard]] Moments moments_about(const Eigen::Vector3d& centre, double reach) const {
+  /// Calls visit(offset, feature) for each feature within some metres of a point.
+  template <class Visit>
+  void for_each_within(const Eigen::Vector3d& centre, double reach, const Visit& visit) const {
     const Eigen::Vector3d corner = centre.array() - reach;
     const Eigen::Vector3i last =
         (((centre.array() + reach) / unit_).floor() - (corner.array() / unit_).floor()).cast<int>();
-    Moments moments;
     for (int x = 0; x <= last.x(); ++x) {
       for (int y = 0; y <= last.y(); ++y) {
         for (int z = 0; z <= last.z(); ++z) {
           const int voxel = table_.find(key_beside(key_of(corner), x, y, z));
-          if (voxel >= 0) add_within(voxels_[voxel].points, centre, reach, moments);
+          if (voxel >= 0) visit_within(voxels_[voxel], centre, reach, visit);
         }
       }
     }
+  }
+
+  /// Of the features within some metres of a point, about that point.
+  [[nodiscard]] Moments moments_about(const Eigen::Vector3d& centre, double reach) const {
+    Moments moments;
+    for_each_within(centre, reach, [&](const Eigen::Vector3d& offset, const Feature& /*any*/) { moments.add(offset); });
     return moments;
   }
 
@@ -121,17 +127,17 @@ class LocalMap {
     std::vector<Feature> features;
   };
 
-  static void add_within(const std::vector<Eigen::Vector3d>& points, const Eigen::Vector3d& centre, double reach,
-                         Moments& moments) {
-    for (const Eigen::Vector3d& point : points) {
-      if ((point - centre).squaredNorm() < square(reach)) moments.add(point - centre);
+  template <class Visit>
+  static void visit_within(const Voxel& voxel, const Eigen::Vector3d& centre, double reach, const Visit& visit) {
+    for (std::size_t i = 0; i < voxel.points.size(); ++i) {
+      const Eigen::Vector3d offset = voxel.points[i] - centre;
+      if (offset.squaredNorm() < square(reach)) visit(offset, voxel.features[i]);
     }
   }
 
   static Feature placed(Feature feature, const Eigen::Isometry3d& pose) {
     feature.point = pose * feature.point;
     feature.normal = pose.linear() * feature.normal;
-    feature.along = pose.linear() * feature.along;
     return feature;
   }
 

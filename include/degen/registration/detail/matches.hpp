@@ -7,7 +7,7 @@
 #include "degen/core/quantile.hpp"
 #include "degen/detect/correspondences.hpp"
 #include "degen/mitigate/detail/overlap.hpp"
-#include "degen/registration/detail/local_map.hpp"
+#include "degen/registration/detail/map_shapes.hpp"
 
 namespace degen::detail {
 
@@ -59,11 +59,8 @@ class Matches {
         return (!by_class_ || other.label == placed.label) && LocalMap<>::are_alike(placed, other, least_cosine);
       });
       if (partners.other == before) continue;
-      if (planarity_ > 0) {
-        fit_plane(map, partners);
-      } else if (fits_surfaces_) {
-        fit_surface(map, partners);
-      }
+      partners.surface = partners.other != nullptr ? shape_for(*partners.own, *partners.other, map) : no_shape();
+      partners.normal = partners.own->normal;
     }
   }
 
@@ -79,14 +76,14 @@ class Matches {
       if (partners.other == nullptr) continue;
       const Feature& other = *partners.other;
       const Eigen::Vector3d error = partners.own->point - to_scan * other.point;
-      if (partners.surface.weight > 0 && planarity_ > 0) {
-        add_on_plane(partners, Rt * partners.surface.normal, error, scale * unit_, pairs);
-      } else if (partners.surface.weight > 0) {
-        add_on_surface(partners, to_scan, scale * unit_, pairs);
-      } else if (!other.planar && is_usable(other.along)) {
-        add_edge(partners, Rt * other.along, error, scale * unit_, pairs);
-      } else {
+      if (partners.own->on_line) {
+        add_edge(partners, to_scan, scale * unit_, pairs);
+      } else if (partners.surface.weight == 0) {
         add(partners, Rt * other.normal, error, scale * unit_, pairs);
+      } else if (planarity_ > 0) {
+        add_on_plane(partners, Rt * partners.surface.normal, error, scale * unit_, pairs);
+      } else {
+        add_on_surface(partners, to_scan, scale * unit_, pairs);
       }
       inliers += partners.is_inlier ? 1 : 0;
       if (partners.is_inlier && !partners.own->rough && !other.rough) planes_errors2_.push_back(partners.error2);
@@ -120,7 +117,7 @@ class Matches {
     for (const Partners& partners : partners_) {
       const Patch patch = patch_of(partners);
       // Two scans never sample the same point, so a point that is matched to a point fits from farther off.
-      const bool is_to_point = !patch.planar && !is_usable(partners.own->along);
+      const bool is_to_point = !patch.planar && !partners.own->on_line;
       const double tolerance = (is_to_point ? bush_spacing : fit_tolerance) * unit_ + fit_share * patch.point.norm();
       const bool fits = partners.other != nullptr && partners.error2 < square(tolerance);
       if (!is_to_point) overlap.add(patch, fits);
@@ -145,7 +142,7 @@ class Matches {
   static constexpr double fit_tolerance = 0.1;      ///< A pair that lies closer fits,
   static constexpr double fit_share = 0.005;        ///< with this much of the range on top.
 
-  static constexpr double least_points = 5;      ///< Of the map, for a surface through them.
+  static constexpr double line_reach = 1;        ///< To the farthest point of an edge's line, as in LIO-SAM.
   static constexpr double plane_spacings = 2.5;  ///< A ball of this radius holds as much as GenZ-ICP's 27 voxels.
 
   struct Partners {
@@ -154,7 +151,7 @@ class Matches {
     const Feature* other = nullptr;
     double error2 = 0;
     bool is_inlier = false;
-    Patch surface = {Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero(), 0};  ///< Of the map about a loose partner.
+    Patch surface = no_shape();  ///< Of the map about the partner.
     Eigen::Vector3d searched_at = Eigen::Vector3d::Constant(no_limit);
   };
 
@@ -182,29 +179,12 @@ class Matches {
            std::abs(own.normal.dot(own.point)) / (range + 1e-9);
   }
 
-  /// A loose return's own normal is rough, while the map has gathered enough about it to show the shape of a crown.
-  /// That counts as far as it is flat.
-  void fit_surface(const LocalMap<>& map, Partners& partners) const {
-    partners.surface.weight = 0;
-    if (partners.other == nullptr || !partners.other->rough || !partners.own->rough) return;
-    const Moments moments = map.moments_about(partners.other->point, widest_spacing * unit_);
-    if (moments.count() < least_points) return;
-    const SymmetricEigen<3> shape(moments.covariance());
-    const Eigen::Vector3d extent = shape.values.cwiseMax(1e-9).cwiseSqrt();
-    partners.surface = {partners.other->point + moments.mean(), shape.vectors.col(0),
-                        (extent[1] - extent[0]) / extent[2]};
-  }
-
-  /// GenZ-ICP's test: the map about the partner is a plane if little of its variance lies along the normal.
-  void fit_plane(const LocalMap<>& map, Partners& partners) const {
-    partners.surface.weight = 0;
-    partners.normal.setZero();
-    if (partners.other == nullptr) return;
-    const Moments moments = map.moments_about(partners.other->point, plane_reach_);
-    if (moments.count() < least_points) return;
-    const SymmetricEigen<3> shape(moments.covariance());
-    if (shape.values[0] < planarity_ * shape.values.sum())
-      partners.surface = {partners.other->point, shape.vectors.col(0), 1};
+  /// What the map shows about a new partner, where the two features do not say enough themselves.
+  [[nodiscard]] Patch shape_for(const Feature& own, const Feature& other, const LocalMap<>& map) const {
+    if (planarity_ > 0) return plane_about(map, other.point, plane_reach_, planarity_);
+    if (own.on_line) return line_about(map, other.point, line_reach * unit_);
+    return fits_surfaces_ && own.rough && other.rough ? surface_about(map, other.point, widest_spacing * unit_)
+                                                      : no_shape();
   }
 
   static void add_on_plane(Partners& partners, const Eigen::Vector3d& normal, const Eigen::Vector3d& error,
@@ -230,8 +210,10 @@ class Matches {
   }
 
   /// The distance from a line, as two rows across it.
-  static void add_edge(Partners& partners, const Eigen::Vector3d& along, const Eigen::Vector3d& error, double scale,
-                       Correspondences& pairs) {
+  static void add_edge(Partners& partners, const Eigen::Isometry3d& to_scan, double scale, Correspondences& pairs) {
+    if (partners.surface.weight == 0) return;
+    const Eigen::Vector3d along = to_scan.linear() * partners.surface.normal;
+    const Eigen::Vector3d error = partners.own->point - to_scan * partners.surface.point;
     partners.error2 = error.squaredNorm() - square(along.dot(error));
     partners.is_inlier = partners.error2 < 2 * square(scale);
     const double weight = square(square(scale) / (square(scale) + partners.error2));

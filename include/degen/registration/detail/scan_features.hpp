@@ -12,10 +12,10 @@ namespace degen::detail {
 
 struct Feature : Patch {
   PointClass label = PointClass::unknown;
-  bool two_sided = false;                           ///< Its normal does not say which side it was seen from.
-  bool rough = false;                               ///< A loose return, whose normal is good to some 15 degrees.
-  bool resists = false;                             ///< It lies where a motion that the planes leave free is resisted.
-  Eigen::Vector3d along = Eigen::Vector3d::Zero();  ///< An edge's line; else zero.
+  bool two_sided = false;  ///< Its normal does not say which side it was seen from.
+  bool rough = false;      ///< A loose return, whose normal is good to some 15 degrees.
+  bool resists = false;    ///< It lies where a motion that the planes leave free is resisted.
+  bool on_line = false;    ///< An edge, which is matched to a line.
 };
 
 inline AnalyzeOptions analysis_for(const FeatureOptions& options) {
@@ -117,7 +117,7 @@ class Features {
   void add_edges(const PointView& scan) {
     for (const EdgePoint& edge : edge_points(scan, options_.sensor)) {
       items_.push_back({{edge.point, Eigen::Vector3d::Zero(), 1, 0, 1, false}, PointClass::edge});
-      items_.back().along = edge.along;
+      items_.back().on_line = true;
     }
   }
 
