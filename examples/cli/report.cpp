@@ -3,7 +3,8 @@
 #include <degen/particle/analyze.hpp>
 
 #include "panel.hpp"
-#include "report/packed_points.hpp"
+#include "report/scan_entry.hpp"
+#include "report/write_page.hpp"
 #include "report_page.hpp"
 #include "stretches.hpp"
 #include "tracker.hpp"
@@ -11,61 +12,8 @@
 namespace cli {
 namespace {
 
-/// Shares 13 MB of points among the scans, so that a thousand stay under 20 MB with all else.
-std::size_t points_for_each(std::size_t scans) { return std::clamp<std::size_t>(1'100'000 / scans, 100, 80'000); }
-
-Json rounded(const Eigen::Vector3d& v) { return to_json(Eigen::Vector3d((v * 1000).array().round() / 1000)); }
-
-/// The direction is about the page's origin, which lies at `shift` in the file's frame.
-Json direction_entry(const degen::Direction& direction, const Eigen::Vector3d& centroid, const Eigen::Vector3d& shift) {
-  const degen::Direction in_file{degen::adjoint(shift_by(shift)) * direction.twist, direction.strength,
-                                 direction.state};
-  Json entry{{"strength", direction.strength},
-             {"state", to_string(direction.state)},
-             {"text", degen::describe(in_file, centroid + shift)}};
-  const degen::MotionAxis axis = degen::axis_of(direction, centroid);
-  entry["axis"] = rounded(axis.along);
-  if (axis.turns) entry["through"] = rounded(axis.through);
-  return entry;
-}
-
-Json empty_entry(const std::string& file, const std::string& verdict) {
-  Json entry = pack_points({}, {});
-  entry.update({{"file", file},
-                {"verdict", verdict},
-                {"position", {0, 0, 0}},
-                {"directions", Json::array()},
-                {"detectors", Json::object()}});
-  return entry;
-}
-
 Json verdict_entry(degen::Status status, int free, double score) {
   return {{"status", to_string(status)}, {"free", free}, {"score", score}};
-}
-
-ShownPoints choose_points(const degen::Cloud& cloud, const degen::Report& report, const degen::Surfaces& surfaces,
-                          std::size_t most) {
-  const std::vector<Eigen::Index> kept = even_sample(cloud.points, most);
-  ShownPoints shown = with_normals(degen::select(cloud.points, kept), surfaces);
-  if (report.viewpoint == degen::Viewpoint::none) return shown;
-  degen::ClassifyOptions options;
-  options.up = cloud.viewpoint.linear().row(2);
-  const Eigen::Isometry3d to_sensor(Eigen::Matrix3d(cloud.viewpoint.linear().transpose()));
-  const degen::Classification all = degen::classify(transformed(to_sensor, cloud.points), options);
-  for (std::size_t i = 0; i < kept.size(); ++i) shown.classes[i] = all.classes[kept[i]];
-  return shown;
-}
-
-template <class Report>
-void add_directions_and_points(const Report& report, const ShownPoints& shown, const Eigen::Vector3d& shift,
-                               Json& entry) {
-  std::vector<degen::Vector6d> twists;
-  for (const degen::Direction& direction : report.directions) {
-    if (report.status != degen::Status::ok) break;
-    twists.push_back(direction.twist);
-    entry["directions"].push_back(direction_entry(direction, report.centroid, shift));
-  }
-  entry.update(pack_points(shown, twists));
 }
 
 /// A scan's verdict and surfaces, about its sensor and along the file's axes.
@@ -90,24 +38,12 @@ Analysis analysis_by(const degen::Odometry& odometry, const degen::Cloud& cloud)
           {R * surfaces.points, R * surfaces.normals, surfaces.weights}};
 }
 
-Json scan_entry(const std::string& file, degen::Cloud cloud, const Eigen::Isometry3d& motion, const Analysis& analysis,
-                Panel& panel, std::size_t most_points) {
-  degen::Report report = analysis.report;
-  degen::Surfaces surfaces = analysis.surfaces;
-  Eigen::Vector3d shift = cloud.viewpoint.translation();
-  cloud.points = transformed(shift_by(-shift), std::move(cloud.points));
-  Json entry = empty_entry(file, on_one_line(transformed(shift_by(shift), report)));
-  for (const auto& verdict : panel.judge(cloud.points, motion, report, surfaces)) {
-    entry["detectors"][verdict.name] =
-        verdict_entry(verdict.detection.status, verdict.detection.free_count, verdict.detection.score);
-  }
-  if (report.viewpoint == degen::Viewpoint::none) {  // A map is shown about its middle.
-    cloud.points = transformed(shift_by(-report.centroid), std::move(cloud.points));
-    surfaces.points.colwise() -= report.centroid;
-    shift += report.centroid;
-    report = transformed(shift_by(-report.centroid), report);
-  }
-  add_directions_and_points(report, choose_points(cloud, report, surfaces, most_points), shift, entry);
+Json detectors_entry(const degen::Cloud& cloud, const Eigen::Isometry3d& motion, const Analysis& analysis,
+                     Panel& panel) {
+  const Eigen::Matrix3Xd points = transformed(shift_by(-cloud.viewpoint.translation()), cloud.points);
+  Json entry = Json::object();
+  for (const auto& [name, detection] : panel.judge(points, motion, analysis.report, analysis.surfaces))
+    entry[name] = verdict_entry(detection.status, detection.free_count, detection.score);
   return entry;
 }
 
@@ -131,17 +67,20 @@ void rescale_p2d(const std::vector<degen::P2dFactors>& run, const std::vector<st
 /// What the page shows.
 struct Page {
   Json scans = Json::array();
-  Stretches stretches;
+  Json runs = Json::array();
+  Json stretches = Json::array();
   bool is_planar = false;
 };
 
-/// Fills the page with one scan after another. An unreadable one keeps its place on the timeline.
+/// Adds one run to the page, scan by scan. An unreadable one keeps its place on the timeline.
 class PageFiller {
  public:
-  PageFiller(const ReportArguments& arguments, std::size_t scans, Page& page)
+  PageFiller(const ReportArguments& arguments, const Source& source, Page& page)
       : arguments_(arguments),
-        most_points_(points_for_each(scans)),
+        most_points_(points_for_each(source.size())),
         page_(page),
+        first_place_(page.scans.size()),
+        name_(source.path()),
         panel_(arguments.scans.normals == "patches") {}
 
   /// `odometry` has just tracked it, and is null for a scan alone.
@@ -155,7 +94,9 @@ class PageFiller {
                                      : analysis_alone(cloud, options_for(arguments_.scans, cloud));
       const Eigen::Isometry3d axes = pose * cloud.viewpoint.inverse() * shift_by(cloud.viewpoint.translation());
       const Eigen::Isometry3d motion = std::exchange(last_axes_, axes).inverse() * axes;
-      entry = scan_entry(scan.name, std::move(cloud), motion, analysis, panel_, most_points_);
+      Json detectors = detectors_entry(cloud, motion, analysis, panel_);
+      entry = scan_entry(scan.name, analysis.report, analysis.surfaces, std::move(cloud), most_points_);
+      entry["detectors"] = std::move(detectors);
       if (const std::optional<degen::P2dFactors>& factors = panel_.p2d_factors()) {
         p2d_run_.push_back(*factors);
         p2d_places_.push_back(page_.scans.size());
@@ -170,14 +111,10 @@ class PageFiller {
     const Eigen::Matrix2Xd beams =
         scan.planar ? scan.planar->points() : Eigen::Matrix2Xd(degen::in_sensor_frame(scan.cloud).topRows(2));
     const degen::PlanarReport report = degen::analyze(beams);
-    Json entry = empty_entry(scan.name, scan.error.empty() ? on_one_line(report) : "could not be read");
+    Json entry = scan.error.empty() ? scan_entry(scan.name, report, beams, most_points_)
+                                    : empty_entry(scan.name, "could not be read");
     entry["detectors"]["default"] =
         verdict_entry(report.status, report.count(degen::State::free), report.directions[0].strength);
-    Eigen::Matrix3Xd points = Eigen::Matrix3Xd::Zero(3, beams.cols());
-    points.topRows(2) = beams;
-    const ShownPoints shown =
-        with_normals(degen::select(points, even_sample(points, most_points_)), degen::planar_surfaces(beams));
-    add_directions_and_points(report, shown, {0, 0, 0}, entry);
     ++(scan.error.empty() ? read_ : unread_);
     add(scan, report, {place.x(), place.y(), 0}, std::move(entry));
   }
@@ -186,20 +123,28 @@ class PageFiller {
   bool finish() {
     rescale_p2d(p2d_run_, p2d_places_, page_.scans);
     if (read_ == 0) throw degen::WriteError(arguments_.out, "not written, since no scan could be read");
+    page_.runs.push_back({{"name", name_}, {"first", first_place_}, {"timed", stretches_.stamps_advance()}});
+    for (const Json& stretch : stretches_.as_json(first_place_)) page_.stretches.push_back(stretch);
     return unread_ == 0;
   }
 
  private:
   template <class Report>
   void add(const Scan& scan, const Report& report, const Eigen::Vector3d& position, Json entry) {
+    stretches_.add(scan, report);
     entry["position"] = rounded(position);
+    entry["number"] = scan.index;
+    if (scan.stamp) entry["time"] = stretches_.since_start(*scan.stamp);
+    if (!entry.contains("detectors")) entry["detectors"] = Json::object();
     page_.scans.push_back(std::move(entry));
-    page_.stretches.add(scan, report);
   }
 
   const ReportArguments& arguments_;
   std::size_t most_points_;
   Page& page_;
+  std::size_t first_place_;
+  std::string name_;
+  Stretches stretches_;
   Panel panel_;
   std::vector<degen::P2dFactors> p2d_run_;
   std::vector<std::size_t> p2d_places_;
@@ -211,7 +156,7 @@ class PageFiller {
 
 /// A scan alone needs no tracking, and a log has its own poses.
 bool add_untracked(Source& source, const ReportArguments& arguments, Page& page) {
-  PageFiller filler(arguments, source.size(), page);
+  PageFiller filler(arguments, source, page);
   Warnings warnings;
   for (Scan scan; warnings.next(source, scan);) {
     say_troubles(scan);
@@ -225,7 +170,7 @@ bool add_untracked(Source& source, const ReportArguments& arguments, Page& page)
 }
 
 bool add_tracked(Source source, const ReportArguments& arguments, Page& page) {
-  PageFiller filler(arguments, source.size(), page);
+  PageFiller filler(arguments, source, page);
   const degen::OdometryOptions options = odometry_options_for(arguments.scans);
   Tracker tracker({std::move(source), run_options_of({}, arguments.aids)}, arguments.aids, options, arguments.quiet);
   const bool is_planar = options.planar || tracker.run().is_planar();
@@ -257,17 +202,6 @@ std::vector<Source> sources_of(const ScanArguments& arguments) {
   return sources;
 }
 
-void write_page(const std::string& path, const Json& data) {
-  const std::string_view page = report_page;
-  const std::string_view slot = "{{DATA}}";
-  degen::write_file(path, [&](std::ostream& out) {
-    out << page.substr(0, page.find(slot));
-    // With no '<' in it, no file name can end the script element that holds the data.
-    for (const char c : dump(data)) c == '<' ? out << "\\u003c" : out.put(c);
-    out << page.substr(page.find(slot) + slot.size());
-  });
-}
-
 }  // namespace
 
 int report(const ReportArguments& arguments) {
@@ -286,8 +220,11 @@ int report(const ReportArguments& arguments) {
                  ? add_untracked(source, arguments, page)
                  : add_tracked(std::move(source), arguments, page);
   }
-  write_page(arguments.out,
-             {{"planar", page.is_planar}, {"scans", std::move(page.scans)}, {"stretches", page.stretches.as_json()}});
+  write_page(arguments.out, report_page,
+             {{"planar", page.is_planar},
+              {"scans", std::move(page.scans)},
+              {"runs", page.runs},
+              {"stretches", page.stretches}});
   if (!arguments.quiet) std::cerr << "wrote " << printable(arguments.out) << '\n';
   return sound ? 0 : 1;
 }

@@ -1,13 +1,18 @@
 // Draws one scan. A point is nine bytes: x, y and z as 16-bit steps, its class, its weight, and a bit for each
 // direction that it holds.
 
-const STATE_COLOURS = { free: "#ff6b6b", weak: "#f5c04a", constrained: "#5ccf9a", unknown: "#6b7688" };
 const CLASSES = [["unknown", [107, 118, 136]], ["ground", [92, 190, 130]], ["wall", [110, 165, 250]],
                  ["roof", [180, 140, 235]], ["edge", [240, 165, 90]]];
 const HOLDS = [255, 215, 90];
 const SLIDES = [72, 86, 108];
 
-/** @typedef {{yaw: number, pitch: number, zoom: number}} Camera */
+const ARROW_REACH = 0.6;  // Of the scan's radius, to each side.
+
+/**
+ * What is shown of a scan, and from where. `panx` and `pany` move it right and up, in radii of the view.
+ * @typedef {{view: string, colour: string, direction: number, yaw: number, pitch: number, zoom: number, panx: number,
+ *            pany: number}} Look
+ */
 
 /** @type {(a: number[], b: number[]) => number} */
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
@@ -18,33 +23,67 @@ const along = (a, b, factor) => a.map((value, k) => value + factor * b[k]);
 /** @type {(weight: number) => number[]} */
 const weightColour = (weight) => along([60, 70, 170], [190, 160, -80], weight);
 
-/** Sizes a canvas for the screen, and clears it. @type {(canvas: HTMLCanvasElement) => CanvasRenderingContext2D} */
-function prepare(canvas) {
-  canvas.width = Math.max(1, canvas.clientWidth * devicePixelRatio);
-  canvas.height = Math.max(1, canvas.clientHeight * devicePixelRatio);
-  const context = canvas.getContext("2d");
-  context.scale(devicePixelRatio, devicePixelRatio);
-  context.font = "12px system-ui, sans-serif";
-  return context;
-}
-
 /** @type {(scan: object) => DataView} */
 function pointsOf(scan) {
   scan.decoded ??= new DataView(Uint8Array.from(atob(scan.points), (c) => c.charCodeAt(0)).buffer);
   return scan.decoded;
 }
 
-/** Maps a point to canvas x, y and depth. @type {(canvas: HTMLCanvasElement, scan: object, camera: Camera) => Function} */
-function projection(canvas, scan, { yaw, pitch, zoom }) {
+/** The point that starts at a byte. @type {(scan: object, at: number) => number[]} */
+const placeAt = (scan, at) => [0, 2, 4].map((k) => pointsOf(scan).getInt16(at + k, true) * scan.step);
+
+/** @type {(scan: object, look: Look) => object[]} */
+const drawnDirections = (scan, look) =>
+  scan.directions.filter(({ state }, i) => state === "free" || (look.colour === "hold" && i === look.direction));
+
+/** Where a turn's axis passes the sensor. @type {(direction: object) => number[]} */
+const middleOf = ({ axis, through = [0, 0, 0] }) => along(through, axis, -dot(through, axis));
+
+/** Metres to show around the sensor: the points, and the whole of each turn's axis. @type {(scan: object, look: Look) => number} */
+function viewRadius(scan, look) {
+  const room = 0.66;  // Of the view's radius, what fits the canvas's height with a margin.
+  const widest = 4;   // Times the scan's radius. To show a wide bend's axis, the scan would shrink to a dot.
+  const reaches = drawnDirections(scan, look).map((direction) => Math.hypot(...middleOf(direction), ARROW_REACH * scan.radius));
+  return clamp(Math.max(0, ...reaches) / room, scan.radius, widest * scan.radius);
+}
+
+/** The view's radius in pixels, at a zoom of 1. A scan is wider than it is tall. @type {(canvas: HTMLCanvasElement) => number} */
+const radiusInPixels = (canvas) => Math.min(canvas.clientWidth, 1.4 * canvas.clientHeight) / 2;
+
+/** Maps a point to canvas x, y and depth. @type {(canvas: HTMLCanvasElement, radius: number, look: Look) => Function} */
+function projection(canvas, radius, { yaw, pitch, zoom, panx, pany }) {
   const right = [Math.cos(yaw), -Math.sin(yaw), 0];
   const up = [Math.sin(yaw) * Math.sin(pitch), Math.cos(yaw) * Math.sin(pitch), Math.cos(pitch)];
   const away = [Math.sin(yaw) * Math.cos(pitch), Math.cos(yaw) * Math.cos(pitch), -Math.sin(pitch)];
-  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-  const scale = zoom * Math.min(width, 1.4 * height) / (2 * scan.radius);
-  return (p) => [width / 2 + scale * dot(p, right), height / 2 - scale * dot(p, up), dot(p, away)];
+  const pixels = zoom * radiusInPixels(canvas);
+  const [x, y] = [canvas.clientWidth / 2 + pixels * panx, canvas.clientHeight / 2 - pixels * pany];
+  return (p) => [x + pixels / radius * dot(p, right), y - pixels / radius * dot(p, up), dot(p, away)];
 }
 
-/** @type {(context: CanvasRenderingContext2D, scan: object, project: Function, state: object) => void} */
+/** The points that hold a direction. @type {(scan: object, direction: number) => number[][]} */
+function holdersOf(scan, direction) {
+  const data = pointsOf(scan);
+  const holders = [];
+  for (let at = 0; at < data.byteLength; at += 9) {
+    if ((data.getUint8(at + 8) >> direction) & 1) holders.push(placeAt(scan, at));
+  }
+  return holders;
+}
+
+/** A few holders are drawn large, and on the rim if they are out of view. @type {(context: CanvasRenderingContext2D, places: number[][]) => void} */
+function drawScarceHolders(context, places) {
+  const few = 30;  // Points in view. More of them are plain to see at their usual size.
+  const half = 3;  // Pixels.
+  const { clientWidth, clientHeight } = context.canvas;
+  if (places.filter(([x, y]) => x >= 0 && y >= 0 && x < clientWidth && y < clientHeight).length > few) return;
+  context.fillStyle = `rgb(${HOLDS})`;
+  for (const [x, y] of places) {
+    context.fillRect(Math.round(clamp(x, half, clientWidth - half)) - half, Math.round(clamp(y, half, clientHeight - half)) - half,
+                     2 * half, 2 * half);
+  }
+}
+
+/** @type {(context: CanvasRenderingContext2D, scan: object, project: Function, look: Look) => void} */
 function drawPoints(context, scan, project, { colour, direction }) {
   const { width, height } = context.canvas;
   const image = context.createImageData(width, height);
@@ -52,7 +91,7 @@ function drawPoints(context, scan, project, { colour, direction }) {
   const data = pointsOf(scan);
   const size = Math.round((data.byteLength > 9 * 5000 ? 1.6 : 3) * devicePixelRatio);
   for (let at = 0; at < data.byteLength; at += 9) {
-    const [x, y, depth] = project([0, 2, 4].map((k) => data.getInt16(at + k, true) * scan.step));
+    const [x, y, depth] = project(placeAt(scan, at));
     const holds = colour === "hold" && (data.getUint8(at + 8) >> direction) & 1;
     const rgb = colour === "class" ? CLASSES[data.getUint8(at + 6)][1]
               : colour === "weight" ? weightColour(data.getUint8(at + 7) / 255) : holds ? HOLDS : SLIDES;
@@ -70,14 +109,6 @@ function drawPoints(context, scan, project, { colour, direction }) {
   context.putImageData(image, 0, 0);
 }
 
-/** @type {(context: CanvasRenderingContext2D, points: number[][], dashes?: number[]) => void} */
-function stroke(context, points, dashes = []) {
-  context.setLineDash(dashes);
-  context.beginPath();
-  for (const [x, y] of points) context.lineTo(x, y);
-  context.stroke();
-}
-
 /** A path with a head at each end. @type {(context: CanvasRenderingContext2D, points: number[][]) => void} */
 function strokeArrow(context, points) {
   stroke(context, points);
@@ -89,27 +120,29 @@ function strokeArrow(context, points) {
 }
 
 /** A translation is an arrow; a turn is its axis, with an arc. @type {(context: CanvasRenderingContext2D, scan: object, project: Function, direction: object) => void} */
-function drawDirection(context, scan, project, { state, axis, through }) {
+function drawDirection(context, scan, project, direction) {
+  const { state, axis, through } = direction;
+  const middle = middleOf(direction);
   context.strokeStyle = STATE_COLOURS[state];
   context.lineWidth = 3;
-  const ends = [-0.6, 0.6].map((side) => project(along(through ?? [0, 0, 0], axis, side * scan.radius)));
+  const ends = [-ARROW_REACH, ARROW_REACH].map((side) => project(along(middle, axis, side * scan.radius)));
   if (!through) return strokeArrow(context, ends);
   stroke(context, ends, [9, 6]);
   const other = Math.abs(axis[2]) < 0.7 ? [0, 0, 1] : [1, 0, 0];
   const slanted = along(other, axis, -dot(other, axis));
   const u = slanted.map((value) => value / Math.hypot(...slanted));
   const v = [0, 1, 2].map((k) => axis[(k + 1) % 3] * u[(k + 2) % 3] - axis[(k + 2) % 3] * u[(k + 1) % 3]);
-  const onArc = (angle) => along(along(through, u, 0.2 * scan.radius * Math.cos(angle)), v, 0.2 * scan.radius * Math.sin(angle));
+  const onArc = (angle) => along(along(middle, u, 0.2 * scan.radius * Math.cos(angle)), v, 0.2 * scan.radius * Math.sin(angle));
   strokeArrow(context, Array.from({ length: 40 }, (_, i) => project(onArc(i / 8))));
 }
 
-/** The sensor's axes, and a bar of round length. @type {(context: CanvasRenderingContext2D, scan: object, project: Function, camera: Camera) => void} */
-function drawBearings(context, scan, project, camera) {
-  context.strokeStyle = context.fillStyle = "#e6eaf0";
+/** The sensor's axes, and a bar of round length. @type {(context: CanvasRenderingContext2D, radius: number, project: Function, look: Look) => void} */
+function drawBearings(context, radius, project, look) {
+  context.strokeStyle = context.fillStyle = INK.bright;
   context.lineWidth = 1.5;
   const origin = project([0, 0, 0]);
-  const length = 10 ** Math.floor(Math.log10(scan.radius / camera.zoom / 2));
-  const pixels = project([length * Math.cos(camera.yaw), -length * Math.sin(camera.yaw), 0])[0] - origin[0];
+  const length = 10 ** Math.floor(Math.log10(radius / look.zoom / 2));
+  const pixels = project([length * Math.cos(look.yaw), -length * Math.sin(look.yaw), 0])[0] - origin[0];
   const bottom = context.canvas.clientHeight - 8;
   stroke(context, [[8, bottom], [8 + pixels, bottom]]);
   context.fillText(`${+length.toPrecision(1)} m`, 8, bottom - 6);
@@ -122,14 +155,13 @@ function drawBearings(context, scan, project, camera) {
   });
 }
 
-/** @type {(canvas: HTMLCanvasElement, scan: object, state: object) => void} */
-function drawCloud(canvas, scan, state) {
+/** @type {(canvas: HTMLCanvasElement, scan: object, look: Look) => void} */
+function drawCloud(canvas, scan, look) {
   const context = prepare(canvas);
-  const project = projection(canvas, scan, state.camera);
-  drawPoints(context, scan, project, state);
-  scan.directions.forEach((direction, i) => {
-    const chosen = state.colour === "hold" && i === state.direction;
-    if (direction.state === "free" || chosen) drawDirection(context, scan, project, direction);
-  });
-  drawBearings(context, scan, project, state.camera);
+  const radius = viewRadius(scan, look);
+  const project = projection(canvas, radius, look);
+  drawPoints(context, scan, project, look);
+  for (const direction of drawnDirections(scan, look)) drawDirection(context, scan, project, direction);
+  drawBearings(context, radius, project, look);
+  if (look.colour === "hold") drawScarceHolders(context, holdersOf(scan, look.direction).map(project));
 }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "../output.hpp"
+#include "holders.hpp"
 
 // The points of one scan, in the form that cloud.js reads.
 
@@ -67,20 +68,38 @@ inline Eigen::Matrix3Xd normals_from(const degen::Surfaces& surfaces, const Eige
   return normals;
 }
 
-/// Classed by their normals alone, which do not say which side of a surface is open: all that is level is ground.
+/// A normal does not say which side of a surface is open: all that is level is ground.
+inline degen::PointClass class_by(const Eigen::Vector3d& normal) {
+  if (normal.isZero()) return degen::PointClass::unknown;
+  return std::abs(normal.z()) > normal.head<2>().norm() ? degen::PointClass::ground : degen::PointClass::wall;
+}
+
+/// Classed by their normals alone.
 inline ShownPoints with_normals(const Eigen::Matrix3Xd& points, const degen::Surfaces& surfaces) {
   ShownPoints shown{points, normals_from(surfaces, points), {}};
-  for (Eigen::Index i = 0; i < points.cols(); ++i) {
-    const Eigen::Vector3d normal = shown.normals.col(i);
-    const bool level = std::abs(normal.z()) > normal.head<2>().norm();
-    shown.classes.push_back(normal.isZero() ? degen::PointClass::unknown
-                            : level         ? degen::PointClass::ground
-                                            : degen::PointClass::wall);
-  }
+  for (Eigen::Index i = 0; i < points.cols(); ++i) shown.classes.push_back(class_by(shown.normals.col(i)));
   return shown;
 }
 
-inline Json pack_points(const ShownPoints& shown, const std::vector<degen::Vector6d>& twists) {
+/// A long run's scans are thinned so far that the few returns that hold a direction may all be gone. The centres of
+/// the patches that hold it are then shown for them.
+inline void add_missing_holders(const Holders& holders, const degen::Surfaces& surfaces, ShownPoints& shown) {
+  constexpr Eigen::Index enough = 8;  // Points: they catch the eye, and cost a thousand scans 0.6 MB at most.
+  Eigen::Index holding = 0;
+  for (Eigen::Index i = 0; i < shown.points.cols(); ++i)
+    holding += holders.include(shown.points.col(i), shown.normals.col(i)) ? 1 : 0;
+  for (const Eigen::Index patch : holders.patches()) {
+    if (holding++ >= enough) return;
+    shown.points.conservativeResize(3, shown.points.cols() + 1);
+    shown.normals.conservativeResize(3, shown.normals.cols() + 1);
+    shown.points.rightCols<1>() = surfaces.points.col(patch);
+    shown.normals.rightCols<1>() = surfaces.normals.col(patch);
+    shown.classes.push_back(class_by(surfaces.normals.col(patch)));
+  }
+}
+
+/// `holders` has an entry for each direction.
+inline Json pack_points(const ShownPoints& shown, const std::vector<Holders>& holders) {
   std::vector<double> ranges(shown.points.cols());
   for (Eigen::Index i = 0; i < shown.points.cols(); ++i) ranges[i] = shown.points.col(i).norm();
   std::sort(ranges.begin(), ranges.end());
@@ -93,10 +112,8 @@ inline Json pack_points(const ShownPoints& shown, const std::vector<degen::Vecto
     const Eigen::Vector3d point = shown.points.col(i);
     if (point.norm() > 32700 * step) continue;
     unsigned holds = 0;
-    for (std::size_t k = 0; k < twists.size(); ++k) {
-      const Eigen::Vector3d motion = twists[k].head<3>().cross(point) + twists[k].tail<3>();
-      holds |= std::abs(motion.dot(shown.normals.col(i))) > 0.6 * std::max(motion.norm(), 0.1) ? 1U << k : 0;
-    }
+    for (std::size_t k = 0; k < holders.size(); ++k)
+      holds |= holders[k].include(point, shown.normals.col(i)) ? 1U << k : 0;
     for (int k = 0; k < 3; ++k) {
       const auto count = static_cast<std::uint16_t>(std::lround(point[k] / step));
       bytes += {static_cast<char>(count), static_cast<char>(count >> 8U)};

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <degen/detect/detail/judge.hpp>
+#include <degen/io/write_file.hpp>
+#include <string>
+#include <string_view>
+
+#include "../output.hpp"
+
+namespace cli {
+
+/// Writes `page` with `data` in place of its {{DATA}}. Adds "limits", the strengths that directions.js explains by.
+inline void write_page(const std::string& path, std::string_view page, Json data) {
+  using degen::detail::Judge;
+  data["limits"] = {{"sure", Judge::surely_held}, {"firm", Judge::firmly_held}};
+  const std::string_view slot = "{{DATA}}";
+  degen::write_file(path, [&](std::ostream& out) {
+    out << page.substr(0, page.find(slot));
+    // With no '<' in it, no file name can end the script element that holds the data.
+    for (const char c : dump(data)) c == '<' ? out << "\\u003c" : out.put(c);
+    out << page.substr(page.find(slot) + slot.size());
+  });
+}
+
+}  // namespace cli
