@@ -322,8 +322,11 @@ class LongRun(unittest.TestCase):
         self.assertRegex(self.browser.text("#directions .motion"), "turn about .* through")
         self.assertTrue(self.browser.evaluate("""[...document.querySelectorAll("#directions small")].every(
             (line) => line.scrollWidth <= line.clientWidth)"""))
+        self.addCleanup(self.browser.resize, 1280, 800)
+        self.browser.resize(1600, 800)  # A wide canvas has the least room above the scan.
+        self.browser.settle()
         box, rows = self.browser.box("#cloud"), [y for _, y in self.browser.pixels("#cloud", RED)]
-        self.assertTrue(box["top"] + 2 < min(rows) and max(rows) < box["bottom"] - 3)
+        self.assertTrue(box["top"] + 10 < min(rows) and max(rows) < box["bottom"] - 10)  # A dash's gap is 6.
 
     def test_enter_keeps_the_focus_and_the_title_names_the_scan(self):
         self.open("scan=7")
