@@ -9,9 +9,10 @@ namespace papers::p2d {
 using Flags = std::vector<bool>;
 
 /// Each scan against the one before, at their true relative pose.
-std::vector<degen::P2dFactors> factors_of(const Recording& run, bool adaptive) {
+std::vector<degen::P2dFactors> factors_of(const Recording& run, bool adaptive, double voxel_size = 1) {
   degen::AdaptiveVoxelOptions voxels;
   voxels.adaptive = adaptive;
+  voxels.voxel_size = voxel_size;
   degen::P2dSequence sequence({}, voxels);
   std::vector<degen::P2dFactors> factors;
   for (std::size_t i = 0; i < run.scans.size(); ++i) {
@@ -45,13 +46,18 @@ Flags by_zhang(const Recording& run) {
 /// A scan without exact normals is from a real street, where none is degenerate.
 void print_flags(const Settings& settings, const Trial& trial) {
   if (!is_chosen(settings, trial)) return;
-  const char* const names[] = {"P2d", "without AVS", "scaled over the scans so far", "Zhang's factor"};
+  static constexpr const char* names[] = {
+      "P2d", "without AVS", "2 m voxels", "2 m voxels, without AVS", "scaled over the scans so far", "Zhang's factor"};
   const auto draws = for_each_draw(settings, [&](int draw) {
     const Recording run = trial.record(draw);
     const std::vector<degen::P2dFactors> factors = factors_of(run, true);
-    const Flags flags[] = {over_whole_run(factors), over_whole_run(factors_of(run, false)), over_scans_so_far(factors),
+    const Flags flags[] = {over_whole_run(factors),
+                           over_whole_run(factors_of(run, false)),
+                           over_whole_run(factors_of(run, true, 2)),
+                           over_whole_run(factors_of(run, false, 2)),
+                           over_scans_so_far(factors),
                            by_zhang(run)};
-    std::array<FlagTally, 4> tallies;
+    std::array<FlagTally, std::size(names)> tallies;
     for (std::size_t i = 1; i < run.scans.size(); ++i) {
       const std::optional<bool> truth =
           run.scans[i].normals.cols() > 0 ? courses::truly_degenerate(run.scans[i]) : false;
@@ -95,9 +101,9 @@ void print_full_weights(const Settings& settings, const Trial& trial) {
 
 void experiments(const Settings& settings) {
   print_head({"run", "detector", "accuracy", "recall", "false alarms"});
-  print_flags(settings, walk("corridor", courses::corridor().scene, 82));
-  print_flags(settings, walk("field", courses::field().scene, 90));
-  print_flags(settings, real(settings, "KITTI", "street-imu-hdl64"));
+  print_flags(settings, walk("corridor walk", courses::corridor().scene, 82));
+  print_flags(settings, walk("field walk", courses::field().scene, 90));
+  print_flags(settings, real(settings, "KITTI drive", "street-imu-hdl64"));
   std::printf(
       "The paper: precision 0.92 and recall 0.98 of the held scans; false alarms 0.02, and 0.09 without AVS.\n\n");
 

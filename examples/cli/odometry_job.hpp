@@ -51,7 +51,9 @@ class OdometryJob {
     };
     tracker_.track(prepare, [&](const degen::Sweep& sweep, const degen::Registration& result) {
       if (keeps_map_ && result.status == degen::Status::ok) map_.add(done(), tracker_.deskewed(sweep), result.pose);
-      trajectory_.times.push_back(sweep.time);
+      // Old logs have stamps that fall, and no reader takes such a trajectory.
+      const bool may_fall = sweep.scan.logged_pose && done() > 0;
+      trajectory_.times.push_back(may_fall ? std::max(sweep.time, trajectory_.times.back()) : sweep.time);
       trajectory_.poses.push_back(result.pose);
       count(sweep.scan, result);
       on_sweep(sweep, result);

@@ -119,6 +119,13 @@ class Odometry(InFolder):
         reference = [row[1:4] for row in read_rows(hall / "reference.tum")]
         self.assertLess(error_after_alignment(self.track(hall / "scans"), reference), 0.1)
 
+    def test_each_paper_s_pipeline_follows_the_hall_and_the_highway(self):
+        for method in ("p2d-do", "switch-slam", "dbscan-fusion", "damm-loam", "genz-icp"):
+            with self.subTest(method):
+                self.assertLess(self.error_on("hall-turn", "--method", method), 0.1)
+                end = self.track(DATA / "sequences/highway-luminar/scans", "--method", method)[-1]
+                self.assertAlmostEqual(math.hypot(*end[1:4]), 9.36, delta=0.15)
+
     def test_the_highway_is_tracked_on_its_trees(self):
         self.assertLess(math.dist(self.track(DATA / "sequences/highway-luminar/scans")[-1][1:4], (0.1, 9.36, 0)), 0.3)
 

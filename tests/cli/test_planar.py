@@ -20,6 +20,10 @@ class Planar(InFolder):
         self.log = self.folder / "walk.log"
         self.log.write_text("".join(lines))
 
+    def test_a_log_whose_stamps_fall_gives_a_trajectory_that_can_be_read(self):
+        self.log.write_text(self.log.read_text().replace(" 103 host", " 101.5 host"))
+        self.assertEqual([row[0] for row in self.track(self.log)[:5]], [100, 101, 102, 102, 104])
+
     def test_analyze_answers_each_scan_and_report_draws_them(self):
         reports = ask("analyze", self.log)
         self.assertEqual([report["scan"] for report in reports], list(range(20)))

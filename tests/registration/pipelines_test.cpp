@@ -21,7 +21,7 @@ sim::Scene door_frames() {
 
 }  // namespace
 
-TEST_CASE("on open ground with wheels, the pipelines that hold a direction beat their control", "[registration]") {
+TEST_CASE("on open ground with wheels, the pipelines that hold a direction beat a plain ICP", "[registration]") {
   const recordings::Recording run = recordings::record(sim::field(), sparse_rings(), recordings::stroll(2.5), 3);
   const double control = error_of_method(run, Aid::prior, degen::odometry_options(Method::plain));
   for (const Method method : {Method::zhang, Method::xicp, Method::drpm, Method::p2d_do, Method::switch_slam}) {
@@ -40,10 +40,93 @@ TEST_CASE("door frames hold the pipelines that match edges, and our own, from a 
   CHECK(error_of_method(run, Aid::none, {}) < 0.1);
 }
 
+TEST_CASE("Switch-SLAM beats its control on open ground, and is that control without a second odometry",
+          "[registration]") {
+  const recordings::Recording run = recordings::record(sim::field(), sparse_rings(), recordings::stroll(2.5), 3);
+  const degen::OdometryOptions pipeline = degen::odometry_options(Method::switch_slam);
+  const degen::OdometryOptions control = degen::control_options(Method::switch_slam);
+  CHECK(error_of_method(run, Aid::prior, pipeline) < error_of_method(run, Aid::prior, control) / 3);
+  CHECK(error_of_method(run, Aid::imu, pipeline) == error_of_method(run, Aid::imu, control));
+}
+
+TEST_CASE("GenZ-ICP follows a corridor in which its point-to-point control sticks", "[registration]") {
+  const recordings::Recording run =
+      recordings::record(courses::piers(0.08), sparse_rings(), recordings::stroll(1.6), 4);
+  const double error = error_of_method(run, Aid::none, degen::odometry_options(Method::genz_icp));
+  CHECK(error < 0.3);
+  CHECK(error < error_of_method(run, Aid::none, degen::control_options(Method::genz_icp)) / 3);
+}
+
+TEST_CASE("GenZ-ICP weighs planes by their share of the pairs, and points by the rest", "[registration]") {
+  degen::Iteration now;
+  for (int i = 0; i < 6; ++i) now.pairs.add({1, 2, 3}, Vector3d::Unit(i % 3), 0, 1, i < 3);
+  CHECK(gap(degen::genz_icp_weighting(now), degen::detail::make_twist({0.75, 0.75, 0.75}, {0.25, 0.25, 0.25})) == 0);
+}
+
+TEST_CASE("adaptive downsampling leaves as many points in a small room as in a street", "[registration]") {
+  for (const degen::FeatureKind kind : {degen::FeatureKind::classes, degen::FeatureKind::points}) {
+    for (const sim::Scene& scene : {sim::room(6, 5, 2.6), sim::street()}) {
+      const Matrix3Xd scan = sim::simulate(scene, sim::spinning(32, 900, -0.4, 0.2)).points;
+      degen::detail::Features<> features(kind);
+      features.extract(scan);
+      CHECK(static_cast<double>(features.matched()) == Approx(2000).epsilon(0.15));
+      CHECK(features.items().size() > 1.5 * static_cast<double>(features.matched()));
+    }
+  }
+}
+
+TEST_CASE("every paper's pipeline gets a second try after a sudden turn", "[registration]") {
+  const sim::Sensor sensor = sim::spinning(16, 450, -0.26, 0.26);
+  for (const Method method :
+       {Method::p2d_do, Method::switch_slam, Method::dbscan_fusion, Method::damm_loam, Method::genz_icp}) {
+    CAPTURE(method);
+    degen::Odometry odometry(degen::odometry_options(method));
+    for (int i = 0; i < 6; ++i) {
+      degen::SweepInfo info;
+      info.time = 0.5 * i;
+      if (method == Method::switch_slam) info.prior = Isometry3d::Identity();
+      odometry.update(sim::simulate(sim::room(), sensor, pose_at(0, 0, i < 5 ? 0 : 40 * degree), i).points, info);
+    }
+    CHECK(gap(odometry.pose().matrix(), pose_at(0, 0, 40 * degree).matrix()) < 0.05);
+  }
+}
+
+TEST_CASE("the rough points of a grazed wall do not hide a bare corridor from Switch-SLAM", "[registration]") {
+  degen::Odometry odometry(degen::odometry_options(Method::switch_slam));
+  int flagged = 0;
+  for (int i = 0; i < 30; ++i) {
+    degen::SweepInfo info;
+    info.prior = pose_at(0.25 * i, 0);
+    const degen::Registration result =
+        odometry.update(sim::simulate(sim::corridor(), sparse_rings(), *info.prior, i).points, info);
+    flagged += i >= 5 && degen::detect_chi_squared(result.system.H).degenerate() ? 1 : 0;
+  }
+  CHECK(flagged >= 23);
+}
+
+TEST_CASE("DBSCAN fusion blends in an IMU's motion, and nothing else", "[registration]") {
+  for (const bool has_imu : {false, true}) {
+    degen::DbscanFusion fusion({3, 1000, 10});
+    degen::Prediction prediction;
+    prediction.motion = pose_at(5, 0);
+    if (has_imu) prediction.by_imu = pose_at(1, 0);
+    degen::Registration result;
+    for (int i = 0; i <= 20; ++i) {
+      degen::Registration matched;
+      matched.status = Status::ok;
+      matched.system.H = Vector6d(1, 1, 1, i < 20 ? 1 : 0.01, 1, 1).asDiagonal();
+      result =
+          fusion(prediction, [&](const Isometry3d& /*guess*/, const degen::StepRule& /*step*/) { return matched; });
+    }
+    CHECK(result.detection.degenerate());
+    CHECK(result.pose(0, 3) == Approx(has_imu ? 0.99 : 0));
+  }
+}
+
 TEST_CASE("in a glance at a bare wall, DBSCAN fusion beats its control", "[registration]") {
   const recordings::Recording run = recordings::glances(4, 10);
-  degen::OdometryOptions options = degen::odometry_options(Method::plain);
-  const double control = error_of_method(run, Aid::imu, options);
+  const double control = error_of_method(run, Aid::imu, degen::control_options(Method::dbscan_fusion));
+  degen::OdometryOptions options = degen::odometry_options(Method::dbscan_fusion);
   options.own_fusion = degen::DbscanFusion({3, 1000, 40});
   CHECK(error_of_method(run, Aid::imu, options) < 0.75 * control);
 }

@@ -80,6 +80,7 @@ DEGEN_INLINE Fusion fusion_of(const OdometryOptions& options) {
 
 /// Metres: where the adaptive kernel of KISS-ICP, and so of GenZ-ICP, settles at a walking pace.
 inline constexpr double kiss_icp_kernel = 0.3;
+inline constexpr int genz_icp_iterations = 150;  ///< At most, in its authors' program.
 
 /// A paper's pipeline takes its prior as it comes, and pairs classes only with their like.
 inline OdometryOptions pipeline(FeatureKind features, DetectorKind detector, WeightKind weights, StepKind step,
@@ -92,6 +93,8 @@ inline OdometryOptions pipeline(FeatureKind features, DetectorKind detector, Wei
   options.registration.match_by_class = features == FeatureKind::classes;
   options.registration.always_retry = fusion != FusionKind::guess;
   if (features == FeatureKind::points) options.registration.kernel_scale = kiss_icp_kernel;
+  if (features == FeatureKind::points || features == FeatureKind::classes)
+    options.registration.max_iterations = genz_icp_iterations;
   options.fusion = fusion;
   options.calibrate_prior = false;
   return options;

@@ -49,6 +49,7 @@ class Icp {
     double scale = task.is_near ? std::min(least_first_scale, first_scale(0)) : first_scale(task.doubt);
     const bool thins = source.kind() == FeatureKind::patches && !options_.parts.detector &&
                        options_.detector <= DetectorKind::standard;  // Published detectors count points.
+    const double patience = source.patience();
     int at_scale = 0;
     double moved = 0;  // Since the partners were found.
     while (!result.converged && result.iterations < options_.max_iterations) {
@@ -57,7 +58,7 @@ class Icp {
       const bool finest = scale <= options_.kernel_scale;
       const bool chooses = at_scale == 0 && (now_.number == 0 || (finest && thins));
       if (chooses) matches_.choose(source, map, most_features(source, thins, finest));
-      if (chooses || moved > stale_share * std::max(scale, least_first_scale)) {
+      if (chooses || patience * moved > stale_share * std::max(scale, least_first_scale)) {
         matches_.search(map, now_.pose, scale);
         moved = 0;
       }
@@ -73,7 +74,8 @@ class Icp {
       now_.pose = orthonormalized(now_.pose * se3_exp(step));
       const double movement = movement_of(step) / map.unit();
       moved += movement;
-      if (movement > (finest ? settled_finally : settled) * scale && at_scale < most_at_scale) continue;
+      if (patience * movement > (finest ? settled_finally : settled) * scale && at_scale < patience * most_at_scale)
+        continue;
       result.converged = finest;
       scale = std::max(options_.kernel_scale, scale / shrink);
       at_scale = 0;

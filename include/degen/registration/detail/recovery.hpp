@@ -103,12 +103,13 @@ class Recovery {
   Trial best_of(const std::vector<Eigen::Isometry3d>& starts, const Features<>& source, const LocalMap<>& map,
                 const Detection& known_free) {
     Trial best{starts.front(), -1};
-
+    const double shrink = std::pow(trial_shrink, 1.0 / source.patience());
     for (Eigen::Isometry3d pose : starts) {
       matches_.choose(source, map, trial_features);
       double scale = 1;
       std::size_t inliers = Icp<>::least_matches;
-      for (int i = 0; i < trial_iterations && inliers >= Icp<>::least_matches; ++i, scale *= trial_shrink) {
+      for (int i = 0; i < source.patience() * trial_iterations && inliers >= Icp<>::least_matches;
+           ++i, scale *= shrink) {
         matches_.search(map, pose, scale);
         inliers = matches_.fill(pose, scale, pairs_);
         const System system = pairs_.system();

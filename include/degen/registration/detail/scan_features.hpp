@@ -83,6 +83,10 @@ class Features {
   [[nodiscard]] bool are_marks() const { return kind_ == FeatureKind::patches || kind_ == FeatureKind::edges; }
   [[nodiscard]] const std::vector<Feature>& items() const { return items_; }
 
+  /// How many steps do the work of one between planes. A point that is matched to a point resists sliding on its
+  /// surface.
+  [[nodiscard]] int patience() const { return kind_ == FeatureKind::classes || kind_ == FeatureKind::points ? 5 : 1; }
+
   /// How many of the items, from the first, are to be matched. The rest are for the map alone.
   [[nodiscard]] std::size_t matched() const { return items_.size() - unmatched_; }
 
