@@ -25,6 +25,13 @@ endif()
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 degen_add_program(degen ${sources})
 target_link_libraries(degen PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json degen_recording degen::compiled)
+find_package(Threads REQUIRED)
+target_link_libraries(degen PRIVATE Threads::Threads)
+find_package(PNG QUIET) # For a ROS map whose picture is a PNG file.
+if(PNG_FOUND)
+  target_link_libraries(degen PRIVATE PNG::PNG)
+  target_compile_definitions(degen PRIVATE DEGEN_HAS_PNG)
+endif()
 target_compile_definitions(degen PRIVATE DEGEN_VERSION_TEXT="${PROJECT_VERSION}")
 
 # Builds a page into the program, as the string `name` in name.hpp. In it, @viewer.js@ stands for cli/report/viewer.js.
@@ -41,6 +48,7 @@ function(degen_embed_page name html)
   configure_file(cli/report/page.hpp.in ${PROJECT_BINARY_DIR}/generated/${name}.hpp @ONLY)
 endfunction()
 degen_embed_page(report_page cli/report/page.html)
+degen_embed_page(survey_page cli/report/survey.html)
 target_include_directories(degen PRIVATE ${PROJECT_BINARY_DIR}/generated)
 
 # The commands share Eigen and the kernels, so one unit compiles faster than several. Parsing arguments needs no speed.

@@ -23,7 +23,7 @@ need() {
 # Installs what every build needs, and configures with the given CMake arguments.
 configure() {
   need g++ make cmake libeigen3-dev libnanoflann-dev libcli11-dev nlohmann-json3-dev liblz4-dev libzstd-dev libbz2-dev \
-    libsqlite3-dev
+    libsqlite3-dev libpng-dev
   cmake -S "$root" -B "$build" --log-level=WARNING "$@" >/dev/null
 }
 

@@ -9,16 +9,9 @@ namespace {
 
 template <class Report>
 Json report_as_json(Json line, const Report& report) {
-  Json directions = Json::array();
-  for (const degen::Direction& direction : report.directions) {
-    directions.push_back({{"twist", to_json(direction.twist)},
-                          {"strength", direction.strength},
-                          {"state", to_string(direction.state)},
-                          {"description", degen::describe(direction, report.centroid)}});
-  }
   line.update({{"status", to_string(report.status)},
                {"degenerate", report.degenerate()},
-               {"directions", directions},
+               {"directions", directions_as_json(report)},
                {"usable_points", report.points},
                {"patches", report.patches}});
   return line;

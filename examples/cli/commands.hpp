@@ -89,6 +89,29 @@ struct ReportArguments {
   bool quiet = false;
 };
 
+struct SurveyArguments {
+  std::string map;
+  std::string route;
+  std::optional<double> grid;  ///< Metres.
+  std::vector<std::string> sensors;
+  std::string like;
+  std::string topic;
+  std::optional<double> max_range;
+  std::vector<double> heights;
+  std::vector<double> tilts{0};  ///< Degrees.
+  std::optional<double> floor;
+  std::string aid = "wheels";
+  double wheel_error = 2;  ///< Per cent.
+  std::string imu_grade = "consumer";
+  std::optional<double> speed;
+  std::optional<double> tolerance;
+  std::string landmark = "pillar";
+  std::vector<std::string> out;
+  unsigned threads = 0;
+  bool json = false;
+  bool quiet = false;
+};
+
 template <class Map>
 std::vector<std::string> keys_of(const Map& map) {
   std::vector<std::string> keys;
@@ -107,6 +130,7 @@ int compare(const ScanArguments& arguments);
 int classify(const ClassifyArguments& arguments);
 int odometry(const OdometryArguments& arguments);
 int report(const ReportArguments& arguments);
+int survey(const SurveyArguments& arguments);
 int info(const ScanArguments& arguments);
 int simulate(const SimulateArguments& arguments);
 

@@ -68,6 +68,46 @@ void add_simulate_options(CLI::App* command, cli::SimulateArguments& arguments) 
   add_json(command, arguments.json);
 }
 
+void add_survey_options(CLI::App* command, cli::SurveyArguments& arguments) {
+  const auto add_list = [&](const char* name, auto& values, const char* help) {
+    return command->add_option(name, values, help)->delimiter(',')->allow_extra_args(false);
+  };
+  command->add_option("MAP", arguments.map, "A point cloud, or a ROS map's YAML file")->required();
+  command->add_option("--route", arguments.route, "Poses in the map's frame: a TUM, KITTI or EuRoC file");
+  command->add_option("--grid", arguments.grid, "Survey the map's floor, in cells of these metres");
+  add_list("--sensor", arguments.sensors, "By default spinning16, or laser270 on a floor plan; several are compared")
+      ->check(CLI::IsMember(cli::sensor_names()));
+  command->add_option("--like", arguments.like, "Take the rays and the reach from a sweep, a folder or a recording");
+  command->add_option("--topic", arguments.topic, "That recording's LiDAR topic, where it has several");
+  command->add_option("--max-range", arguments.max_range, "The sensor's reach, in metres; by default its own");
+  add_list("--height", arguments.heights,
+           "Metres of the sensor above the route (0) or the floor (0.7); several are compared");
+  add_list("--tilt", arguments.tilts, "Degrees that the sensor is pitched down; several are compared");
+  command->add_option("--floor", arguments.floor, "The z of the storey for --grid; by default the lowest");
+  CLI::Option* aid = command->add_option("--aid", arguments.aid, "What carries the pose where the sensor is blind")
+                         ->check(CLI::IsMember({"wheels", "imu", "none"}));
+  CLI::Option* wheels =
+      command->add_option("--wheel-error", arguments.wheel_error, "Per cent: of the wheels' scale, and of each step")
+          ->check(CLI::Range(0.0, 50.0));
+  CLI::Option* grade = command->add_option("--imu-grade", arguments.imu_grade, "Implies --aid imu")
+                           ->check(CLI::IsMember({"consumer", "industrial", "tactical"}));
+  command->parse_complete_callback([=, &arguments] {
+    if (*grade && !*aid) arguments.aid = "imu";
+    if ((*grade && arguments.aid != "imu") || (*wheels && arguments.aid != "wheels"))
+      throw CLI::ValidationError("--aid", "a survey has one aid: --wheel-error is for wheels, and --imu-grade for imu");
+  });
+  command->add_option("--speed", arguments.speed, "Metres a second; by default the route's own, or 1 without times");
+  command->add_option("--tolerance", arguments.tolerance,
+                      "Say where to add landmarks to keep the error bound within these metres");
+  command->add_option("--landmark", arguments.landmark, "What to add")->check(CLI::IsMember({"pillar", "board"}));
+  command
+      ->add_option("--out,-o", arguments.out, "F.html for a page; F.png for a cost map, with F.yaml; may be repeated")
+      ->allow_extra_args(false);
+  command->add_option("--threads", arguments.threads, "0 is one for each core")->check(CLI::Range(0, 1024));
+  add_json(command, arguments.json);
+  command->add_flag("--quiet,-q", arguments.quiet, "Show no progress");
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Tells which motions a LiDAR scan cannot pin down.", "degen");
   app.set_version_flag("--version", "degen " DEGEN_VERSION_TEXT);
@@ -112,6 +152,12 @@ int run(int argc, char** argv) {
   add_aid_options(report, page.aids);
   report->add_flag("--planar", page.scans.planar, "Judge flat clouds as 2D scans");
   report->add_flag("--quiet,-q", page.quiet, "Show no progress");
+
+  cli::SurveyArguments site;
+  add_survey_options(
+      add_command(app, "survey", "Say where on a map a robot will get lost, by how much, and what would cure it",
+                  cli::survey, site, chosen),
+      site);
 
   CLI::App* info = add_command(app, "info", "Show what a file holds", cli::info, scans, chosen);
   add_paths(info, scans);

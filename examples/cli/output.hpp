@@ -22,6 +22,18 @@ Json to_json(const Eigen::Matrix<double, Size, 1>& vector) {
   return std::vector<double>(vector.data(), vector.data() + vector.size());
 }
 
+template <class Report>
+Json directions_as_json(const Report& report) {
+  Json directions = Json::array();
+  for (const degen::Direction& direction : report.directions) {
+    directions.push_back({{"twist", to_json(direction.twist)},
+                          {"strength", direction.strength},
+                          {"state", to_string(direction.state)},
+                          {"description", degen::describe(direction, report.centroid)}});
+  }
+  return directions;
+}
+
 inline std::string fixed(double value, int decimals) {
   std::ostringstream text;
   text << std::fixed << std::setprecision(decimals) << value;

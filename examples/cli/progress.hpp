@@ -30,15 +30,16 @@ class Every {
 /// Shows "scan 12 of 80" on standard error: in place on a terminal, else as a line now and then.
 class Progress {
  public:
-  explicit Progress(bool shown = true) : shown_(shown) {}
+  explicit Progress(bool shown = true, std::string noun = "scan") : shown_(shown), noun_(std::move(noun)) {}
 
   void show(std::size_t done, std::size_t total) {
     if (!shown_ || (!every_.due() && done < total)) return;
-    std::cerr << "scan " << done << " of " << total << (terminal_ && done < total ? '\r' : '\n') << std::flush;
+    std::cerr << noun_ << ' ' << done << " of " << total << (terminal_ && done < total ? '\r' : '\n') << std::flush;
   }
 
  private:
   bool shown_;
+  std::string noun_;
   bool terminal_ = isatty(STDERR_FILENO) != 0;
   Every every_{terminal_ ? 0.1 : 2};
 };

@@ -4,6 +4,7 @@
 
 #include "commands.hpp"
 #include "output.hpp"
+#include "sensors.hpp"
 
 namespace cli {
 namespace {
@@ -14,12 +15,6 @@ std::map<std::string, sim::Scene> all_scenes() {
   return {{"corridor", sim::corridor()}, {"tunnel", sim::tunnel()}, {"pipe", sim::pipe()},
           {"field", sim::field()},       {"tank", sim::tank()},     {"room", sim::room()},
           {"poles", sim::poles()},       {"street", sim::street()}, {"bushes", sim::bushes()}};
-}
-
-std::map<std::string, sim::Sensor (*)()> all_sensors() {
-  return {{"spinning16", sim::spinning16}, {"spinning32", sim::spinning32},
-          {"spinning64", sim::spinning64}, {"rosette", [] { return sim::rosette(); }},
-          {"long_range", sim::long_range}, {"depth_camera", [] { return sim::depth_camera(); }}};
 }
 
 Eigen::Isometry3d pose_from(const std::array<double, 6>& values) {

@@ -68,6 +68,55 @@ inline Sensor rosette(int rays = 24000, double field_of_view = 70 * detail::degr
   return sensor;
 }
 
+/// Like an Ouster OS1-64: 65,536 rays, out to 100 m.
+inline Sensor os1() {
+  Sensor sensor = spinning(64, 1024, -22.5 * detail::degree, 22.5 * detail::degree);
+  sensor.max_range = 100;
+  return sensor;
+}
+
+/// Like a Livox Avia: 24,000 rays over 70 by 77 degrees about x, from 1 to 190 m.
+inline Sensor avia() {
+  Sensor sensor = rosette(24000, 70.4 * detail::degree);
+  sensor.rays.row(2) *= std::tan(38.6 * detail::degree) / std::tan(35.2 * detail::degree);
+  sensor.rays.colwise().normalize();
+  sensor.min_range = 1;
+  sensor.max_range = 190;
+  return sensor;
+}
+
+/// Like a Livox Mid-360: 20,000 rays all round, from 7 degrees down to 52 up and on no rings, out to 40 m.
+inline Sensor mid360() {
+  constexpr int rays = 20000;
+  constexpr double golden = 0.6180339887498949;  // Spreads the elevations evenly, without a repeat.
+  Sensor sensor;
+  sensor.min_range = 0.1;
+  sensor.max_range = 40;
+  sensor.rays.resize(3, rays);
+  for (int i = 0; i < rays; ++i) {
+    const double azimuth = 2 * detail::pi * (i + 0.5) / rays - detail::pi;
+    const double elevation = (59 * std::fmod(golden * i, 1) - 7) * detail::degree;
+    sensor.rays.col(i) << std::cos(elevation) * std::cos(azimuth), std::cos(elevation) * std::sin(azimuth),
+        std::sin(elevation);
+  }
+  return sensor;
+}
+
+/// A 2D laser that looks along x; by default like a Hokuyo UTM-30LX, out to 30 m. The field of view is in radians.
+inline Sensor planar_laser(int beams = 1081, double field_of_view = 270 * detail::degree) {
+  detail::require(beams > 1 && field_of_view > 0, "degen: a 2D laser needs two beams and a field of view");
+  Sensor sensor;
+  sensor.min_range = 0.1;
+  sensor.max_range = 30;
+  sensor.noise = 0.01;
+  sensor.rays.resize(3, beams);
+  for (int i = 0; i < beams; ++i) {
+    const double azimuth = field_of_view * (i / (beams - 1.0) - 0.5);
+    sensor.rays.col(i) << std::cos(azimuth), std::sin(azimuth), 0;
+  }
+  return sensor;
+}
+
 /// Like a Luminar: 38,400 rays over 120 degrees about x, most of them within 3 degrees of the horizon, out to 250 m.
 inline Sensor long_range() {
   constexpr int beams = 64;

@@ -1,0 +1,104 @@
+#include <degen/io/check_outputs.hpp>
+
+#include "report/write_page.hpp"
+#include "survey/cost_map.hpp"
+#include "survey/page_data.hpp"
+#include "survey_page.hpp"
+
+namespace cli {
+namespace {
+
+/// The files that --out asks for. A cost map is two, and either name gives the other.
+struct SurveyOutputs {
+  std::string page;
+  std::string picture;
+  std::string yaml;
+
+  explicit SurveyOutputs(const SurveyArguments& arguments) {
+    for (const std::string& file : arguments.out) {
+      if (lower_case_extension(file) == ".png" || is_yaml(file)) {
+        if (!arguments.grid) throw std::invalid_argument("degen: a cost map, as " + file + ", needs --grid");
+        picture = is_yaml(file) ? std::filesystem::path(file).replace_extension(".png").string() : file;
+        yaml = is_yaml(file) ? file : std::filesystem::path(file).replace_extension(".yaml").string();
+      } else if (lower_case_extension(file) == ".html" || may_be_stream(file)) {
+        page = file;
+      } else {
+        throw std::invalid_argument("degen: " + file + " must end in .html for a page, or in .png for a cost map");
+      }
+    }
+  }
+};
+
+void warn_of_coarse_map(const degen::Site& site, const std::string& map) {
+  const double coarse = site.is_planar() ? 0.15 : 0.6;  // Metres. Beyond, door frames are lost, and walls get bumps.
+  const double spacing = degen::detail::SiteAccess::model(site).spacing;
+  if (spacing < coarse) return;
+  complain("warning: " + map + ": its points lie " + fixed(spacing, 2) +
+           " m apart, so blind places can be missed; a map with a point every " + (site.is_planar() ? "0.05" : "0.2") +
+           " m does better");
+}
+
+Findings find(const degen::Site& site, const degen::Trajectory& route, Setup setup, const SurveyArguments& arguments,
+              Warnings& warnings) {
+  const auto counting = [&](const char* noun) {
+    setup.options.for_each = on_all_cores(arguments.threads, arguments.quiet ? "" : noun);
+    return setup.options;
+  };
+  Findings found{setup, site};
+  if (!arguments.route.empty()) {
+    found.route = degen::survey_route(site, route, counting("pose"));
+    found.site = found.route->site;
+    for (const std::string& warning : found.route->warnings) warnings.say({arguments.route + ": " + warning});
+    const auto& places = found.route->places;
+    if (const auto count = std::count_if(places.begin(), places.end(), [](const auto& place) { return place.unknown; }))
+      warnings.say({arguments.map + ": " + std::to_string(count) +
+                    " poses are unknown, since it has holes within the sensor's reach; they count as blind"});
+  }
+  if (arguments.tolerance) {
+    if (!arguments.quiet) std::cerr << "trying " << arguments.landmark << "s\n";
+    const Eigen::Vector3d size = arguments.landmark == "board" ? Eigen::Vector3d(0.05, 0.6, 2) : degen::Landmark().size;
+    found.advice = degen::advise_landmarks(site, route, *arguments.tolerance, counting(""), size);
+  }
+  if (arguments.grid) found.grid = degen::survey_grid(found.site, *arguments.grid, counting("cell"));
+  return found;
+}
+
+}  // namespace
+
+int survey(const SurveyArguments& arguments) {
+  if (arguments.route.empty() && !arguments.grid) throw std::invalid_argument("degen: survey needs --route, or --grid");
+  if (arguments.route.empty() && arguments.tolerance) throw std::invalid_argument("degen: --tolerance needs --route");
+  const SurveyOutputs outputs(arguments);
+  const degen::Trajectory route =
+      arguments.route.empty() ? degen::Trajectory() : degen::read_trajectory(arguments.route);
+  Files inputs{arguments.route};
+  const degen::Site site = read_site(arguments, inputs);
+  const std::vector<Setup> setups = setups_for(arguments, site, inputs);
+  degen::check_outputs({outputs.page, outputs.picture, outputs.yaml}, inputs);
+  if (setups.size() > 1 && !arguments.out.empty())
+    throw std::invalid_argument("degen: --out shows one sensor at one height and tilt; compare several without it");
+  warn_of_coarse_map(site, arguments.map);
+  Warnings warnings;
+  if (setups.size() > 1) {
+    std::vector<Json> rows;
+    rows.reserve(setups.size());
+    for (const Setup& setup : setups) rows.push_back(summary_of(find(site, route, setup, arguments, warnings)));
+    arguments.json ? void(std::for_each(rows.begin(), rows.end(), print)) : print_table(rows);
+    return 0;
+  }
+  const Findings found = find(site, route, setups[0], arguments, warnings);
+  if (!outputs.picture.empty()) write_cost_map(outputs.picture, outputs.yaml, *found.grid);
+  if (!outputs.page.empty()) write_page(outputs.page, survey_page, SurveyPage(found, arguments).data());
+  if (arguments.json) {
+    print_json(found, route.times);
+  } else {
+    std::cout << printable(arguments.map) << ", with " << found.setup.name() << '\n';
+    for (const std::string& line : in_words(found, arguments)) std::cout << line << '\n';
+  }
+  for (const std::string& file : {outputs.page, outputs.picture, outputs.yaml}) {
+    if (!file.empty() && !arguments.quiet) std::cerr << "wrote " << printable(file) << '\n';
+  }
+  return 0;
+}
+
+}  // namespace cli

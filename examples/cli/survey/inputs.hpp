@@ -1,0 +1,132 @@
+#pragma once
+
+#include <degen/io/read_cloud.hpp>
+#include <degen/io/read_occupancy_grid.hpp>
+#include <degen/survey/survey.hpp>
+#include <string>
+#include <vector>
+
+#ifdef DEGEN_HAS_PNG
+#include <png.h>
+#endif
+
+#include "../sensors.hpp"
+#include "../source.hpp"
+#include "on_all_cores.hpp"
+
+// From survey's arguments to a site, and to the sensors and mounts that are tried on it.
+
+namespace cli {
+
+inline degen::GreyImage read_map_picture(const std::filesystem::path& file) {
+  if (lower_case_extension(file) != ".png") return degen::detail::read_file(file, degen::detail::parse_pgm);
+#ifdef DEGEN_HAS_PNG
+  png_image header{};
+  header.version = PNG_IMAGE_VERSION;
+  if (png_image_begin_read_from_file(&header, file.c_str()) == 0) throw degen::ReadError(file, header.message);
+  header.format = PNG_FORMAT_GRAY;
+  // What is transparent keeps this grey.
+  degen::GreyImage image = degen::GreyImage::Constant(header.height, header.width, degen::detail::unknown_grey);
+  if (png_image_finish_read(&header, nullptr, image.data(), 0, nullptr) == 0)
+    throw degen::ReadError(file, header.message);
+  return image;
+#else
+  throw degen::ReadError(file, "this build reads no PNG; convert it to PGM, or build with libpng-dev");
+#endif
+}
+
+inline bool is_yaml(const std::string& file) {
+  return lower_case_extension(file) == ".yaml" || lower_case_extension(file) == ".yml";
+}
+
+/// Adds the files that it reads to `inputs`.
+inline degen::Site read_site(const SurveyArguments& arguments, Files& inputs) try {
+  const std::string& map = arguments.map;
+  if (lower_case_extension(map) == ".pgm" || lower_case_extension(map) == ".png")
+    throw degen::ReadError(map, "a picture has no scale; give the map's YAML file");
+  inputs.emplace_back(map);
+  const auto read_picture = [&](const std::filesystem::path& file) {
+    return read_map_picture(inputs.emplace_back(file));
+  };
+  const degen::ForEach for_each = on_all_cores(arguments.threads);
+  return is_yaml(map) ? degen::Site(degen::read_occupancy_grid(map, read_picture), for_each)
+                      : degen::Site(degen::read_cloud(map).points, for_each);
+} catch (const std::invalid_argument& error) {
+  throw degen::ReadError(arguments.map, std::string(error.what()).substr(std::string("degen: ").size()));
+}
+
+/// The rays of the first sweep, and the reach of the first few.
+inline degen::sim::Sensor sensor_like(const SurveyArguments& arguments, Files& inputs) {
+  constexpr int most_sweeps = 100;
+  Source source(arguments.like, {arguments.topic});
+  for (const std::filesystem::path& file : source.inputs()) inputs.push_back(file);
+  std::optional<degen::sim::Sensor> sensor;
+  Scan scan;
+  for (int i = 0; i < most_sweeps && source.next(scan); ++i) {
+    if (!say_troubles(scan)) continue;
+    if (!sensor) drop_world_pose(scan.file, scan.cloud);
+    const Eigen::Matrix3Xd points = degen::in_sensor_frame(scan.cloud);
+    if (!sensor) sensor = scan.planar ? degen::sensor_like(*scan.planar) : degen::sensor_like(points);
+    if (scan.planar) sensor->max_range = std::max(sensor->max_range, scan.planar->points().colwise().norm().maxCoeff());
+    degen::detail::for_each_usable(points, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) {
+      sensor->max_range = std::max(sensor->max_range, point.norm());
+    });
+    if (!scan.cloud.viewpoint.matrix().isIdentity(0)) break;  // Each may have its own doubtful VIEWPOINT.
+  }
+  if (!sensor) throw degen::ReadError(arguments.like, "has no sweep that can be read");
+  return *sensor;
+}
+
+/// A sensor on a mount.
+struct Setup {
+  std::string sensor;
+  degen::SurveyOptions options;
+
+  [[nodiscard]] std::string name() const {
+    return sensor + " out to " + fixed(options.sensor.max_range, 0) + " m" +
+           (options.height ? ", " + fixed(*options.height, 2) + " m up" : "") +
+           (options.tilt != 0 ? ", tilted " + fixed(options.tilt / degen::detail::degree, 0) + " degrees" : "");
+  }
+};
+
+inline degen::SurveyOptions aid_options(const SurveyArguments& arguments) {
+  degen::SurveyOptions options;
+  options.aid = arguments.aid == "wheels" ? degen::SurveyAid::wheels
+                : arguments.aid == "imu"  ? degen::SurveyAid::imu
+                                          : degen::SurveyAid::none;
+  options.wheel_error = arguments.wheel_error / 100;
+  // Of a consumer part's noise.
+  const double share = arguments.imu_grade == "tactical" ? 0.05 : arguments.imu_grade == "industrial" ? 0.25 : 1;
+  for (double* noise :
+       {&options.imu.gyro_noise, &options.imu.accel_noise, &options.imu.gyro_walk, &options.imu.accel_walk})
+    *noise *= share;
+  options.speed = arguments.speed;
+  options.floor = arguments.floor;
+  return options;
+}
+
+/// Every sensor at every height and tilt.
+inline std::vector<Setup> setups_for(const SurveyArguments& arguments, const degen::Site& site, Files& inputs) {
+  std::vector<std::pair<std::string, degen::sim::Sensor>> sensors;
+  if (!arguments.like.empty()) sensors.emplace_back("your sensor", sensor_like(arguments, inputs));
+  std::vector<std::string> names = arguments.sensors;
+  if (names.empty() && sensors.empty()) names = {site.is_planar() ? "laser270" : "spinning16"};
+  for (const std::string& name : names) sensors.emplace_back(name, all_sensors().at(name)());
+  std::vector<std::optional<double>> heights(arguments.heights.begin(), arguments.heights.end());
+  if (heights.empty()) heights.emplace_back();
+  std::vector<Setup> setups;
+  for (const auto& [name, sensor] : sensors) {
+    for (const std::optional<double>& height : heights) {
+      for (const double tilt : arguments.tilts) {
+        degen::SurveyOptions& options = setups.emplace_back(Setup{name, aid_options(arguments)}).options;
+        options.sensor = sensor;
+        options.sensor.max_range = arguments.max_range.value_or(sensor.max_range);
+        options.height = height;
+        options.tilt = tilt * degen::detail::degree;
+      }
+    }
+  }
+  return setups;
+}
+
+}  // namespace cli

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "degen/survey/detail/site_model.hpp"
+
+// Whether a route belongs to a map. The poses are the sensor's.
+
+namespace degen::detail {
+
+template <class Holds>
+std::size_t count_poses(const std::vector<Eigen::Isometry3d>& poses, const Holds& holds) {
+  return std::count_if(poses.begin(), poses.end(),
+                       [&](const Eigen::Isometry3d& pose) { return holds(Eigen::Vector3d(pose.translation())); });
+}
+
+inline bool is_outside(const SiteModel& site, const Eigen::Vector3d& place) {
+  constexpr double margin = 5;  // Metres above or below the map.
+  return !site.is_mapped(place) || (!site.is_planar && site.bounds.exteriorDistance(place) > margin);
+}
+
+/// Throws if most of the route lies outside the map.
+inline void require_on_site(const SiteModel& site, const std::vector<Eigen::Isometry3d>& poses) {
+  constexpr double other_unit = 20;  // Times the map's size.
+  require(!poses.empty(), "degen: the route is empty");
+  Eigen::AlignedBox3d extent;
+  for (const Eigen::Isometry3d& pose : poses) {
+    require(all_finite(pose), "degen: the route's poses must be finite");
+    extent.extend(pose.translation());
+  }
+  const std::size_t outside = count_poses(poses, [&](const Eigen::Vector3d& place) { return is_outside(site, place); });
+  const bool is_huge = extent.sizes().norm() > other_unit * site.bounds.sizes().norm();
+  require_that(2 * outside <= poses.size() && !is_huge,
+               "degen: " + std::to_string(outside) + " of the route's " + std::to_string(poses.size()) +
+                   " poses lie outside the map. The route spans " + extent_in_words(extent) + ", and the map " +
+                   extent_in_words(site.bounds) +
+                   (is_huge ? ": is the route in millimetres?" : ": is the route in another frame?"));
+}
+
+/// Whether a step goes through a wall, and not just through a person's trail: one that blocks both sides too.
+inline bool crosses_wall(const SiteModel& site, const Eigen::Vector3d& from, const Eigen::Vector3d& to) {
+  constexpr double aside = 1;  // Metres,
+  constexpr double slant = 3;  // and how far ahead or behind a slanted wall may be there.
+  const double length = (to - from).head<2>().norm();
+  if (length == 0) return false;
+  const Eigen::Vector3d ahead((to.x() - from.x()) / length, (to.y() - from.y()) / length, 0);
+  if (site.cast(from, ahead, 0, length) >= length) return false;
+  const auto is_blocked = [&](double side) {
+    const Eigen::Vector3d start = from + side * Eigen::Vector3d(-ahead.y(), ahead.x(), 0) - slant * ahead;
+    return site.cast(start, ahead, 0, 2 * slant) < 2 * slant;
+  };
+  return is_blocked(aside) && is_blocked(-aside) && is_blocked(aside / 2) && is_blocked(-aside / 2);
+}
+
+/// Whether the map has a level surface between two heights above a place.
+inline bool has_floor(const SiteModel& site, const Eigen::Vector3d& place, float low, float high) {
+  constexpr float aside = 0.6F;  // Metres.
+  constexpr float level = 0.8F;  // A cosine.
+  bool found = false;
+  const Eigen::Vector3f at = site.local(place);
+  site.tree.for_each_in({at + Eigen::Vector3f(-aside, -aside, low), at + Eigen::Vector3f(aside, aside, high)},
+                        [&](std::uint32_t i) { found = found || std::abs(site.tree.surfels()[i].normal.z()) > level; });
+  return found;
+}
+
+/// What speaks against a route that lies in the map.
+inline std::vector<std::string> doubts_about(const SiteModel& site, const std::vector<Eigen::Isometry3d>& poses) {
+  constexpr float on_floor = 0.08F;   // Metres.
+  constexpr float highest = 100;      // Metres above the floor.
+  constexpr double usual_doors = 25;  // Metres of route for each door that the map shows closed, at least.
+  std::vector<std::string> doubts;
+  std::vector<Eigen::Vector3d> crossings;
+  double length = 0;
+  for (std::size_t i = 1; i < poses.size(); ++i) {
+    length += (poses[i].translation() - poses[i - 1].translation()).norm();
+    const bool is_new = crossings.empty() || (poses[i].translation() - crossings.back()).norm() > 1;
+    if (is_new && crosses_wall(site, poses[i - 1].translation(), poses[i].translation()))
+      crossings.emplace_back(poses[i].translation());
+  }
+  if (usual_doors * static_cast<double>(crossings.size()) > length) {
+    doubts.push_back("the route goes through " + std::to_string(crossings.size()) + " of the map's walls, first at " +
+                     in_brackets(crossings[0]) + ": is it in another frame?");
+  }
+  const std::size_t outside = count_poses(poses, [&](const Eigen::Vector3d& place) { return is_outside(site, place); });
+  if (outside > 0)
+    doubts.push_back(std::to_string((100 * outside + poses.size() - 1) / poses.size()) +
+                     " % of the route lies outside the map");
+  if (site.is_planar) return doubts;
+  const auto mostly_has_floor = [&](float low, float high) {
+    return 2 * count_poses(poses, [&](const Eigen::Vector3d& place) { return has_floor(site, place, low, high); }) >
+           poses.size();
+  };
+  if (mostly_has_floor(-on_floor, on_floor)) {
+    doubts.emplace_back("the route lies on the floor: give the sensor's height above it");
+  } else if (!mostly_has_floor(-highest, 0)) {
+    doubts.emplace_back(
+        "the map has no floor under most of the route: is it in another frame, or does it need a height?");
+  }
+  return doubts;
+}
+
+}  // namespace degen::detail

@@ -1,0 +1,165 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "degen/detect/analyze.hpp"
+#include "degen/geometry/downsample.hpp"
+#include "degen/particle/analyze.hpp"
+#include "degen/sim/scene.hpp"
+#include "degen/survey/options.hpp"
+#include "degen/survey/place.hpp"
+#include "degen/survey/site.hpp"
+
+namespace degen::detail {
+
+inline bool is_2d_laser(const sim::Sensor& sensor) { return sensor.rays.row(2).isZero(1e-6); }
+
+/// A sensor on a site, with its landmarks. Threads may share one. The site must outlive it.
+template <class = void>
+class Surveyor {
+ public:
+  Surveyor(const Site& site, const SurveyOptions& options)
+      : site_(SiteAccess::model(site)),
+        is_ghost_(SiteAccess::ghosts(site)),
+        sensor_(options.sensor),
+        tilt_(options.tilt),
+        is_2d_(is_2d_laser(options.sensor)) {
+    require(sensor_.rays.cols() > 0 && all_finite(sensor_.rays.data(), sensor_.rays.size()) &&
+                is_non_negative(sensor_.noise),
+            "degen: the sensor needs finite rays, and a noise of 0 or more");
+    require(is_non_negative(sensor_.min_range) && is_finite(sensor_.max_range) && sensor_.max_range > sensor_.min_range,
+            "degen: the sensor's maximum range must be finite, and lie above its minimum");
+    require(is_finite(options.tilt) && is_finite(options.height.value_or(0)),
+            "degen: the height and tilt must be finite");
+    require(is_2d_ || !site_.is_planar, "degen: the map is a 2D floor plan, so it needs a 2D laser as its sensor");
+    require(!is_2d_ || tilt_ == 0, "degen: a 2D laser is judged in its plane, so it cannot be tilted");
+    thin_rays();
+    for (const Landmark& box : options.landmarks) {
+      require(all_finite(box.centre) && all_finite(box.size) && is_finite(box.yaw), "degen: a landmark must be finite");
+      landmarks_.add_box(box.centre - box.size / 2, box.centre + box.size / 2, box.yaw);
+    }
+  }
+
+  /// The sensor's pose, `height` above a vehicle's.
+  [[nodiscard]] Eigen::Isometry3d mounted(const Eigen::Isometry3d& pose, double height) const {
+    Eigen::Isometry3d sensor =
+        make_pose(pose.linear() * so3_exp({0, tilt_, 0}), pose.translation() + height * Eigen::Vector3d::UnitZ());
+    if (!site_.is_planar) return sensor;
+    return make_pose(so3_exp({0, 0, std::atan2(sensor(1, 0), sensor(0, 0))}), sensor.translation());
+  }
+
+  /// One column a ray, in the sensor's frame; zeros for no return.
+  [[nodiscard]] Eigen::Matrix3Xd sweep(const Eigen::Isometry3d& pose) const {
+    const Eigen::Matrix3d rotation = pose.linear();
+    const Eigen::Vector3d origin = pose.translation();
+    Eigen::Matrix3Xd points = Eigen::Matrix3Xd::Zero(3, sensor_.rays.cols());
+    for (Eigen::Index i = 0; i < points.cols(); ++i) {
+      const Eigen::Vector3d ray = rotation * sensor_.rays.col(i);
+      const std::optional<sim::Hit> landmark = landmarks_.cast(origin, ray, sensor_.max_range);
+      const double range =
+          site_.cast(origin, ray, sensor_.min_range, landmark ? landmark->range : sensor_.max_range, is_ghost_);
+      if (range >= sensor_.max_range || (site_.area.is_stated() && range_to_unknown(origin, ray, range) < range))
+        continue;
+      points.col(i) = (range + noise_[i]) * sensor_.rays.col(i);
+    }
+    return points;
+  }
+
+  [[nodiscard]] SurveyedPlace judge(const Eigen::Isometry3d& pose) const {
+    Eigen::Matrix3Xd points = sweep(pose);
+    SurveyedPlace place = verdict_on(points);
+    if (is_2d_) side_with_majority(pose, place);
+    place.pose = pose;
+    place.unknown = place.degenerate() &&
+                    (!site_.is_mapped(pose.translation()) ||
+                     (close_holes(pose, points) && verdict_on(points).count(State::free) < place.count(State::free)));
+    return place;
+  }
+
+ private:
+  static constexpr Eigen::Index most_rays = 32'000;  ///< More show nothing new in a map with points a decimetre apart.
+
+  /// Leaves out whole columns of a spinning sensor, which keeps all its rings.
+  void thin_rays() {
+    const Eigen::Matrix3Xd& all = sensor_.rays;
+    const Eigen::Index stride = (all.cols() + most_rays - 1) / most_rays;
+    constexpr Eigen::Index most_beams = 256;
+    Eigen::Index beams = 1;
+    while (beams < std::min(most_beams, all.cols()) && std::abs(all(2, beams) - all(2, 0)) > 1e-9) ++beams;
+    if (beams == most_beams) beams = 1;
+    std::vector<Eigen::Index> kept;
+    for (Eigen::Index i = 0; i < all.cols(); ++i) {
+      if (i / beams % stride == 0) kept.push_back(i);
+    }
+    sensor_.rays = select(all, kept).colwise().normalized();
+    Random random(0);
+    noise_.resize(sensor_.rays.cols());
+    for (double& error : noise_) error = random.normal(sensor_.noise);
+  }
+
+  [[nodiscard]] double range_to_unknown(const Eigen::Vector3d& origin, const Eigen::Vector3d& ray, double far) const {
+    return site_.area.range_to_unknown(site_.local(origin).cast<double>(), ray, far);
+  }
+
+  /// A 2D laser has so few beams on a door frame that its verdict flickers. So the place is judged from around it too,
+  /// and one of those verdicts takes its place if most of them disagree.
+  void side_with_majority(const Eigen::Isometry3d& pose, SurveyedPlace& place) const {
+    constexpr int others = 6;
+    constexpr double shift = 0.05;       // Metres,
+    constexpr double turn = 1 * degree;  // and radians: more than lies between two beams.
+    Random random(0);
+    std::vector<SurveyedPlace> dissent;
+    for (int i = 0; i < others; ++i) {
+      const Eigen::Vector3d by = random.normals<3>();
+      SurveyedPlace other =
+          verdict_on(sweep(pose * se3_exp(make_twist({0, 0, turn * by.z()}, {shift * by.x(), shift * by.y(), 0}))));
+      if (other.degenerate() != place.degenerate()) dissent.push_back(std::move(other));
+    }
+    if (2 * static_cast<int>(dissent.size()) > others) place = dissent.front();
+  }
+
+  /// Whether a ray has only slipped between two discs of a wall: one beside it meets something.
+  [[nodiscard]] bool is_leak(const Eigen::Vector3d& origin, const Eigen::Vector3d& ray, double range) const {
+    const Eigen::Vector3d aside = site_.spacing * ray.unitOrthogonal();
+    const auto meets = [&](const Eigen::Vector3d& by) {
+      return site_.cast(origin + by, ray, sensor_.min_range, range, is_ghost_) < range;
+    };
+    return meets(aside) || meets(-aside) || (!site_.is_planar && (meets(ray.cross(aside)) || meets(aside.cross(ray))));
+  }
+
+  /// Gives each ray that leaves the map a return where it does. Returns whether there was one.
+  bool close_holes(const Eigen::Isometry3d& pose, Eigen::Matrix3Xd& points) const {
+    bool has_hole = false;
+    for (Eigen::Index i = 0; i < points.cols(); ++i) {
+      if (!points.col(i).isZero(0)) continue;
+      const double range = range_to_unknown(pose.translation(), pose.linear() * sensor_.rays.col(i), sensor_.max_range);
+      if (range >= sensor_.max_range || is_leak(pose.translation(), pose.linear() * sensor_.rays.col(i), range))
+        continue;
+      points.col(i) = (range + noise_[i]) * sensor_.rays.col(i);
+      has_hole = true;
+    }
+    return has_hole;
+  }
+
+  [[nodiscard]] SurveyedPlace verdict_on(const Eigen::Matrix3Xd& points) const {
+    const auto place_of = [](const auto& report) {
+      return SurveyedPlace{Eigen::Isometry3d::Identity(),
+                           report.status,
+                           {report.directions.begin(), report.directions.end()},
+                           report.centroid};
+    };
+    if (is_2d_) return place_of(analyze(Eigen::Matrix2Xd(points.topRows<2>())));
+    return place_of(analyze(points, {Eigen::Vector3d::Zero(), Viewpoint::single}));
+  }
+
+  const SiteModel& site_;
+  const std::vector<bool>& is_ghost_;
+  sim::Sensor sensor_;
+  double tilt_;
+  bool is_2d_;
+  sim::Scene landmarks_;
+  std::vector<double> noise_;  ///< The same at each place, so that a verdict depends on the place alone.
+};
+
+}  // namespace degen::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <Eigen/Geometry>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "degen/mitigate/imu_options.hpp"
+#include "degen/sim/sensor.hpp"
+#include "degen/survey/for_each.hpp"
+
+namespace degen {
+
+/// An upright box that is added to a site: a pillar, or a board.
+struct Landmark {
+  Eigen::Vector3d size = Eigen::Vector3d(0.4, 0.4, 3);  ///< Metres along the route, across it, and up.
+  Eigen::Vector3d centre = Eigen::Vector3d::Zero();     ///< In the map.
+  double yaw = 0;                                       ///< Radians from the map's x to its first side.
+};
+
+/// What carries the pose along a free direction.
+enum class SurveyAid : std::uint8_t { none, wheels, imu };
+
+struct SurveyOptions {
+  sim::Sensor sensor = sim::spinning16();  ///< One whose rays all lie level is a 2D laser.
+  /// Metres of the sensor above each pose of a route, by default 0; or above the floor of a grid, by default 0.7.
+  std::optional<double> height = std::nullopt;
+  double tilt = 0;  ///< Radians by which the sensor is pitched down.
+  SurveyAid aid = SurveyAid::wheels;
+  double wheel_error = 0.02;  ///< As a share: of the wheels' scale, and of each step at random.
+  ImuOptions imu = {};        ///< Its four noises.
+  /// Metres a second along a route. By default the route's own times count, and without them it is 1.
+  std::optional<double> speed = std::nullopt;
+  /// For a grid in a building of several storeys: the z of the floor that is meant. By default the lowest.
+  std::optional<double> floor = std::nullopt;
+  std::vector<Landmark> landmarks = {};
+  ForEach for_each = {};
+};
+
+}  // namespace degen
