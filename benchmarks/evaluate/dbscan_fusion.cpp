@@ -20,7 +20,8 @@ void experiments(const Settings& settings) {
   lio_sam.registration.step = degen::StepKind::remapped;
   // The real run has 220 scans, so only a shorter warm-up can act in it.
   print_errors(settings,
-               {{"glances at a wall", Aid::imu, [](int draw) { return recordings::glances(42, 60, draw); }},
+               {{"one glance at a wall", Aid::imu, [](int draw) { return recordings::glances(42, 49, draw); }},
+                {"three glances", Aid::imu, [](int draw) { return recordings::glances(42, 60, draw); }},
                 real(settings, "KITTI, road alone for 1 s", "street-imu-hdl64", Aid::imu, {{"blind", {20, 21}}}),
                 real(settings, "KITTI, road alone for 10 s", "street-imu-hdl64", Aid::imu, {{"blind", {16, 26}}})},
                {{"DBSCAN fusion", degen::odometry_options(degen::Method::dbscan_fusion)},

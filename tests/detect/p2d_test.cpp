@@ -2,6 +2,7 @@
 
 #include "support/courses.hpp"
 #include "support/testing.hpp"
+#include "support/true_verdict.hpp"
 
 namespace testing {
 
@@ -68,25 +69,31 @@ TEST_CASE("P2d scales over a whole run, or over the scans so far", "[detect]") {
   CHECK(gap(degen::detect_p2d(run, options)[4].score, 0.75) < 1e-12);
 }
 
-TEST_CASE("where a voxel holds several surfaces, AVS spares P2d false alarms", "[detect]") {
-  const courses::Course course = courses::corridor();
+TEST_CASE("where a voxel holds several surfaces, AVS halves P2d's mistakes", "[detect]") {
+  const sim::Scene scene = courses::rooms_and_corridors({70});
   const sim::Sensor sensor = courses::with_short_reach(sim::spinning16());
-  const auto false_alarms = [&](bool adaptive) {
-    degen::AdaptiveVoxelOptions voxels;
-    voxels.voxel_size = 2;
-    voxels.adaptive = adaptive;
-    std::vector<degen::P2dFactors> run;
-    for (const double x : {0.0, 9.0, 10.0, 11.0, 12.0, 13.0, 69.0, 70.0, 71.0, 72.0, 73.0, 82.0, 40.0}) {
-      degen::P2dSequence frames({}, voxels);
-      frames.add(sim::simulate(course.scene, sensor, pose_at(x, 0.1, 0.1), 1).points, pose_at(0, 0));
-      run.push_back(*frames.add(sim::simulate(course.scene, sensor, pose_at(x, 0.1, 0.1)).points, pose_at(0, 0)));
-    }
-    const std::vector<degen::Detection> verdicts = degen::detect_p2d(run);
-    CHECK(verdicts.back().degenerate());
-    return std::count_if(verdicts.begin(), verdicts.end() - 1,
-                         [](const auto& verdict) { return verdict.degenerate(); });
-  };
-  CHECK(false_alarms(true) + 2 <= false_alarms(false));
+  const std::vector<Isometry3d> poses = courses::walk(82, 2.5);
+  degen::AdaptiveVoxelOptions adaptive;
+  adaptive.voxel_size = 2;
+  degen::AdaptiveVoxelOptions uniform = adaptive;
+  uniform.adaptive = false;
+  degen::P2dSequence frames[] = {degen::P2dSequence({}, adaptive), degen::P2dSequence({}, uniform)};
+  std::vector<degen::P2dFactors> runs[2];
+  std::vector<std::optional<bool>> truths;
+  for (std::size_t i = 0; i < poses.size(); i += 2) {
+    const sim::Scan scan = sim::simulate(scene, sensor, poses[i], i);
+    truths.push_back(courses::truly_degenerate(scan));
+    for (const int k : {0, 1})
+      runs[k].push_back(
+          frames[k].add(scan.points, poses[i > 0 ? i - 2 : 0].inverse() * poses[i]).value_or(degen::P2dFactors()));
+  }
+  int wrong[2] = {};
+  for (const int k : {0, 1}) {
+    const std::vector<degen::Detection> verdicts = degen::detect_p2d(runs[k]);
+    for (std::size_t i = 1; i < truths.size(); ++i) wrong[k] += truths[i] == !verdicts[i].degenerate() ? 1 : 0;
+  }
+  CHECK(wrong[0] < 0.15 * static_cast<double>(truths.size()));
+  CHECK(2 * wrong[0] + 2 < wrong[1]);
 }
 
 TEST_CASE("P2d flags the corridor, and not the rooms", "[detect]") {

@@ -84,7 +84,6 @@ TEST_CASE("every paper's pipeline gets a second try after a sudden turn", "[regi
     for (int i = 0; i < 6; ++i) {
       degen::SweepInfo info;
       info.time = 0.5 * i;
-      if (method == Method::switch_slam) info.prior = Isometry3d::Identity();
       odometry.update(sim::simulate(sim::room(), sensor, pose_at(0, 0, i < 5 ? 0 : 40 * degree), i).points, info);
     }
     CHECK(gap(odometry.pose().matrix(), pose_at(0, 0, 40 * degree).matrix()) < 0.05);

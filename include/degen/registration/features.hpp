@@ -15,6 +15,7 @@ enum class FeatureKind : std::uint8_t {
   classes,     ///< DAMM-LOAM's classes, each downsampled alone. Edges and unknown points are not planar.
   edges,       ///< `patches`, and LOAM's edges, which are matched to lines.
   points,      ///< GenZ-ICP's: bare points, each matched to a plane where the map is flat, and else to a point.
+  loam,        ///< `neighbours`, and LOAM's edges: what LIO-SAM matches.
 };
 
 namespace detail {
@@ -26,7 +27,7 @@ struct FeatureOptions {
   double min_range = 0;                 ///< Metres. Nearer points, such as the robot's own, are left out,
   double max_range = detail::no_limit;  ///< and so are farther ones.
   Eigen::Vector3d up = Eigen::Vector3d::UnitZ();  ///< Against gravity, in the sensor's frame: tells ground from wall.
-  SensorModel sensor = SensorModel();             ///< For `classes` and `edges`. Inferred from each scan unless given.
+  SensorModel sensor = SensorModel();             ///< For `classes` and edges. Inferred from each scan unless given.
   Viewpoint viewpoint = Viewpoint::automatic;     ///< For `patches`, as in AnalyzeOptions.
   SimdPath simd = best_simd_path();
   /// For `classes` and `points`: the voxels grow or shrink until about this many are left to match. 0 keeps their size.

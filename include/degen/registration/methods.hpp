@@ -116,7 +116,7 @@ DEGEN_INLINE std::vector<NamedMethod> odometry_methods() {
           {"drpm", pipeline(F::neighbours, D::drpm, W::none, S::probability_scaled, U::guess)},
           {"p2d-do", pipeline(F::neighbours, D::none, W::p2d, S::constrained, U::kalman)},
           {"switch-slam", pipeline(F::edges, D::chi_squared, W::none, S::constrained, U::switching)},
-          {"dbscan-fusion", pipeline(F::edges, D::none, W::none, S::constrained, U::condition_number)},
+          {"dbscan-fusion", pipeline(F::loam, D::none, W::none, S::constrained, U::condition_number)},
           {"damm-loam", pipeline(F::classes, D::none, W::damm, S::constrained, U::guess)},
           {"plain", pipeline(F::neighbours, D::none, W::none, S::constrained, U::guess)},
           {"genz-icp", pipeline(F::points, D::none, W::genz, S::constrained, U::guess)}};

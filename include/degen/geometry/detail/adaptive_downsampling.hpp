@@ -21,7 +21,7 @@ struct ThinnedScan {
 /// their usual size. With a `wanted` of 0 they keep that size. The map's voxels are half as large, as in KISS-ICP.
 template <class Thin>
 ThinnedScan downsample_adaptively(const PointView& scan, int wanted, const Thin& thin) {
-  constexpr int rounds = 3;             // Each more than halves the error in the count.
+  constexpr int rounds = 4;             // Each more than halves the error in the count.
   constexpr double least_factor = 0.2;  // Finer voxels are the size of the noise,
   constexpr double most_factor = 8;     // and coarser ones that of a car.
   std::vector<Eigen::Index> all;

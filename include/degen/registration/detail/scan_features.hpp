@@ -55,8 +55,10 @@ class Features {
     }
     items_.clear();
     usable_points_ = count_usable(scan);
-    if (kind_ == FeatureKind::neighbours) return add_neighbour_normals(scan);
-    kind_ == FeatureKind::classes ? add_classes(scan) : add_points(scan);
+    if (kind_ == FeatureKind::classes) return add_classes(scan);
+    if (kind_ == FeatureKind::points) return add_points(scan);
+    add_neighbour_normals(scan);
+    if (kind_ == FeatureKind::loam) add_edges(scan);
   }
 
   /// For `patches`, from a sweep that has been looked at already.

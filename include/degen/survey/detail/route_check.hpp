@@ -70,6 +70,12 @@ inline std::vector<std::string> doubts_about(const SiteModel& site, const std::v
   constexpr float on_floor = 0.08F;   // Metres.
   constexpr float highest = 100;      // Metres above the floor.
   constexpr double usual_doors = 25;  // Metres of route for each door that the map shows closed, at least.
+  const auto mostly_has_floor = [&](float low, float high) {
+    return 2 * count_poses(poses, [&](const Eigen::Vector3d& place) { return has_floor(site, place, low, high); }) >
+           poses.size();
+  };
+  if (!site.is_planar && mostly_has_floor(-on_floor, on_floor))
+    return {"the route lies on the floor: give the sensor's height above it"};
   std::vector<std::string> doubts;
   std::vector<Eigen::Vector3d> crossings;
   double length = 0;
@@ -87,17 +93,9 @@ inline std::vector<std::string> doubts_about(const SiteModel& site, const std::v
   if (outside > 0)
     doubts.push_back(std::to_string((100 * outside + poses.size() - 1) / poses.size()) +
                      " % of the route lies outside the map");
-  if (site.is_planar) return doubts;
-  const auto mostly_has_floor = [&](float low, float high) {
-    return 2 * count_poses(poses, [&](const Eigen::Vector3d& place) { return has_floor(site, place, low, high); }) >
-           poses.size();
-  };
-  if (mostly_has_floor(-on_floor, on_floor)) {
-    doubts.emplace_back("the route lies on the floor: give the sensor's height above it");
-  } else if (!mostly_has_floor(-highest, 0)) {
+  if (!site.is_planar && !mostly_has_floor(-highest, 0))
     doubts.emplace_back(
         "the map has no floor under most of the route: is it in another frame, or does it need a height?");
-  }
   return doubts;
 }
 
