@@ -1,6 +1,6 @@
 #pragma once
 
-// The analysis API in one include. Files (io/, run/), the simulator (sim/), adapters/, particle/ and loops
+// The analysis API in one include. Files (io/, run/), the simulator (sim/), adapters/, particle/, survey/ and loops
 // (geometry/scan_context.hpp, registration/loops.hpp) are included separately.
 
 #include "degen/core/layout.hpp"

@@ -18,13 +18,15 @@ class Methods(InFolder):
         self.assertIn("needs more scans", run("compare", self.folder / "0.pcd").stdout)
 
     def test_compare_scales_p2d_over_the_whole_run_unless_live(self):
-        for step in range(16):
-            self.simulate("corridor" if step < 12 else "room", f"{step}.pcd", "--seed", step, "--max-range", 15)
-        for flags, in_corridor in (((), {True}), (("--live",), {None, False, True})):
-            p2d = [line["detectors"]["p2d"]["degenerate"] for line in ask("compare", self.folder, *flags)]
-            self.assertLessEqual(set(p2d[1:12]), in_corridor)
-            self.assertEqual(p2d[1] is None, bool(flags))
-            self.assertEqual(p2d[13:], [False] * 3)
+        for step in range(12):
+            self.simulate("room", f"{step}.pcd", "--seed", step, "--max-range", 12 - 0.6 * step)
+        whole, live = ([line["detectors"]["p2d"] for line in ask("compare", self.folder, *flags)][1:]
+                       for flags in ((), ("--live",)))
+        scores = sorted(verdict["score"] for verdict in whole)
+        self.assertEqual((scores[0], scores[-1]), (0, 1))
+        self.assertTrue(0 < scores[1] and scores[-2] < 1)
+        self.assertEqual([verdict["degenerate"] for verdict in whole], [verdict["score"] < 0.2 for verdict in whole])
+        self.assertEqual([verdict["degenerate"] is None for verdict in live], [True] * 9 + [False] * 2)
 
     def test_patches_remove_the_phantom_eigenvalue(self):
         scan = self.simulate("corridor", "a.pcd")
