@@ -169,4 +169,19 @@ TEST_CASE("a turn about a far axis is told as a slide", "[detect]") {
   CHECK(contains(degen::describe(tank, Vector3d::Zero()), "turn about the axis through (0.00, 3.00, 0.00)"));
 }
 
+TEST_CASE("the top rings on a far ceiling do not hold a corridor or a pipe", "[detect]") {
+  const sim::Scene corridor = sim::Scene().add_box({-1e3, -1.5, -0.7}, {1e3, 1.5, 2.3});
+  const sim::Scene pipe = sim::Scene().add_cylinder({-1e3, 0, 0.8}, {1e3, 0, 0.8}, 2.5);
+  sim::Sensor sensor = sim::spinning16();
+  for (const double reach : {11.0, 12.0, 13.0}) {
+    for (const double yaw : {0.0, 10.0, 90.0}) {
+      CAPTURE(reach, yaw);
+      sensor.max_range = reach;
+      CHECK(degen::analyze(sim::simulate(corridor, sensor, pose_at(0, 0, yaw * degree)).points).count(State::free) ==
+            1);
+      CHECK(degen::analyze(sim::simulate(pipe, sensor, pose_at(0, 0, yaw * degree)).points).count(State::free) == 2);
+    }
+  }
+}
+
 }  // namespace testing

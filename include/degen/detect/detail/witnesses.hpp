@@ -85,7 +85,7 @@ class Witnesses {
     section_.for_each_cell([&](const CrossSection::Cell& cell, int band, int slot) {
       const auto i = static_cast<std::size_t>(cell.nearest);
       if (returns.links[i] < 2 || stays_on_its_surface(view, i, twist) ||
-          !section_.clashes(band, slot, returns.range[i], returns.stacked[i] != 0))
+          !section_.clashes(band, slot, returns.range[i], returns.stacked[i] != 0 && stays_in_view(view, i, twist)))
         return;
       witnesses_.push_back({returns.point(i).cast<double>(), region_keys_.insert(region_key(returns, i))});
       regions_.resize(region_keys_.size());
@@ -102,6 +102,17 @@ class Witnesses {
     if (motion.squaredNorm() < square(least_motion)) return true;
     const Patch* const plane = view.plane_under(i);
     return plane != nullptr && square(plane->normal.dot(motion)) < square(parallel_cosine) * motion.squaredNorm();
+  }
+
+  /// Whether rays were fired to both sides of a return, along the motion. Where none were, nothing is seen there
+  /// either, and the outer rings on a far ceiling would seem to stand alone.
+  static bool stays_in_view(const View& view, std::size_t i, const Vector6d& twist) {
+    constexpr float aside = 0.2F;  // Of the range.
+    const Returns& returns = view.image().returns();
+    const Eigen::Vector3f point = returns.point(i);
+    const Eigen::Vector3f step =
+        aside * returns.range[i] * motion_at(twist, point.cast<double>()).normalized().cast<float>();
+    return view.image().reaches_elevation_of(point + step) && view.image().reaches_elevation_of(point - step);
   }
 
   /// In dust some returns line up by chance, and clash. But many more around them are strays, unlike among leaves.

@@ -56,6 +56,14 @@ class ViewImage {
   /// The length of the mean ray: near 0 for a sensor that looks all around, near 1 for a cloud seen from afar.
   [[nodiscard]] float narrowness() const { return narrowness_; }
 
+  /// Whether the sensor looks as high, or as low, as a point that is relative to it.
+  [[nodiscard]] bool reaches_elevation_of(const Eigen::Vector3f& point) const {
+    const float elevation =
+        std::asin(std::clamp(Eigen::Vector3f::Map(view_.axes[2]).dot(point.normalized()), -1.0F, 1.0F));
+    const float row = (elevation - view_.first_elevation) * view_.cells_per_radian;
+    return row >= 0 && row <= static_cast<float>(view_.rows);
+  }
+
   /// The share of neighbouring rays that end on different layers. A sensor sees one layer, and edges; from any other
   /// place, and in a map, near and far things mingle.
   [[nodiscard]] double layered() const {
