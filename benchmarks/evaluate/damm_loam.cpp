@@ -10,7 +10,7 @@ using degen::Method;
 template <class Change>
 degen::OdometryOptions changed(Method method, const Change& change) {
   degen::OdometryOptions options = degen::odometry_options(method);
-  options.registration.always_retry = true;
+  options.registration.retry_with_own_parts = true;
   change(options.registration);
   return options;
 }

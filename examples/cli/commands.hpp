@@ -101,7 +101,7 @@ struct SurveyArguments {
   std::vector<double> tilts{0};  ///< Degrees.
   std::optional<double> floor;
   std::string aid = "wheels";
-  double wheel_error = 2;  ///< Per cent.
+  double wheel_percent = 2;
   std::string imu_grade = "consumer";
   std::optional<double> speed;
   std::optional<double> tolerance;

@@ -87,14 +87,16 @@ void add_survey_options(CLI::App* command, cli::SurveyArguments& arguments) {
   CLI::Option* aid = command->add_option("--aid", arguments.aid, "What carries the pose where the sensor is blind")
                          ->check(CLI::IsMember({"wheels", "imu", "none"}));
   CLI::Option* wheels =
-      command->add_option("--wheel-error", arguments.wheel_error, "Per cent: of the wheels' scale, and of each step")
+      command
+          ->add_option("--wheel-percent", arguments.wheel_percent, "Per cent: of the wheels' scale, and of each step")
           ->check(CLI::Range(0.0, 50.0));
   CLI::Option* grade = command->add_option("--imu-grade", arguments.imu_grade, "Implies --aid imu")
                            ->check(CLI::IsMember({"consumer", "industrial", "tactical"}));
   command->parse_complete_callback([=, &arguments] {
     if (*grade && !*aid) arguments.aid = "imu";
     if ((*grade && arguments.aid != "imu") || (*wheels && arguments.aid != "wheels"))
-      throw CLI::ValidationError("--aid", "a survey has one aid: --wheel-error is for wheels, and --imu-grade for imu");
+      throw CLI::ValidationError("--aid",
+                                 "a survey has one aid: --wheel-percent is for wheels, and --imu-grade for imu");
   });
   command->add_option("--speed", arguments.speed, "Metres a second; by default the route's own, or 1 without times");
   command->add_option("--tolerance", arguments.tolerance,

@@ -51,8 +51,8 @@ Findings find(const degen::Site& site, const degen::Trajectory& route, Setup set
     for (const std::string& warning : found.route->warnings) warnings.say({arguments.route + ": " + warning});
     const auto& places = found.route->places;
     if (const auto count = std::count_if(places.begin(), places.end(), [](const auto& place) { return place.unknown; }))
-      warnings.say({arguments.map + ": " + std::to_string(count) +
-                    " poses are unknown, since it has holes within the sensor's reach; they count as blind"});
+      warnings.say({arguments.map + ": it has holes within the sensor's reach, so " + std::to_string(count) + " of " +
+                    std::to_string(places.size()) + " poses are unknown; they count as blind"});
   }
   if (arguments.tolerance) {
     if (!arguments.quiet) std::cerr << "trying " << arguments.landmark << "s\n";

@@ -66,7 +66,8 @@ class Survey(OnPlan):
         result = run("survey", other, "--max-range", 8, "--route", self.route)
         if "this build reads no PNG" in result.stderr:
             self.skipTest("needs libpng")
-        self.assertEqual(result.stdout.splitlines()[1:], run(*self.common, "--route", self.route).stdout.splitlines()[1:])
+        by_pgm = run(*self.common, "--route", self.route)
+        self.assertEqual(result.stdout.splitlines()[1:], by_pgm.stdout.splitlines()[1:])
 
     def test_the_map_of_a_run_is_surveyed_with_its_own_sensor(self):
         for step in range(12):
@@ -91,7 +92,8 @@ class Survey(OnPlan):
 
     def test_a_cost_map_lies_where_its_yaml_says(self):
         self.assertEqual(run(*self.common, "--grid", 1, "--out", self.folder / "cost.png").returncode, 0)
-        self.assertIn("resolution: 1.000000\norigin: [0.000000, -3.000000, 0.0]", (self.folder / "cost.yaml").read_text())
+        yaml = (self.folder / "cost.yaml").read_text()
+        self.assertIn("resolution: 1.000000\norigin: [0.000000, -3.000000, 0.0]", yaml)
         rows = read_png(self.folder / "cost.png")
         self.assertEqual((len(rows), len(rows[0])), (6, 52))
         self.assertEqual([row[26] for row in rows], [255, 255, 90, 90, 255, 255])
@@ -99,7 +101,8 @@ class Survey(OnPlan):
 
     def test_bad_input_is_named(self):
         room = self.simulate("room", "room.pcd")
-        millimetres = self.write("mm.xyz", "".join(f"{200 * i} {200 * j} {i * j % 7}\n" for i in range(30) for j in range(30)))
+        millimetres = self.write("mm.xyz",
+                                 "".join(f"{200 * i} {200 * j} {i * j % 7}\n" for i in range(30) for j in range(30)))
         for arguments, cause in (
                 ([self.plan], "needs --route, or --grid"),
                 ([self.plan, "--route", self.write_route("far.tum", range(9), 70)], "another frame"),

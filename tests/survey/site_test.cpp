@@ -103,6 +103,20 @@ TEST_CASE("the trail of the sensor's operator does not hold the pose", "[survey]
   CHECK(degen::survey_route(site, sites::straight(-15, 15, 5), options).places[3].degenerate());
 }
 
+TEST_CASE("dust in a map holds nothing, and a pole does", "[survey]") {
+  const sim::Sensor mapper = with_sensor(sim::spinning(32, 450, -0.8, 0.8), 6).sensor;
+  const degen::SurveyOptions options = with_sensor(sim::mid360(), 8);
+  const auto blind_places = [&](const sim::Scene& scene) {
+    std::vector<Vector3d> map = sites::map_of(scene, sites::straight(-15, 15, 0.7).poses, mapper);
+    Random random(3);
+    for (int i = 0; i < 150; ++i) map.emplace_back(0.2 * i - 15, random.uniform(-1.2, 1.2), random.uniform(-1.2, 1.6));
+    const auto places = degen::survey_route(degen::Site(map), sites::straight(-2, 2, 1), options).places;
+    return std::count_if(places.begin(), places.end(), [](const auto& place) { return place.degenerate(); });
+  };
+  CHECK(blind_places(sim::corridor()) == 5);
+  CHECK(blind_places(sim::corridor().add_cylinder({0.5, 0.8, -2}, {0.5, 0.8, 2}, 0.06)) == 0);
+}
+
 TEST_CASE("the steps of a slanted wall in an occupancy grid hold nothing, and its unknown cells are no open space",
           "[survey]") {
   for (const double angle : {0.0, 2 * degree, 9 * degree, 30 * degree}) {

@@ -56,8 +56,6 @@ inline double yaw_in_degrees(const Eigen::Isometry3d& pose) {
 /// What is free, in the map's frame.
 inline std::string free_motions(const degen::SurveyedPlace& place) {
   if (place.status != degen::Status::ok) return "the sensor sees too little";
-  if (place.count(degen::State::free) > 2)
-    return std::to_string(place.count(degen::State::free)) + " directions are free";
   std::string text;
   for (degen::Direction direction : place.directions) {
     if (direction.state != degen::State::free) continue;
@@ -68,7 +66,7 @@ inline std::string free_motions(const degen::SurveyedPlace& place) {
 }
 
 inline std::string aid_in_words(const SurveyArguments& arguments) {
-  const std::string aid = arguments.aid == "wheels" ? "wheels of " + fixed(arguments.wheel_error, 1) + " %"
+  const std::string aid = arguments.aid == "wheels" ? "wheels of " + fixed(arguments.wheel_percent, 1) + " %"
                           : arguments.aid == "imu"  ? "an IMU of " + arguments.imu_grade + " grade"
                                                     : "no aid";
   return aid + (arguments.speed ? " at " + fixed(*arguments.speed, 1) + " m/s" : "");

@@ -55,6 +55,13 @@ inline degen::Site read_site(const SurveyArguments& arguments, Files& inputs) tr
   throw degen::ReadError(arguments.map, std::string(error.what()).substr(std::string("degen: ").size()));
 }
 
+inline bool is_one_sweep(const Eigen::Matrix3Xd& points) {
+  constexpr double sensor_size = 0.5;  // Metres.
+  const degen::Report report = degen::analyze(points);
+  return report.viewpoint == degen::Viewpoint::single &&
+         (!report.sensor_position || report.sensor_position->norm() < sensor_size);
+}
+
 /// The rays of the first sweep, and the reach of the first few.
 inline degen::sim::Sensor sensor_like(const SurveyArguments& arguments, Files& inputs) {
   constexpr int most_sweeps = 100;
@@ -66,6 +73,8 @@ inline degen::sim::Sensor sensor_like(const SurveyArguments& arguments, Files& i
     if (!say_troubles(scan)) continue;
     if (!sensor) drop_world_pose(scan.file, scan.cloud);
     const Eigen::Matrix3Xd points = degen::in_sensor_frame(scan.cloud);
+    if (!sensor && !scan.planar && !degen::is_flat(points) && !is_one_sweep(points))
+      complain("warning: " + scan.file + ": it does not look like one sweep from its origin, which --like needs");
     if (!sensor) sensor = scan.planar ? degen::sensor_like(*scan.planar) : degen::sensor_like(points);
     if (scan.planar) sensor->max_range = std::max(sensor->max_range, scan.planar->points().colwise().norm().maxCoeff());
     degen::detail::for_each_usable(points, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) {
@@ -94,7 +103,7 @@ inline degen::SurveyOptions aid_options(const SurveyArguments& arguments) {
   options.aid = arguments.aid == "wheels" ? degen::SurveyAid::wheels
                 : arguments.aid == "imu"  ? degen::SurveyAid::imu
                                           : degen::SurveyAid::none;
-  options.wheel_error = arguments.wheel_error / 100;
+  options.wheel_error = arguments.wheel_percent / 100;
   // Of a consumer part's noise.
   const double share = arguments.imu_grade == "tactical" ? 0.05 : arguments.imu_grade == "industrial" ? 0.25 : 1;
   for (double* noise :

@@ -91,7 +91,7 @@ inline OdometryOptions pipeline(FeatureKind features, DetectorKind detector, Wei
   options.registration.weights = weights;
   options.registration.step = step;
   options.registration.match_by_class = features == FeatureKind::classes;
-  options.registration.always_retry = fusion != FusionKind::guess;
+  options.registration.retry_with_own_parts = fusion != FusionKind::guess;
   if (features == FeatureKind::points) options.registration.kernel_scale = kiss_icp_kernel;
   if (features == FeatureKind::points || features == FeatureKind::classes)
     options.registration.max_iterations = genz_icp_iterations;

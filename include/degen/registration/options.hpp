@@ -29,7 +29,7 @@ struct RegistrationOptions {
   Parts parts = {};
   /// A scan that fits badly is tried again from other starts, unless you have set a step or weights of your own, which
   /// those starts would not obey. True tries again even then, as the papers' pipelines do.
-  bool always_retry = false;
+  bool retry_with_own_parts = false;
 };
 
 struct Registration {

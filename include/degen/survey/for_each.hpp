@@ -1,7 +1,10 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <functional>
+
+#include "degen/core/types.hpp"
 
 namespace degen {
 
@@ -13,8 +16,14 @@ namespace detail {
 
 /// One after another, if there is no ForEach.
 inline void run_all(const ForEach& for_each, std::size_t count, const std::function<void(std::size_t)>& work) {
-  if (for_each) return for_each(count, work);
-  for (std::size_t i = 0; i < count; ++i) work(i);
+  std::atomic<std::size_t> done = 0;
+  const auto counted = [&](std::size_t i) {
+    work(i);
+    ++done;
+  };
+  if (for_each) for_each(count, counted);
+  for (std::size_t i = 0; i < count && !for_each; ++i) counted(i);
+  require(done == count, "degen: for_each must call its work once for each index, and wait for all");
 }
 
 }  // namespace detail

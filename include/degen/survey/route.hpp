@@ -14,7 +14,7 @@ struct BlindStretch {
   double from = 0;  ///< Metres along the route.
   double to = 0;
   SurveyedPlace middle;    ///< A blind place near its middle, which shows what is free.
-  double error_bound = 0;  ///< At its end.
+  double error_bound = 0;  ///< Once it has been passed.
   bool unknown = false;    ///< As most of its places are.
 };
 
@@ -79,11 +79,13 @@ class RouteSurveyor {
       if (!is_blind(first)) continue;
       while (is_blind(last + 1) || is_blind(last + 2)) ++last;
       const std::size_t after = std::min(last + 1, places_.size() - 1);
+      std::size_t passed = after;  // The bound still rises a little when the scene corrects the aid.
+      while (passed + 1 < places_.size() && !is_blind(passed + 1)) ++passed;
       const std::size_t middle = (first + last) / 2;
       std::size_t unknown = 0;
       for (std::size_t i = first; i <= last; ++i) unknown += places_[i].unknown ? 1 : 0;
       found.push_back({halfway(first > 0 ? first - 1 : 0, first), halfway(last, after),
-                       place(is_blind(middle) ? middle : middle + 1), places_[after].error_bound,
+                       place(is_blind(middle) ? middle : middle + 1), places_[passed].error_bound,
                        2 * unknown > last - first});
     }
     return found;

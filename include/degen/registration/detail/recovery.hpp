@@ -14,7 +14,7 @@ class Recovery {
   explicit Recovery(const RegistrationOptions& options)
       : up_(options.extraction.up.normalized()),
         max_distance_(options.max_distance),
-        always_retries_(options.always_retry),
+        retries_with_own_parts_(options.retry_with_own_parts),
         has_own_parts_(options.parts.step || options.parts.weights),
         matches_(options.match_by_class) {}
 
@@ -30,7 +30,7 @@ class Recovery {
     };
     const bool is_poor =
         task.is_measured || task.doubt < sure_guess ? is_lost(result) : usual_.is_suspect(result.overlap);
-    if (is_poor && (always_retries_ || !(has_own_parts_ || task.step))) {
+    if (is_poor && (retries_with_own_parts_ || !(has_own_parts_ || task.step))) {
       add_starts_around(guess, map.unit(), other_starts);
       const Trial best = best_of(other_starts, source, map, task.known_free);
       if (best.overlap > result.overlap + clear_gain) {
@@ -123,7 +123,7 @@ class Recovery {
 
   Eigen::Vector3d up_;
   double max_distance_;
-  bool always_retries_;
+  bool retries_with_own_parts_;
   bool has_own_parts_;        ///< The trials take plain steps, which would go behind a user's own.
   UsualOverlap usual_{0.75};  ///< At first, that of two dense scans.
   Matches<> matches_;

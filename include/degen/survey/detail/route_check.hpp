@@ -39,19 +39,24 @@ inline void require_on_site(const SiteModel& site, const std::vector<Eigen::Isom
                    (is_huge ? ": is the route in millimetres?" : ": is the route in another frame?"));
 }
 
-/// Whether a step goes through a wall, and not just through a person's trail: one that blocks both sides too.
+/// Whether a step goes through a wall, and not just through a person's trail: the wall goes on straight to both sides.
 inline bool crosses_wall(const SiteModel& site, const Eigen::Vector3d& from, const Eigen::Vector3d& to) {
-  constexpr double aside = 1;  // Metres,
-  constexpr double slant = 3;  // and how far ahead or behind a slanted wall may be there.
+  constexpr double slant = 3;       // Metres that a slanted wall may be ahead or behind, a metre aside.
+  constexpr double straight = 0.1;  // Metres.
   const double length = (to - from).head<2>().norm();
   if (length == 0) return false;
   const Eigen::Vector3d ahead((to.x() - from.x()) / length, (to.y() - from.y()) / length, 0);
-  if (site.cast(from, ahead, 0, length) >= length) return false;
-  const auto is_blocked = [&](double side) {
-    const Eigen::Vector3d start = from + side * Eigen::Vector3d(-ahead.y(), ahead.x(), 0) - slant * ahead;
-    return site.cast(start, ahead, 0, 2 * slant) < 2 * slant;
+  const double middle = site.cast(from, ahead, 0, length);
+  if (middle >= length) return false;
+  const auto offset_at = [&](double aside) {
+    const Eigen::Vector3d start = from + aside * Eigen::Vector3d(-ahead.y(), ahead.x(), 0) + (middle - slant) * ahead;
+    return site.cast(start, ahead, 0, 2 * slant) - slant;
   };
-  return is_blocked(aside) && is_blocked(-aside) && is_blocked(aside / 2) && is_blocked(-aside / 2);
+  const double slope = offset_at(1);
+  const auto is_in_line = [&](double aside) {
+    return std::abs(offset_at(aside) - aside * slope) < straight * std::hypot(1, slope);
+  };
+  return slope < slant && is_in_line(-1) && is_in_line(0.5) && is_in_line(-0.5);
 }
 
 /// Whether the map has a level surface between two heights above a place.

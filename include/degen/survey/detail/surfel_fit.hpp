@@ -75,7 +75,7 @@ class SurfelFit {
   static constexpr double disc_share = 0.8;     ///< Of the gap around a point: 0.71 closes a square lattice.
   static constexpr double widest_disc = 1;      ///< Metres of radius. A wider gap is a hole.
   static constexpr double widest_loose = 0.08;  ///< Metres of radius: a lamp post's.
-  static constexpr double stray = 3;  ///< Times the typical spacing: a loose point that far from others is dust.
+  static constexpr double stray = 2.5;          ///< Times the typical spacing: how far a loose point looks for others.
   static constexpr float not_flat = 1e9F;
 
   struct Neighbours {
@@ -148,7 +148,15 @@ class SurfelFit {
     if (least < not_flat) return;
     const double gap = near.distance(is_planar_ ? 1 : 3);
     own = {points_[i], Eigen::Vector3f::Zero(),
-           gap > stray * spacing_ ? 0 : static_cast<float>(std::min(gap / 2, widest_loose))};
+           is_dust(near) ? 0 : static_cast<float>(std::min(gap / 2, widest_loose))};
+  }
+
+  /// A pole or a bush has several rough points close together. Dust has none, even beside a wall.
+  [[nodiscard]] bool is_dust(const Neighbours& near) const {
+    int company = 0;
+    for (std::size_t k = 1; k < near.count && near.distance(k) < stray * spacing_; ++k)
+      company += roughness_[near.indices[k]] >= not_flat ? 1 : 0;
+    return company < (is_planar_ ? 1 : 3);
   }
 
   const std::vector<Eigen::Vector3f>& points_;

@@ -30,13 +30,14 @@ class Surveyor {
             "degen: the sensor needs finite rays, and a noise of 0 or more");
     require(is_non_negative(sensor_.min_range) && is_finite(sensor_.max_range) && sensor_.max_range > sensor_.min_range,
             "degen: the sensor's maximum range must be finite, and lie above its minimum");
-    require(is_finite(options.tilt) && is_finite(options.height.value_or(0)),
-            "degen: the height and tilt must be finite");
+    require(is_finite(options.height.value_or(0)), "degen: the height must be finite");
+    require(is_finite(tilt_) && std::abs(tilt_) <= pi, "degen: the tilt must be within half a turn");
     require(is_2d_ || !site_.is_planar, "degen: the map is a 2D floor plan, so it needs a 2D laser as its sensor");
     require(!is_2d_ || tilt_ == 0, "degen: a 2D laser is judged in its plane, so it cannot be tilted");
     thin_rays();
     for (const Landmark& box : options.landmarks) {
-      require(all_finite(box.centre) && all_finite(box.size) && is_finite(box.yaw), "degen: a landmark must be finite");
+      require(all_finite(box.centre) && all_finite(box.size) && is_finite(box.yaw) && box.size.minCoeff() > 0,
+              "degen: a landmark must be finite, and its size positive");
       landmarks_.add_box(box.centre - box.size / 2, box.centre + box.size / 2, box.yaw);
     }
   }
@@ -79,15 +80,17 @@ class Surveyor {
 
  private:
   static constexpr Eigen::Index most_rays = 32'000;  ///< More show nothing new in a map with points a decimetre apart.
+  static constexpr Eigen::Index fewest_columns = 900;  ///< That decimetre is one of these at 15 m.
 
   /// Leaves out whole columns of a spinning sensor, which keeps all its rings.
   void thin_rays() {
     const Eigen::Matrix3Xd& all = sensor_.rays;
-    const Eigen::Index stride = (all.cols() + most_rays - 1) / most_rays;
     constexpr Eigen::Index most_beams = 256;
     Eigen::Index beams = 1;
     while (beams < std::min(most_beams, all.cols()) && std::abs(all(2, beams) - all(2, 0)) > 1e-9) ++beams;
     if (beams == most_beams) beams = 1;
+    const Eigen::Index stride =
+        std::max((all.cols() + most_rays - 1) / most_rays, beams > 1 ? all.cols() / beams / fewest_columns : 1);
     std::vector<Eigen::Index> kept;
     for (Eigen::Index i = 0; i < all.cols(); ++i) {
       if (i / beams % stride == 0) kept.push_back(i);
