@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <ctime>
 #include <degen/run/scan_reader.hpp>
+#include <numeric>
 
 #include "benchmarks/real_runs.hpp"
 #include "tests/support/sites.hpp"
@@ -107,6 +108,10 @@ void print_agreements(const std::filesystem::path& data) {
   print_agreement("corridor, 16 beams", tracked(real_runs::read(data / "sequences/corridor-vlp16"), Aid::none),
                   thinned);
   const Mapped killian = logged(data / "laser2d/killian-corrected.clf");
+  const auto same = std::inner_product(killian.is_blind.begin() + 1, killian.is_blind.end(), killian.is_blind.begin(),
+                                       0.0, std::plus<>(), std::equal_to<>());
+  std::fprintf(stderr, "Killian Court: %.1f %% of the scans have the last one's verdict\n",
+               100 * same / static_cast<double>(killian.is_blind.size() - 1));
   print_agreement("Killian Court, 2D", killian, 0);
   print_agreement("the same, thinned to 0.05 m", killian, 0.05);
   print_agreement("the same, thinned to 0.2 m", killian, thinned);

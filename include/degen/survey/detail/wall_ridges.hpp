@@ -29,7 +29,7 @@ inline float typical_gap(const std::vector<Eigen::Vector3f>& points, const KdTre
 /// `counts` are the returns that each point stands for.
 template <class = void>
 std::vector<Eigen::Vector3f> wall_ridges(const std::vector<Eigen::Vector3f>& points, const std::vector<float>& counts) {
-  constexpr float least_width = 0.06F;  // Metres: the kernel's deviation, about half a wall's thickness.
+  constexpr float least_width = 0.05F;  // Metres: the kernel's deviation, about half a wall's thickness.
   constexpr float haze = 0.2F;          // Of the densest wall
   constexpr double nearby = 1;          // within one or two of these metres.
   constexpr double spacing = 0.05;      // Metres between the points that are kept.
