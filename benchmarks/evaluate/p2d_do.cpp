@@ -78,7 +78,7 @@ Trial walk(const std::string& name, const degen::sim::Scene& scene, double lengt
             Recording run;
             run.truth = courses::walk(length, 3 * tracking::voxel_factor(draw));
             for (const Eigen::Isometry3d& pose : run.truth)
-              run.scans.push_back(degen::sim::simulate(scene, sparse_rings(), pose, 1000 * draw + run.scans.size()));
+              run.scans.push_back(degen::sim::simulate(scene, sparse_rings(), pose, 1000UL * draw + run.scans.size()));
             return run;
           }};
 }

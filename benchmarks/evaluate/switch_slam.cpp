@@ -47,7 +47,7 @@ void print_flags(const Settings& settings, const std::string& name, const degen:
     degen::Odometry odometry(degen::odometry_options(Method::switch_slam));
     std::size_t count = 0;
     for (const Eigen::Isometry3d& pose : courses::walk(length, 3 * tracking::voxel_factor(draw))) {
-      const degen::sim::Scan scan = degen::sim::simulate(scene, sparse_rings(), pose, 1000 * draw + count++);
+      const degen::sim::Scan scan = degen::sim::simulate(scene, sparse_rings(), pose, 1000UL * draw + count++);
       degen::SweepInfo info;
       info.prior = pose;
       const std::optional<bool> truth = courses::truly_degenerate(scan);

@@ -11,12 +11,19 @@ inline void require_level(double level) {
 }
 
 inline constexpr double level_per_round = 0.25;
-inline constexpr double slant = 0.70710678;
+inline constexpr double diagonal_step = 0.70710678;
 
 /// Eight shifts and two turns, of unit length.
-inline constexpr double planar_moves[][3] = {
-    {1, 0, 0},         {-1, 0, 0},         {0, 1, 0},          {0, -1, 0},          {0, 0, 1},
-    {slant, slant, 0}, {-slant, slant, 0}, {slant, -slant, 0}, {-slant, -slant, 0}, {0, 0, -1}};
+inline constexpr double planar_moves[][3] = {{1, 0, 0},
+                                             {-1, 0, 0},
+                                             {0, 1, 0},
+                                             {0, -1, 0},
+                                             {0, 0, 1},
+                                             {diagonal_step, diagonal_step, 0},
+                                             {-diagonal_step, diagonal_step, 0},
+                                             {diagonal_step, -diagonal_step, 0},
+                                             {-diagonal_step, -diagonal_step, 0},
+                                             {0, 0, -1}};
 
 /// Makes the best move if it beats `value`, and says whether one did.
 template <class Score>
