@@ -36,7 +36,8 @@ class OpenCvCamera final : public CameraOdometry {
   std::optional<degen::SecondOdometry> measure(const degen::Sweep& sweep) override {
     const double since = std::exchange(time_, sweep.info().time.value_or(static_cast<double>(sweep.scan.index)));
     // Before the reference picture, the camera's last step still holds.
-    const std::optional<TimedStep> earlier = step_ && !CameraLog::fault_of(step_->seen) ? step_ : std::nullopt;
+    const TimedStep last = step_ ? *step_ : TimedStep();
+    const TimedStep* const earlier = step_ && !CameraLog::fault_of(last.seen) ? &last : nullptr;
     const bool is_covered = !reference_.empty() && reference_time_ >= time_ - slack && is_timed(sweep);
     const std::optional<CameraFault> fault = is_covered ? std::nullopt : take_picture(sweep, since, earlier);
     if (fault) {
@@ -47,7 +48,8 @@ class OpenCvCamera final : public CameraOdometry {
     if (step_) {
       const double joint = std::max(since, step_->from);
       seen = step_->seen;
-      seen->motion = earlier.value_or(*step_).motion_in(joint - since) * step_->motion_in(time_ - joint);
+      seen->motion =
+          (earlier != nullptr ? *earlier : *step_).motion_in(joint - since) * step_->motion_in(time_ - joint);
     }
     log_.add(sweep.scan.index, sweep.time, seen, fault);
     return seen;
@@ -115,8 +117,7 @@ class OpenCvCamera final : public CameraOdometry {
   }
 
   /// Tracks the corners into the sweep's picture, which then is the reference.
-  std::optional<CameraFault> take_picture(const degen::Sweep& sweep, double since,
-                                          const std::optional<TimedStep>& earlier) {
+  std::optional<CameraFault> take_picture(const degen::Sweep& sweep, double since, const TimedStep* earlier) {
     first_time_ = first_time_.value_or(time_);
     std::optional<StoredPicture> picture = is_timed(sweep) ? picture_by_time(since) : picture_by_count(sweep);
     if (!picture) return CameraFault{"no picture", "none in the " + cli::fixed(longest_wait, 1) + " s after the scan"};
@@ -128,7 +129,7 @@ class OpenCvCamera final : public CameraOdometry {
     if (!before.empty() && cv::norm(before, decoded.grey, cv::NORM_INF) == 0)
       return CameraFault{"a stale picture", picture->name + " repeats the last"};
     if (!reference_.empty()) {
-      visual_.set_reference(reference_, depth_at(reference_time_, earlier.value_or(lidar_step_)));
+      visual_.set_reference(reference_, depth_at(reference_time_, (earlier != nullptr ? *earlier : lidar_step_)));
       step_ = {reference_time_, picture->time, visual_.track(decoded.grey)};
     }
     reference_ = decoded.grey;

@@ -41,6 +41,7 @@ Eigen::Isometry3d pose_at(double time) {
 void write_scans(const std::filesystem::path& folder, const degen::sim::Scene& corridor) {
   degen::sim::Sensor sensor = degen::sim::spinning(16, 900, -0.26, 0.26);
   sensor.max_range = 10;
+  sensor.noise = 0.01;  // Metres. With 2 cm, a few scans pass Switch-SLAM's test for degeneracy, and slide.
   std::filesystem::create_directories(folder / "scans");
   degen::Trajectory truth;
   for (int i = 0; i < std::lround(duration / scan_period); ++i) {

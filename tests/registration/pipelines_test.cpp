@@ -50,8 +50,7 @@ TEST_CASE("Switch-SLAM beats its control on open ground, and is that control wit
 }
 
 TEST_CASE("GenZ-ICP follows a corridor in which its point-to-point control sticks", "[registration]") {
-  const recordings::Recording run =
-      recordings::record(courses::piers(0.08), sparse_rings(), recordings::stroll(1.6), 4);
+  const recordings::Recording run = recordings::record(courses::piers(0.1), sparse_rings(), recordings::stroll(1.6), 4);
   const double error = error_of_method(run, Aid::none, degen::odometry_options(Method::genz_icp));
   CHECK(error < 0.3);
   CHECK(error < error_of_method(run, Aid::none, degen::control_options(Method::genz_icp)) / 3);

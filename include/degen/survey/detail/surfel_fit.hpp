@@ -59,6 +59,7 @@ class SurfelFit {
   std::vector<Surfel> fit(const ForEach& for_each) {
     in_batches(for_each, [&](std::size_t i) { fit_own_plane(i); });
     in_batches(for_each, [&](std::size_t i) { borrow_plane(i); });
+    in_batches(for_each, [&](std::size_t i) { drop_if_dust(i); });
     surfels_.erase(std::remove_if(surfels_.begin(), surfels_.end(), [](const Surfel& s) { return s.radius == 0; }),
                    surfels_.end());
     return std::move(surfels_);
@@ -147,16 +148,17 @@ class SurfelFit {
     }
     if (least < not_flat) return;
     const double gap = near.distance(is_planar_ ? 1 : 3);
-    own = {points_[i], Eigen::Vector3f::Zero(),
-           is_dust(near) ? 0 : static_cast<float>(std::min(gap / 2, widest_loose))};
+    own = {points_[i], Eigen::Vector3f::Zero(), static_cast<float>(std::min(gap / 2, widest_loose))};
   }
 
-  /// A pole or a bush has several rough points close together. Dust has none, even beside a wall.
-  [[nodiscard]] bool is_dust(const Neighbours& near) const {
+  /// A pole or a bush has several loose points close together. Dust has none, even beside a wall.
+  void drop_if_dust(std::size_t i) {
+    if (!surfels_[i].is_loose()) return;
+    const Neighbours near = neighbours_of(i, sizes_.few);
     int company = 0;
     for (std::size_t k = 1; k < near.count && near.distance(k) < stray * spacing_; ++k)
-      company += roughness_[near.indices[k]] >= not_flat ? 1 : 0;
-    return company < (is_planar_ ? 1 : 3);
+      company += surfels_[near.indices[k]].is_loose() ? 1 : 0;
+    if (company < (is_planar_ ? 1 : 2)) surfels_[i].radius = 0;
   }
 
   const std::vector<Eigen::Vector3f>& points_;
