@@ -54,16 +54,22 @@ TEST_CASE("a survey says what analyze says of the run's own sweeps, and where th
   REQUIRE(survey.places.size() == walk.route.poses.size());
   CHECK(survey.warnings.empty());
   double agreed = 0;
-  std::vector<double> blind_at;
   for (std::size_t i = 0; i < survey.places.size(); ++i) {
     const degen::SurveyedPlace& place = survey.places[i];
     const bool is_blind = degen::analyze(walk.run.scans[3 * i].points).degenerate();
-    if (is_blind) blind_at.push_back(place.distance);
     agreed += place.degenerate() == is_blind ? 1 : 0;
     if (place.degenerate()) CHECK(std::abs((place.pose.linear() * place.directions[0].twist.tail<3>()).x()) > 0.98);
     CHECK(place.error_bound >= survey.places[i > 0 ? i - 1 : 0].error_bound);
   }
   CHECK(agreed >= 0.9 * static_cast<double>(survey.places.size()));
+
+  // The verdict flickers at the corridor's mouths, so every sweep is asked, not only those at the route's poses.
+  std::vector<double> blind_at;
+  double travelled = 0;
+  for (std::size_t i = 1; i < walk.run.scans.size(); ++i) {
+    travelled += (walk.run.truth[i].translation() - walk.run.truth[i - 1].translation()).norm();
+    if (degen::analyze(walk.run.scans[i].points).degenerate()) blind_at.push_back(travelled);
+  }
   REQUIRE(survey.stretches.size() == 1);
   CHECK(std::abs(survey.stretches[0].from - blind_at.front()) < 1.5);
   CHECK(std::abs(survey.stretches[0].to - blind_at.back()) < 1.5);
