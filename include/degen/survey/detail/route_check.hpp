@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "degen/core/se3.hpp"
 #include "degen/survey/detail/site_model.hpp"
 
 // Whether a route belongs to a map. The poses are the sensor's.
