@@ -84,7 +84,7 @@ class Survey(OnPlan):
         self.assertLess(advice["error_bound"], 0.1)
         self.assertTrue(1 < len(advice["landmarks"]) < 8)
         self.simulate("room", "room.pcd", "--sensor", "spinning64")
-        rows = ask("survey", self.folder / "room.pcd", "--route", self.write_route("short.tum", [0, 1]),
+        rows = ask("survey", self.folder / "room.pcd", "--route", self.write_route("short.tum", [-1, 0]),
                    "--sensor", "spinning16,depth_camera", "--tilt", "0,80")
         self.assertEqual([(row["sensor"], round(row["tilt"])) for row in rows],
                          [("spinning16", 0), ("spinning16", 80), ("depth_camera", 0), ("depth_camera", 80)])

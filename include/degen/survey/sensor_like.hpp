@@ -6,6 +6,7 @@
 
 #include "degen/core/planar_scan.hpp"
 #include "degen/core/quantile.hpp"
+#include "degen/core/se3.hpp"
 #include "degen/geometry/range_image.hpp"
 #include "degen/sim/sensor.hpp"
 
