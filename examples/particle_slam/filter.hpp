@@ -9,8 +9,8 @@
 
 #include "grid_map.hpp"
 #include "level.hpp"
-#include "low_variance_resample.hpp"
 #include "pose.hpp"
+#include "resample_particles.hpp"
 
 namespace slam {
 
@@ -137,19 +137,8 @@ class Filter {
   [[nodiscard]] double effective_share() const { return 1 / weights().squaredNorm() / options_.particles; }
 
   void resample(bool enhanced) {
-    const Eigen::VectorXd shares = weights();
-    std::vector<Pose> poses(particles_.size());
-    for (std::size_t i = 0; i < poses.size(); ++i) poses[i] = particles_[i].path.back();
-    const degen::Resampled next = enhanced ? degen::enhanced_resample(poses, shares, random_.next())
-                                           : low_variance_resample(poses, shares, random_.uniform());
-    std::vector<Particle> children;
-    children.reserve(particles_.size());
-    for (Eigen::Index i = 0; i < next.poses.cols(); ++i) {
-      Particle& child = children.emplace_back(particles_[next.parents[i]]);
-      child.path.back() = next.poses.col(i);
-      child.log_weight = 0;
-    }
-    particles_ = std::move(children);
+    const auto pose_of = [](Particle& particle) -> Pose& { return particle.path.back(); };
+    resample_particles(particles_, pose_of, weights(), enhanced, random_);
   }
 
   FilterOptions options_;

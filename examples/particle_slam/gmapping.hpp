@@ -9,7 +9,7 @@
 
 #include "gmapping_matcher.hpp"
 #include "level.hpp"
-#include "low_variance_resample.hpp"
+#include "resample_particles.hpp"
 
 namespace slam {
 
@@ -181,24 +181,14 @@ class GMapping {
 
   void resample_if_uneven(bool enhanced) {
     Eigen::VectorXd shares(options_.particles);
-    std::vector<Pose> poses(particles_.size());
     for (Eigen::Index i = 0; i < shares.size(); ++i) {
       shares[i] = particles_[i].log_weight / (likelihood_gain * options_.particles);
-      poses[i] = particles_[i].pose;
     }
     shares = (shares.array() - shares.maxCoeff()).exp();
     shares /= shares.sum();
     if (1 / shares.squaredNorm() >= resample_below * options_.particles) return;
-    const degen::Resampled next = enhanced ? degen::enhanced_resample(poses, shares, random_.next())
-                                           : low_variance_resample(poses, shares, random_.uniform());
-    std::vector<Particle> children;
-    children.reserve(particles_.size());
-    for (Eigen::Index i = 0; i < next.poses.cols(); ++i) {
-      Particle& child = children.emplace_back(particles_[next.parents[i]]);
-      child.pose = next.poses.col(i);
-      child.log_weight = 0;
-    }
-    particles_ = std::move(children);
+    const auto pose_of = [](Particle& particle) -> Pose& { return particle.pose; };
+    resample_particles(particles_, pose_of, shares, enhanced, random_);
   }
 
   GMappingOptions options_;
