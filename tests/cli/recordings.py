@@ -167,6 +167,11 @@ def db3(path, messages, journal="DELETE"):
     return base
 
 
+def with_window(data, bits):
+    """The first zstd frame asks for a window of 2^bits bytes, as `zstd --long` has it."""
+    return data.replace(bytes.fromhex("28b52ffd0000"), bytes.fromhex("28b52ffd00") + bytes([bits - 10 << 3]), 1)
+
+
 def write_samples(folder, ticks=range(4)):
     files = {f"{method}.bag": bag(sample_messages(False, "<", ticks), method) for method in ("none", "bz2", "lz4")}
     files.update(
@@ -191,6 +196,9 @@ if __name__ == "__main__":
     for seed in write_samples(Path(sys.argv[1]), [1]):
         (seed.parent / seed.suffix[1:]).mkdir(exist_ok=True)
         seed.replace(seed.parent / seed.suffix[1:] / seed.name)
+    wide = with_window(mcap(sample_messages(True, "<", [1]), "zstd"), 27)
+    (Path(sys.argv[1]) / "mcap" / "wide.mcap").write_bytes(wide)
+    (Path(sys.argv[1]) / "mcap" / "wide-cut.mcap").write_bytes(wide[:-100])
 
 
 def ticks_of(path, *options, topic="/points"):

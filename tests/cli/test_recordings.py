@@ -8,7 +8,7 @@ import unittest
 from pathlib import Path
 
 from program import InFolder, ask, run
-from recordings import START, Wire, bag, cloud, db3, mcap, sample_messages, ticks_of, write_samples
+from recordings import START, Wire, bag, cloud, db3, mcap, sample_messages, ticks_of, with_window, write_samples
 
 
 class Recordings(InFolder):
@@ -25,6 +25,16 @@ class Recordings(InFolder):
                     self.assertAlmostEqual(line["time"], START + 0.3, places=5)
                     self.assertLess(math.dist(line["mean"], (3, 2, 0)), 1e-5)
                 self.assertEqual(ticks_of(path, "--from", 0.05, "--to", START + 0.25)[0], [1, 2])
+
+    def test_a_wide_zstd_window_is_read_without_its_memory(self):
+        def limit_memory():
+            resource.setrlimit(resource.RLIMIT_AS, (100 << 20, 100 << 20))
+
+        path = self.folder / "a.mcap"
+        for bits in (27, 30):
+            path.write_bytes(with_window(mcap(sample_messages(True), "zstd"), bits))
+            result = run("info", path, "--topic", "/points", "--json", preexec_fn=limit_memory)
+            self.assertEqual((len(result.stdout.splitlines()), result.stderr), (4, ""))
 
     def test_a_choice_of_topics_is_listed(self):
         path = self.folder / "a.mcap"

@@ -3,6 +3,7 @@
 #include <bzlib.h>
 #include <lz4frame.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 #include <memory>
 #include <string>
@@ -28,13 +29,18 @@ class Decompressor {
 
  private:
   static constexpr std::size_t first_size = 1U << 16U;
+  static constexpr int largest_window_log = 25;  ///< 32 MiB, which zstd keeps within up to its level 20.
+
+  void grow(std::uint64_t limit) {
+    buffer_.resize(std::min<std::uint64_t>(limit, std::max(2 * buffer_.size(), first_size)));
+  }
 
   /// step(in, in_size, out, out_size) leaves in the two sizes what it used, and returns false at an error.
   template <class Step>
   std::string_view run(std::string_view packed, std::uint64_t limit, const Step& step) {
     std::size_t filled = 0;
     for (bool goes_on = true; goes_on && filled < limit;) {
-      if (filled == buffer_.size()) buffer_.resize(std::min<std::uint64_t>(limit, std::max(2 * filled, first_size)));
+      if (filled == buffer_.size()) grow(limit);
       std::size_t read = packed.size();
       std::size_t written = std::min<std::uint64_t>(buffer_.size(), limit) - filled;
       goes_on = step(packed.data(), read, buffer_.data() + filled, written) && read + written > 0;
@@ -44,9 +50,18 @@ class Decompressor {
     return {buffer_.data(), filled};
   }
 
+  /// zstd's streaming decoder allocates whatever window a frame asks for, so it gets only the broken chunks.
   std::string_view unpack_zstd(std::string_view packed, std::uint64_t limit) {
     const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(), ZSTD_freeDCtx);
     if (!context) throw std::bad_alloc();
+    for (;; grow(limit)) {
+      const std::size_t room = std::min<std::uint64_t>(buffer_.size(), limit);
+      const std::size_t size = ZSTD_decompressDCtx(context.get(), buffer_.data(), room, packed.data(), packed.size());
+      if (ZSTD_isError(size) == 0) return {buffer_.data(), size};
+      if (ZSTD_getErrorCode(size) != ZSTD_error_dstSize_tooSmall || room == limit) break;
+    }
+    ZSTD_DCtx_reset(context.get(), ZSTD_reset_session_only);
+    ZSTD_DCtx_setParameter(context.get(), ZSTD_d_windowLogMax, largest_window_log);
     return run(packed, limit, [&](const char* in, std::size_t& read, void* out, std::size_t& written) {
       ZSTD_inBuffer from{in, read, 0};
       ZSTD_outBuffer to{out, written, 0};
