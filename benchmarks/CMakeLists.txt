@@ -23,6 +23,8 @@ foreach(source ${evaluations})
 endforeach()
 
 degen_add_program(particle_sets EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/training/particle_sets.cpp)
+degen_add_program(python_baseline EXCLUDE_FROM_ALL python/baseline.cpp)
+target_link_libraries(python_baseline PRIVATE degen::compiled)
 
 find_package(benchmark QUIET)
 if(NOT benchmark_FOUND)

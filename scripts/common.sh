@@ -39,3 +39,27 @@ need_clang() {
   major=$(clang++ -dumpversion | cut -d. -f1)
   [[ -f $(clang++ -print-file-name="libclang_rt.asan-$(uname -m).a") ]] || need "libclang-rt-$major-dev"
 }
+
+# What builds and tests the ROS node.
+need_ros() {
+  need g++ make cmake catch2 libeigen3-dev libnanoflann-dev catkin libroscpp-dev libtf2-ros-dev rosidl-tools \
+    rosidl-generator-c-cpp librosidl-runtime-c-cpp-dev lib{diagnostic,nav,sensor,visualization}-msgs-dev \
+    ros-{std,geometry,diagnostic,nav,sensor,visualization}-msgs python3-{diagnostic,nav,sensor,tf2,visualization}-msgs \
+    python3-{numpy,rosbag,rosidl,roslaunch,rosmaster,rospy}
+}
+
+# What builds and tests the Python package.
+need_python() {
+  need g++ git libeigen3-dev libnanoflann-dev liblz4-dev libzstd-dev libbz2-dev libsqlite3-dev \
+    python3-{dev,matplotlib,numpy,pip,pybind11,scipy,setuptools,venv,wheel}
+}
+
+# Builds a wheel of the last commit from its git URL, offline, and installs it in the environment $build/python.
+install_python_package() {
+  need_python
+  local python=$build/python/bin/python
+  /usr/bin/python3 -m venv --clear --system-site-packages --without-pip "$build/python"
+  "$python" -m pip wheel --no-index --no-build-isolation --no-deps --no-cache-dir --wheel-dir "$build/python" \
+    "git+file://$root@$(git -C "$root" rev-parse HEAD)" >&2
+  "$python" -m pip install --no-index "$build"/python/degen-*.whl >&2
+}

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <degen/io/read_occupancy_grid.hpp>
+#include <degen/survey/survey.hpp>
+
+#include "files.hpp"
+#include "simulator.hpp"
+
+DEGEN_RECORD(degen::SurveyedPlace, "SurveyedPlace", it.status, directions_of(it), it.pose, it.unknown, it.distance,
+             it.error_bound);
+DEGEN_RECORD(degen::BlindStretch, "BlindStretch", it.from, it.to, it.middle, it.error_bound, it.unknown);
+DEGEN_RECORD(degen::RouteSurvey, "RouteSurvey", it.places, it.stretches, it.error_bound());
+DEGEN_RECORD(degen::SurveyedCell, "SurveyedCell", it.column, it.row, it.headings);
+DEGEN_RECORD(degen::GridSurvey, "GridSurvey", it.spacing, it.corner, it.columns, it.rows, it.cells);
+DEGEN_RECORD(degen::Landmark, "Landmark", it.centre, it.size, it.yaw);
+DEGEN_RECORD(degen::Advice, "Advice", it.is_enough, it.landmarks, it.survey);
+
+namespace bindings {
+
+inline void bind_site(py::module_& module) {
+  using degen::Site;
+  const py::arg_v threads = "threads"_a = 1;
+  py::class_<Site>(module, "Site", "A map as a scene to cast rays into, in metres with z up.")
+      .def(py::init([](const degen::PointView& points, int count) {
+             return without_gil([&] { return Site(points, interruptible(count)); });
+           }),
+           "points"_a, py::kw_only(), threads, "From a point cloud. One whose points all have one z is a floor plan.")
+      .def_property_readonly("is_planar", &Site::is_planar, "Whether it is a floor plan, which serves a 2D laser only.")
+      .def("__repr__", [](const Site& self) {
+        const Eigen::Vector3d size = self.bounds().sizes();
+        return py::str("<Site of {:.1f} x {:.1f} x {:.1f} m>").format(size[0], size[1], size[2]);
+      });
+  module.def(
+      "read_site",
+      [](const std::filesystem::path& path, int count) {
+        const std::string extension = degen::detail::extension_of(path);
+        return extension == ".yaml" || extension == ".yml"
+                   ? Site(degen::read_occupancy_grid(path), interruptible(count))
+                   : Site(degen::read_cloud(path).points, interruptible(count));
+      },
+      "path"_a, py::kw_only(), threads, no_gil, "From a cloud's file, or a ROS map.yaml whose picture is a PGM file.");
+  module.def(
+      "sensor_like", [](const degen::PointView& sweep) { return degen::sensor_like(sweep); }, "sweep"_a, no_gil,
+      "A sensor with the rays of one of your sweeps. Its reach is the farthest return.");
+}
+
+inline degen::SurveyOptions survey_options(const std::optional<sim::Sensor>& sensor, std::optional<double> height,
+                                           double tilt, const std::string& aid, double wheel_error,
+                                           const OptionalImu& imu, std::optional<double> speed,
+                                           std::optional<double> floor, int threads) {
+  return {sensor ? *sensor : sim::spinning16(),
+          height,
+          tilt,
+          named<degen::SurveyAid>(aid, {"none", "wheels", "imu"}, "aid"),
+          wheel_error,
+          imu.value_or(degen::ImuOptions()),
+          speed,
+          floor,
+          {},
+          interruptible(threads)};
+}
+
+inline void bind_survey(py::module_& module) {
+  using degen::Site;
+  using Options = degen::SurveyOptions;
+  bind_site(module);
+  py::class_<Options>(module, "SurveyOptions", "The sensor, its mount, and what carries the pose where it is blind.")
+      .def(py::init(&survey_options), py::kw_only(), "sensor"_a = py::none(), "height"_a = py::none(), "tilt"_a = 0.0,
+           "aid"_a = "wheels", "wheel_error"_a = Options().wheel_error, "imu"_a = py::none(), "speed"_a = py::none(),
+           "floor"_a = py::none(), "threads"_a = 1,
+           R"(`sensor` is by default sim.spinning16(). `height` is its metres above the route, by default 0, or above a
+grid's floor, by default 0.7. `tilt` pitches it down, in radians. `aid` is "wheels", whose error is a share, "imu" or
+"none". `speed`, in m/s, overrides the route's times. `floor` is the z of the storey that a grid is meant for.)");
+  const py::arg_v options = "options"_a = py::none();
+  const auto or_default = [](const Options* given) {
+    Options chosen = given != nullptr ? *given : Options();
+    if (!chosen.for_each) chosen.for_each = interruptible(1);
+    return chosen;
+  };
+  module.def(
+      "survey_route",
+      [=](const Site& site, const degen::Trajectory& route, const Options* given) {
+        degen::RouteSurvey survey = without_gil([&] { return degen::survey_route(site, route, or_default(given)); });
+        for (const std::string& doubt : survey.warnings) warn(doubt);
+        return survey;
+      },
+      "site"_a, "route"_a, options,
+      "The verdict and the error bound at each pose of a route: a Trajectory, or N x 4 x 4 poses.");
+  module.def(
+      "survey_grid",
+      [=](const Site& site, double spacing, const Options* given) {
+        return degen::survey_grid(site, spacing, or_default(given));
+      },
+      "site"_a, "spacing"_a, options, no_gil, "The verdict in each cell of the site's floor, `spacing` metres wide.");
+  module.def(
+      "advise_landmarks",
+      [=](const Site& site, const degen::Trajectory& route, double tolerance, const Options* given,
+          const Eigen::Vector3d& size) {
+        degen::Advice advice =
+            without_gil([&] { return degen::advise_landmarks(site, route, tolerance, or_default(given), size); });
+        for (const std::string& doubt : advice.survey.warnings) warn(doubt);
+        return advice;
+      },
+      "site"_a, "route"_a, "tolerance"_a, options, py::kw_only(), "size"_a = degen::Landmark().size,
+      "Where to put pillars of this size, so that the route's error bound stays within `tolerance` metres.");
+  module.def(
+      "sweep_at",
+      [=](const Site& site, const Eigen::Isometry3d& pose, const Options* given) {
+        return degen::sweep_at(site, pose, or_default(given));
+      },
+      "site"_a, "pose"_a, options, no_gil, "The sweep that a survey judges at a pose of the sensor.");
+}
+
+}  // namespace bindings

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+#include <atomic>
+#include <chrono>
+#include <degen/survey/for_each.hpp>
+#include <future>
+#include <mutex>
+#include <vector>
+
+// What it takes to work without the GIL.
+
+namespace bindings {
+
+inline constexpr pybind11::call_guard<pybind11::gil_scoped_release> no_gil{};
+
+template <class Work>
+auto without_gil(const Work& work) {
+  const pybind11::gil_scoped_release released;
+  return work();
+}
+
+/// An object with a state, which Python's threads may share: `locked->method()` lets one in at a time.
+template <class T>
+class Locked {
+ public:
+  struct Access {
+    std::unique_lock<std::mutex> lock;
+    T* object;
+    T* operator->() const { return object; }
+  };
+
+  explicit Locked(T object) : object_(std::move(object)) {}
+  Access operator->() { return {std::unique_lock(mutex_), &object_}; }
+
+ private:
+  T object_;
+  std::mutex mutex_;
+};
+
+/// For a long job: shares it among threads, and lets Ctrl-C end it.
+inline degen::ForEach interruptible(int threads) {
+  using Clock = std::chrono::steady_clock;
+  constexpr auto patience = std::chrono::milliseconds(100);
+  if (threads < 1) throw pybind11::value_error("degen: threads must be 1 or more");
+  return [=](std::size_t count, const std::function<void(std::size_t)>& work) {
+    std::atomic<std::size_t> next = 0;
+    std::vector<std::future<void>> others;
+    for (std::size_t k = 1; k < std::min<std::size_t>(threads, count); ++k) {
+      others.push_back(std::async(std::launch::async, [&] {
+        for (std::size_t i = next++; i < count; i = next++) work(i);
+      }));
+    }
+    Clock::time_point due = Clock::now() + patience;
+    for (std::size_t i = next++; i < count; i = next++) {
+      work(i);
+      if (Clock::now() < due) continue;
+      due = Clock::now() + patience;
+      const pybind11::gil_scoped_acquire held;
+      if (PyErr_CheckSignals() == 0) continue;
+      next = count;
+      throw pybind11::error_already_set();
+    }
+    for (std::future<void>& other : others) other.get();
+  };
+}
+
+}  // namespace bindings

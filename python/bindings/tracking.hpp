@@ -1,0 +1,181 @@
+#pragma once
+
+#include "records.hpp"
+
+// Guard and Odometry.
+
+DEGEN_ENUM(degen::SourceState, "SourceState");
+DEGEN_ENUM(degen::Fault, "Fault");
+DEGEN_RECORD(degen::SourceHealth, "SourceHealth", it.state, it.fault, it.since);
+DEGEN_RECORD(degen::Health, "Health", it.lidar, it.matcher, it.prior, it.gyro, it.accelerometer);
+DEGEN_RECORD(degen::Calibration, "Calibration", it.imu_time_shift, it.lidar_in_imu, it.prior_time_shift,
+             it.prior_scale);
+DEGEN_RECORD(degen::Correction, "Correction", it.status, it.pose, it.report, it.uncertainty.covariance, it.overlap,
+             it.error_bound, it.held_by_intensity, it.starts_map);
+DEGEN_RECORD(degen::Registration, "Registration", it.status, it.pose, it.report, it.uncertainty.covariance, it.overlap,
+             it.error_bound, it.detection, it.iterations, it.converged);
+
+namespace bindings {
+
+using OptionalPose = std::optional<Eigen::Isometry3d>;
+using OptionalImu = std::optional<degen::ImuOptions>;
+
+inline void bind_imu_options(py::module_& module) {
+  using Options = degen::ImuOptions;
+  const Options defaults;
+  py::class_<Options>(module, "ImuOptions", "An IMU's mount, clock and noise. The defaults are a consumer part's.")
+      .def(py::init([](const OptionalPose& mount, double time_shift, double gyro_noise, double accel_noise,
+                       double gyro_walk, double accel_walk) {
+             return Options{
+                 mount.value_or(Options().lidar_in_imu), gyro_noise, accel_noise, gyro_walk, accel_walk, time_shift};
+           }),
+           py::kw_only(), "lidar_in_imu"_a = py::none(), "time_shift"_a = defaults.time_shift,
+           "gyro_noise"_a = defaults.gyro_noise, "accel_noise"_a = defaults.accel_noise,
+           "gyro_walk"_a = defaults.gyro_walk, "accel_walk"_a = defaults.accel_walk)
+      .def_readonly("lidar_in_imu", &Options::lidar_in_imu, "The LiDAR's pose in the IMU's frame.")
+      .def_readonly("time_shift", &Options::time_shift, "Seconds to add to its stamps.")
+      .def_readonly("gyro_noise", &Options::gyro_noise, "Radians a second, over root hertz.")
+      .def_readonly("accel_noise", &Options::accel_noise, "Metres a second squared, over root hertz.")
+      .def_readonly("gyro_walk", &Options::gyro_walk, "Radians a second by which the bias wanders in a second.")
+      .def_readonly("accel_walk", &Options::accel_walk, "Metres a second squared, likewise.")
+      .def("__repr__", [](const Options& self) {
+        return py::str("<ImuOptions: time_shift={}, gyro_noise={}, accel_noise={}>")
+            .format(self.time_shift, self.gyro_noise, self.accel_noise);
+      });
+}
+
+/// What the two have in common.
+template <class Engine>
+py::class_<Locked<Engine>> bind_tracker(py::module_& module, const char* name, const char* doc) {
+  using Tracker = Locked<Engine>;
+  return py::class_<Tracker>(module, name, doc)
+      .def(
+          "add_imu",
+          [](Tracker& self, double time, const Eigen::Vector3d& rate, const Eigen::Vector3d& acceleration) {
+            self->add_imu({time, rate, acceleration});
+          },
+          "time"_a, "angular_velocity"_a, "acceleration"_a,
+          "Takes a raw IMU sample, in seconds, rad/s and m/s^2. Add those up to a sweep's end before that sweep.")
+      .def(
+          "add_prior", [](Tracker& self, double time, const Eigen::Isometry3d& pose) { self->add_prior(time, pose); },
+          "time"_a, "pose"_a,
+          "Takes the LiDAR's pose by another odometry, such as wheels, at that odometry's own rate.")
+      .def(
+          "relocate", [](Tracker& self, const Eigen::Isometry3d& pose) { self->relocate(pose); }, "pose"_a, no_gil,
+          "Moves the latest pose to this one: after a closed loop, or before the first sweep.")
+      .def(
+          "reset", [](Tracker& self) { self->reset(); }, no_gil, "Starts a new run.")
+      .def_property_readonly(
+          "pose", [](Tracker& self) { return self->pose(); }, "The latest pose.")
+      .def_property_readonly(
+          "health", [](Tracker& self) { return self->health(); }, "Of each source, as of the latest sweep.")
+      .def_property_readonly(
+          "calibration", [](Tracker& self) { return self->calibration(); }, "What the motion has revealed of the aids.")
+      .def_property_readonly(
+          "error_bound", [](Tracker& self) { return self->error_bound(); },
+          "Metres: with 99 % confidence, the error gathered along free directions is no larger.")
+      .def("__repr__", [name](Tracker& self) {
+        const Eigen::Vector3d at = self->pose().translation();
+        const double bound = self->error_bound();
+        return py::str("<{} at ({:.2f}, {:.2f}, {:.2f}), error bound {:.2f} m>")
+            .format(name, at[0], at[1], at[2], bound);
+      });
+}
+
+/// Defines a method that takes its `leading` arguments, and then a SweepInfo's members as keywords.
+template <class... Leading, class Tracker, class Method, class... Extra>
+void def_with_info(py::class_<Tracker>& tracker, const char* name, Method method, const char* doc,
+                   const Extra&... leading) {
+  tracker.def(
+      name,
+      [method](Tracker& self, const Leading&... arguments, const OptionalPose& prior, const std::optional<double>& time,
+               const degen::ScalarView& point_times, double sweep_share, const degen::ScalarView& intensities) {
+        return method(self, arguments..., degen::SweepInfo{prior, time, point_times, sweep_share, intensities});
+      },
+      leading..., py::kw_only(), "prior"_a = py::none(), "time"_a = py::none(), "point_times"_a = py::none(),
+      "sweep_share"_a = 1.0, "intensities"_a = py::none(), no_gil, doc);
+}
+
+inline void bind_guard(py::module_& module) {
+  using Guard = Locked<degen::Guard>;
+  using Pose = Eigen::Isometry3d;
+  using degen::PointView;
+  py::class_<Guard> guard = bind_tracker<degen::Guard>(module, "Guard",
+                                                       R"(Keeps any scan matcher from sliding. Use one for a run:
+
+    guess = guard.predict()
+    pose = guard.correct(sweep, guess, my_matcher(sweep, guess)).pose
+
+Poses are the sensor's in the matcher's map, and sweeps are in the sensor's frame.)");
+  guard.def(py::init([](double min_range, bool planar, const OptionalImu& imu, bool calibrates, bool is_measured) {
+              degen::GuardOptions options{{}, {}, calibrates, is_measured, imu.value_or(degen::ImuOptions()), planar};
+              options.analysis.min_range = min_range;
+              return new Guard(degen::Guard(options));
+            }),
+            py::kw_only(), "min_range"_a = 0.0, "planar"_a = false, "imu"_a = py::none(), "calibrate_prior"_a = true,
+            "guess_is_measured"_a = false,
+            R"(`planar` is for a 2D scanner's sweeps, at z = 0. `guess_is_measured` says that your own guess comes from
+an IMU or wheels.)");
+  def_with_info(
+      guard, "predict", [](Guard& self, const degen::SweepInfo& info) { return self->predict(info); },
+      R"(The next sweep's pose: by the prior, the IMU, or constant velocity.
+
+`prior` is the LiDAR's pose by another odometry, in any fixed frame. `time` is in seconds, and an IMU needs it.
+`point_times`, in any unit, deskew the sweep, which took `sweep_share` of the time since the last one.
+With `intensities`, posters and road markings hold what the shapes leave free.)");
+  guard
+      .def(
+          "deskew", [](Guard& self, const PointView& sweep, const Pose& guess) { return self->deskew(sweep, guess); },
+          "sweep"_a, "guess"_a, no_gil,
+          "After predict(point_times=...): the sweep without its motion, for your matcher. correct() takes it raw.")
+      .def(
+          "correct",
+          [](Guard& self, const PointView& sweep, const Pose& guess, const Pose& found) {
+            return self->correct(sweep, guess, found);
+          },
+          "sweep"_a, "guess"_a, "found"_a, no_gil,
+          "Corrects the pose that your matcher found from `guess`. Add the sweep to your map at the corrected pose.");
+}
+
+inline degen::OdometryOptions options_of_method(const std::string& name, bool is_control) {
+  std::vector<std::string> names;
+  for (const degen::NamedMethod& method : degen::odometry_methods()) names.push_back(method.name);
+  const auto method = named<degen::Method>(name, names, "method");
+  return is_control ? degen::control_options(method) : degen::odometry_options(method);
+}
+
+inline void bind_odometry(py::module_& module) {
+  using Odometry = Locked<degen::Odometry>;
+  using Metres = std::optional<double>;
+  py::class_<Odometry> odometry = bind_tracker<degen::Odometry>(
+      module, "Odometry", "LiDAR odometry: a scan matcher, a local map and a Guard. The first pose is the identity.");
+  odometry.def(py::init([](const std::string& method, bool control, double min_range, Metres max_range, Metres spacing,
+                           Metres map_radius, bool planar, const OptionalImu& imu, bool calibrate_prior) {
+                 degen::OdometryOptions options = options_of_method(method, control);
+                 degen::FeatureOptions& features = options.registration.extraction;
+                 features.min_range = min_range;
+                 features.max_range = max_range.value_or(features.max_range);
+                 features.spacing = spacing.value_or(features.spacing);
+                 options.map_radius = map_radius.value_or(options.map_radius);
+                 options.planar = planar;
+                 options.imu = imu.value_or(options.imu);
+                 options.calibrate_prior = options.calibrate_prior && calibrate_prior;
+                 return new Odometry(degen::Odometry(options));
+               }),
+               "method"_a = degen::odometry_methods().front().name, py::kw_only(), "control"_a = false,
+               "min_range"_a = 0.0, "max_range"_a = py::none(), "spacing"_a = py::none(), "map_radius"_a = py::none(),
+               "planar"_a = false, "imu"_a = py::none(), "calibrate_prior"_a = true,
+               R"(`method` is ours or a published pipeline, as `degen odometry --method` names them; `control` switches
+its paper's contribution off. Lengths are in metres; None leaves the method's own.)");
+  def_with_info<degen::PointView>(
+      odometry, "update",
+      [](Odometry& self, const degen::PointView& sweep, const degen::SweepInfo& info) {
+        return self->update(sweep, info);
+      },
+      R"(Takes the next sweep, in the sensor's frame; the keywords are those of Guard.predict().
+
+A bad sweep, or one that is lost, gives a status and the predicted pose.)",
+      "sweep"_a);
+}
+
+}  // namespace bindings

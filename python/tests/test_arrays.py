@@ -1,0 +1,119 @@
+"""What goes in: any layout without a copy, and errors that name what is wrong."""
+import sys
+import threading
+import tracemalloc
+import unittest
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from support import at, numbers_of
+
+import degen
+from degen import sim
+
+POINTS = sim.simulate(sim.corridor(), pose=at(0, 0.3, yaw=0.4)).points.astype(np.float32)
+
+
+def layouts(points):
+    records = np.zeros(len(points), [("ring", "u1"), ("xyz", points.dtype, 3)])
+    records["xyz"] = points
+    frozen = points.copy()
+    frozen.flags.writeable = False
+    return {
+        "rows": points,
+        "columns": np.asfortranarray(points),
+        "with intensity": np.hstack([points, points[:, :1]])[:, :3],
+        "every other": np.repeat(points, 2, axis=0)[::2],
+        "backwards": points[::-1, ::-1].copy()[::-1, ::-1],
+        "unaligned": records["xyz"],
+        "big-endian": points.astype(points.dtype.newbyteorder(">")),
+        "read-only": frozen,
+    }
+
+
+class Arrays(unittest.TestCase):
+    def test_every_layout_gives_the_same_report_without_a_copy(self):
+        for dtype in (np.float32, np.float64):
+            expected = numbers_of(degen.analyze(POINTS.astype(dtype)))
+            for name, points in layouts(POINTS.astype(dtype)).items():
+                with self.subTest(name, dtype=dtype):
+                    tracemalloc.start()
+                    report = degen.analyze(points)
+                    peak = tracemalloc.get_traced_memory()[1]
+                    tracemalloc.stop()
+                    self.assertLess(peak, POINTS.nbytes / 10)
+                    self.assertEqual(numbers_of(report), expected)
+
+    def test_values_of_any_number_type_and_stride_are_read(self):
+        for dtype in ("u1", "i2", ">u4", "i8", "f4", "f8"):
+            factors = np.array([9, 0, 5, 0, 1], dtype)[::-2]
+            np.testing.assert_allclose(degen.p2d_weights(factors), [1, 0.5, 0])
+
+    def test_a_wrong_shape_or_type_is_named(self):
+        for given, error, words in (
+            (POINTS.T, ValueError, r"N x 3 .* \(3, \d+\); pass array.T"),
+            (np.ones((9, 4)), ValueError, r"\(9, 4\).*\[:, :3\]"),
+            (POINTS[:, :2], ValueError, "analyze_2d"),
+            (np.ones((4, 5, 3)), ValueError, "reshape"),
+            (np.ones(3), ValueError, r"shape \(3,\)"),
+            (2.5, ValueError, r"shape \(\)"),
+            (POINTS.astype(np.int32), TypeError, "float32 or float64, not of int32"),
+            (POINTS.astype(np.float16), TypeError, "float16"),
+            (POINTS.astype(complex), TypeError, "complex128"),
+            (POINTS.astype(object), TypeError, "object"),
+            (np.zeros(9, [("x", "f4"), ("y", "f4"), ("z", "f4")]), TypeError, "'x'"),
+            (None, TypeError, "NoneType"),
+            ("scan.pcd", TypeError, "not str"),
+        ):
+            with self.subTest(words), self.assertRaisesRegex(error, words):
+                degen.analyze(given)
+
+    def test_other_mistakes_are_named(self):
+        guard = degen.Guard()
+        for call, words in (
+            (lambda: guard.relocate(np.eye(3)), r"4 x 4 array, not one of shape \(3, 3\)"),
+            (lambda: guard.relocate(at(1).T), "transposed"),
+            (lambda: guard.relocate(np.diag([2, 2, 2, 1])), "rotation"),
+            (lambda: guard.relocate(np.diag([1, 1, -1, 1])), "rotation"),
+            (lambda: guard.relocate(np.full((4, 4), np.nan)), "finite"),
+            (lambda: guard.add_imu(0, [1, 2], [0, 0, 9.8]), r"array of 3, not one of shape \(2,\)"),
+            (lambda: guard.predict(point_times=POINTS), "one-dimensional"),
+            (lambda: degen.Odometry().update(POINTS, point_times=[0, 1]), "one time for each point"),
+            (lambda: degen.analyze(POINTS, POINTS[1:]), "one normal for each point"),
+            (lambda: degen.analyze(POINTS, viewpoint="map"), "automatic, single, none, not 'map'"),
+            (lambda: degen.analyze(POINTS, min_range=-1), "min_range"),
+            (lambda: degen.detect_zhang(np.eye(5)), "6 x 6"),
+            (lambda: degen.Odometry("loam"), "one of default, none"),
+            (lambda: degen.SurveyOptions(threads=0), "threads"),
+            (lambda: sim.Sensor([[0, 0, 0]]), "ray"),
+        ):
+            with self.subTest(words), self.assertRaisesRegex(ValueError, words):
+                call()
+
+    def test_bad_data_gives_a_status(self):
+        for points in (np.empty((0, 3)), np.full((99, 3), np.nan), np.broadcast_to([1.0, 2, 3], (99, 3)), [[1, 2, 3]]):
+            report = degen.analyze(points)
+            self.assertEqual((report.status, report.count("free")), ("too_few_points", 6))
+            self.assertEqual(degen.Odometry().update(points).status, "too_few_points")
+
+    def test_another_thread_runs_during_a_call(self):
+        # With so long an interval, Python never takes the GIL from a thread: the call must give it up.
+        self.addCleanup(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(1000)
+        for call in (degen.analyze, degen.Odometry().update, degen.AdaptiveVoxels, degen.classify, degen.Site):
+            wake, ran = threading.Event(), []
+            thread = threading.Thread(target=lambda: (wake.wait(), ran.append(True)))
+            thread.start()
+            wake.set()
+            for _ in range(2000):
+                if not ran:
+                    call(POINTS)
+            self.assertTrue(ran, call)
+            thread.join()
+
+    def test_threads_may_share_an_analyzer(self):
+        analyzer = degen.Analyzer()
+        clouds = [POINTS, sim.simulate(sim.street(), sim.spinning32()).points]
+        expected = [numbers_of(degen.analyze(cloud)) for cloud in clouds]
+        with ThreadPoolExecutor(4) as pool:
+            self.assertEqual(list(map(numbers_of, pool.map(analyzer.analyze, 50 * clouds))), 50 * expected)
