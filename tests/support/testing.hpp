@@ -1,19 +1,12 @@
 #pragma once
 
-#if __has_include(<catch2/catch_test_macros.hpp>)
-#include <catch2/catch_approx.hpp>
-#include <catch2/catch_template_test_macros.hpp>
-#include <catch2/catch_test_macros.hpp>
-using Catch::Approx;
-#else
-#include <catch2/catch.hpp>
-#endif
-
 #include <degen/degen.hpp>
 #include <degen/sim/simulate.hpp>
 #include <limits>
 #include <string>
 #include <vector>
+
+#include "catch.hpp"
 
 namespace testing {
 

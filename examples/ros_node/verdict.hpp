@@ -1,0 +1,52 @@
+#pragma once
+
+#include <degen/adapters/ros.hpp>
+#include <degen/detect/analyze.hpp>
+#include <degen/particle/analyze.hpp>
+#include <limits>
+#include <string>
+#include <vector>
+
+// From a cloud or a laser scan, of ROS 1 or ROS 2, to what it leaves free.
+
+namespace degen_ros {
+
+struct Verdict {
+  std::string trouble;                       ///< Why the scan could not be judged. There are then no directions.
+  std::vector<degen::Direction> directions;  ///< Weakest first, in the scan's frame: six, or three in 2D.
+  Eigen::Vector3d centroid = Eigen::Vector3d::Zero();
+  Eigen::Index points = 0;
+
+  [[nodiscard]] int count(degen::State state) const {
+    return static_cast<int>(std::count_if(directions.begin(), directions.end(),
+                                          [&](const degen::Direction& one) { return one.state == state; }));
+  }
+};
+
+template <class Report>
+Verdict verdict_of(const Report& report) {
+  if (report.status != degen::Status::ok) return {degen::to_string(report.status), {}, report.centroid, report.points};
+  return {"", {report.directions.begin(), report.directions.end()}, report.centroid, report.points};
+}
+
+template <class PointCloud2>
+Verdict judge_cloud(const PointCloud2& cloud, degen::Analyzer& analyzer) try {
+  return verdict_of(analyzer.analyze(degen::ros_points(cloud)));
+} catch (const std::invalid_argument& malformed) {
+  return {malformed.what(), {}};
+}
+
+/// Ranges under `min_range` metres are ignored.
+template <class LaserScan>
+Verdict judge_scan(const LaserScan& message, double min_range) {
+  // Some drivers leave range_max at 0.
+  const double max_range = message.range_max > 0 ? message.range_max : std::numeric_limits<double>::infinity();
+  degen::PlanarScan scan{
+      {message.ranges.begin(), message.ranges.end()}, message.angle_min, message.angle_increment, max_range};
+  for (double& range : scan.ranges) {
+    if (range < min_range || range < message.range_min) range = 0;
+  }
+  return verdict_of(degen::analyze(scan));
+}
+
+}  // namespace degen_ros
