@@ -22,12 +22,13 @@ def main() -> None:
     data = Path(sys.argv[2])
     print("| job | Python, ms | C++, ms | ratio |\n|---|---|---|---|")
     for name in ("corridor-vlp16", "street-hdl64", "campus-avia"):
-        path = Path(next(degen.Run(data / "sequences" / name)).name)
+        path = Path(next(degen.Run(data / "sequences" / name / "scans")).name)
         points, analyzer = degen.read_cloud(path).points, degen.Analyzer()
         compare("analyze", name, path, 100, lambda: analyzer.analyze(points))
     for name in ("corridor-vlp16", "street-hdl64"):
-        sweeps = [sweep.points for sweep in degen.Run(data / "sequences" / name)]
-        compare("odometry", name, data / "sequences" / name, 2, lambda: list(map(degen.Odometry().update, sweeps)))
+        path = data / "sequences" / name / "scans"
+        sweeps = [sweep.points for sweep in degen.Run(path)]
+        compare("odometry", name, path, 2, lambda: list(map(degen.Odometry().update, sweeps)))
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ class Monitor {
  public:
   Monitor()
       : min_range_(parameter("min_range", 0)),
-        deviation_(parameter("deviation", 0.005)),
+        deviation_(parameter("step_deviation", 0.005)),
         timeout_(parameter("timeout", 1.5)),
         analyzer_({Eigen::Vector3d::Zero(), degen::Viewpoint::automatic, min_range_}) {}
 
@@ -76,6 +76,7 @@ class Monitor {
     Status status;
     status.level = Status::STALE;
     status.message = "no scan on " + clouds_.getTopic() + " or " + scans_.getTopic();
+    ROS_WARN_STREAM_THROTTLE(30, status.message);
     publish_status(status, ros::Time::now());
     if (!arrival_) return;
     visualization_msgs::MarkerArray none;

@@ -34,7 +34,9 @@ struct Numbers {
     const auto code = array.attr("dtype").attr("str").cast<std::string>();
     const std::size_t found = std::string_view("i1u1i2u2i4u4i8u8f4f8").find(code.substr(1));
     if (code.size() != 3 || found == std::string_view::npos) {
-      if (!py::isinstance<py::array>(given)) throw py::type_error(demand + " of numbers, not " + type_name(given));
+      const char* advice = py::hasattr(given, "points") ? "; pass its .points" : "";
+      if (!py::isinstance<py::array>(given))
+        throw py::type_error(demand + " of numbers, not " + type_name(given) + advice);
       reject_type();
     }
     type = static_cast<ScalarType>(found / 2);
@@ -63,12 +65,12 @@ struct Numbers {
 
 /// With two `axes`, the view's z is not to be read.
 inline degen::PointView view_points(py::handle given, int axes = 3) {
-  const Numbers numbers(given, "points and normals must be an N x " + std::to_string(axes) + " array");
+  const Numbers numbers(given, "points must be an N x " + std::to_string(axes) + " array");
   const py::array& array = numbers.array;
   const char* advice = array.ndim() == 3        ? "; pass array.reshape(-1, array.shape[2])"
                        : array.ndim() != 2      ? ""
                        : array.shape(0) == axes ? "; pass array.T"
-                       : array.shape(1) > axes  ? "; pass its first columns, as in array[:, :3]"
+                       : array.shape(1) > axes  ? (axes == 2 ? "; pass array[:, :2]" : "; pass array[:, :3]")
                        : array.shape(1) == 2    ? "; for a 2D scan, see analyze_2d"
                                                 : "";
   numbers.require_shape({-1, axes}, advice);

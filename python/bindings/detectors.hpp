@@ -114,7 +114,7 @@ inline void bind_p2d(py::module_& module) {
         for (const py::handle factors : run) frames.push_back(frame_of(factors));
         return degen::detect_p2d(frames, options_with(least_score));
       },
-      "run"_a, py::kw_only(), threshold,
+      "factors"_a, py::kw_only(), threshold,
       "P2d-DO's verdict on each of a run's p2d_factors(), scaled over the whole run. Some scan is always flagged.");
   py::class_<degen::P2dDetector>(module, "P2dDetector", "detect_p2d() as scans arrive, scaled over the latest ones.")
       .def(py::init([=](double least_score, int window, int warm_up) {

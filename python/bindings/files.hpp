@@ -109,6 +109,9 @@ Like a file, it is read once. A scan that cannot be read gives a DataWarning, an
                                             extrinsic,
                                             imu_shift,
                                             prior_shift};
+            // The library takes a missing file for one bad scan.
+            if (std::error_code unknown; !std::filesystem::exists(path, unknown))
+              throw degen::ReadError(path, "no such file or folder");
             return new WarningRun(without_gil([&] { return degen::Run(path, options); }));
           }),
           "path"_a, py::kw_only(), "topic"_a = py::none(), "prior"_a = py::none(), "imu"_a = py::none(),
@@ -137,7 +140,11 @@ inline void bind_files(py::module_& module) {
     try {
       if (thrown) std::rethrow_exception(std::move(thrown));
     } catch (const degen::ReadError& error) {
-      PyErr_SetObject(records.attr("ReadError").ptr(), text_of(error.what()).ptr());
+      // Its advice is in the words of C++ and of the program.
+      const py::object advice = text_of(error.what())
+                                    .attr("replace")("with --topic", "with topic=")
+                                    .attr("replace")("as a Recording", "as a Run");
+      PyErr_SetObject(records.attr("ReadError").ptr(), advice.ptr());
     } catch (const degen::WriteError& error) {
       PyErr_SetObject(records.attr("WriteError").ptr(), text_of(error.what()).ptr());
     }
@@ -155,6 +162,8 @@ inline void bind_files(py::module_& module) {
       "write_trajectory",
       [](const Path& path, const degen::Trajectory& trajectory) {
         using Format = degen::TrajectoryFormat;
+        for (const Eigen::Isometry3d& pose : trajectory.poses)
+          degen::detail::require(pose.matrix().allFinite(), "degen: a pose that is not finite cannot be written");
         degen::write_trajectory(path, trajectory, path.extension() == ".kitti" ? Format::kitti : Format::tum);
       },
       "path"_a, "trajectory"_a, no_gil,

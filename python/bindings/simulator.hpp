@@ -12,8 +12,9 @@ inline py::array twist_array(const std::vector<degen::Vector6d>& twists) {
 
 }  // namespace bindings
 
-DEGEN_RECORD(degen::sim::Scan, "Scan", std::move(it.points), std::move(it.normals), std::move(it.times),
-             or_none(std::move(it.intensities)), twist_array(it.free_motions));
+DEGEN_TO_PYTHON(degen::sim::Scan, "sim.Scan",
+                records.attr("Scan")(std::move(it.points), std::move(it.normals), std::move(it.times),
+                                     or_none(std::move(it.intensities)), twist_array(it.free_motions)));
 
 namespace bindings {
 

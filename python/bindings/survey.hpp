@@ -17,6 +17,8 @@ DEGEN_RECORD(degen::Advice, "Advice", it.is_enough, it.landmarks, it.survey);
 
 namespace bindings {
 
+inline const std::vector<std::string> aid_names{"none", "wheels", "imu"};
+
 inline void bind_site(py::module_& module) {
   using degen::Site;
   const py::arg_v threads = "threads"_a = 1;
@@ -40,7 +42,7 @@ inline void bind_site(py::module_& module) {
       },
       "path"_a, py::kw_only(), threads, no_gil, "From a cloud's file, or a ROS map.yaml whose picture is a PGM file.");
   module.def(
-      "sensor_like", [](const degen::PointView& sweep) { return degen::sensor_like(sweep); }, "sweep"_a, no_gil,
+      "sensor_like", [](const degen::PointView& sweep) { return degen::sensor_like(sweep); }, "points"_a, no_gil,
       "A sensor with the rays of one of your sweeps. Its reach is the farthest return.");
 }
 
@@ -51,7 +53,7 @@ inline degen::SurveyOptions survey_options(const std::optional<sim::Sensor>& sen
   return {sensor ? *sensor : sim::spinning16(),
           height,
           tilt,
-          named<degen::SurveyAid>(aid, {"none", "wheels", "imu"}, "aid"),
+          named<degen::SurveyAid>(aid, aid_names, "aid"),
           wheel_error,
           imu.value_or(degen::ImuOptions()),
           speed,
@@ -70,7 +72,10 @@ inline void bind_survey(py::module_& module) {
            "floor"_a = py::none(), "threads"_a = 1,
            R"(`sensor` is by default sim.spinning16(). `height` is its metres above the route, by default 0, or above a
 grid's floor, by default 0.7. `tilt` pitches it down, in radians. `aid` is "wheels", whose error is a share, "imu" or
-"none". `speed`, in m/s, overrides the route's times. `floor` is the z of the storey that a grid is meant for.)");
+"none". `speed`, in m/s, overrides the route's times. `floor` is the z of the storey that a grid is meant for.)")
+      .def("__repr__", [](const Options& self) {
+        return py::str("<SurveyOptions: {!r}, aid {}>").format(self.sensor, aid_names[static_cast<int>(self.aid)]);
+      });
   const py::arg_v options = "options"_a = py::none();
   const auto or_default = [](const Options* given) {
     Options chosen = given != nullptr ? *given : Options();

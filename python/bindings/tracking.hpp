@@ -55,11 +55,12 @@ py::class_<Locked<Engine>> bind_tracker(py::module_& module, const char* name, c
             self->add_imu({time, rate, acceleration});
           },
           "time"_a, "angular_velocity"_a, "acceleration"_a,
-          "Takes a raw IMU sample, in seconds, rad/s and m/s^2. Add those up to a sweep's end before that sweep.")
+          "Takes a raw IMU sample, in seconds, rad/s and m/s^2. Add those up to a sweep's end before it, and give its "
+          "`time`.")
       .def(
           "add_prior", [](Tracker& self, double time, const Eigen::Isometry3d& pose) { self->add_prior(time, pose); },
           "time"_a, "pose"_a,
-          "Takes the LiDAR's pose by another odometry, such as wheels, at that odometry's own rate.")
+          "Takes the LiDAR's pose by another odometry, such as wheels, at its own rate. Give each sweep's `time`.")
       .def(
           "relocate", [](Tracker& self, const Eigen::Isometry3d& pose) { self->relocate(pose); }, "pose"_a, no_gil,
           "Moves the latest pose to this one: after a closed loop, or before the first sweep.")
@@ -120,20 +121,21 @@ an IMU or wheels.)");
       guard, "predict", [](Guard& self, const degen::SweepInfo& info) { return self->predict(info); },
       R"(The next sweep's pose: by the prior, the IMU, or constant velocity.
 
-`prior` is the LiDAR's pose by another odometry, in any fixed frame. `time` is in seconds, and an IMU needs it.
+`prior` is the LiDAR's pose by another odometry, in any fixed frame. `time` is in seconds, and add_imu() and
+add_prior() need it.
 `point_times`, in any unit, deskew the sweep, which took `sweep_share` of the time since the last one.
 With `intensities`, posters and road markings hold what the shapes leave free.)");
   guard
       .def(
           "deskew", [](Guard& self, const PointView& sweep, const Pose& guess) { return self->deskew(sweep, guess); },
-          "sweep"_a, "guess"_a, no_gil,
+          "points"_a, "guess"_a, no_gil,
           "After predict(point_times=...): the sweep without its motion, for your matcher. correct() takes it raw.")
       .def(
           "correct",
           [](Guard& self, const PointView& sweep, const Pose& guess, const Pose& found) {
             return self->correct(sweep, guess, found);
           },
-          "sweep"_a, "guess"_a, "found"_a, no_gil,
+          "points"_a, "guess"_a, "found"_a, no_gil,
           "Corrects the pose that your matcher found from `guess`. Add the sweep to your map at the corrected pose.");
 }
 
@@ -149,24 +151,27 @@ inline void bind_odometry(py::module_& module) {
   using Metres = std::optional<double>;
   py::class_<Odometry> odometry = bind_tracker<degen::Odometry>(
       module, "Odometry", "LiDAR odometry: a scan matcher, a local map and a Guard. The first pose is the identity.");
-  odometry.def(py::init([](const std::string& method, bool control, double min_range, Metres max_range, Metres spacing,
-                           Metres map_radius, bool planar, const OptionalImu& imu, bool calibrate_prior) {
-                 degen::OdometryOptions options = options_of_method(method, control);
-                 degen::FeatureOptions& features = options.registration.extraction;
-                 features.min_range = min_range;
-                 features.max_range = max_range.value_or(features.max_range);
-                 features.spacing = spacing.value_or(features.spacing);
-                 options.map_radius = map_radius.value_or(options.map_radius);
-                 options.planar = planar;
-                 options.imu = imu.value_or(options.imu);
-                 options.calibrate_prior = options.calibrate_prior && calibrate_prior;
-                 return new Odometry(degen::Odometry(options));
-               }),
-               "method"_a = degen::odometry_methods().front().name, py::kw_only(), "control"_a = false,
-               "min_range"_a = 0.0, "max_range"_a = py::none(), "spacing"_a = py::none(), "map_radius"_a = py::none(),
-               "planar"_a = false, "imu"_a = py::none(), "calibrate_prior"_a = true,
-               R"(`method` is ours or a published pipeline, as `degen odometry --method` names them; `control` switches
-its paper's contribution off. Lengths are in metres; None leaves the method's own.)");
+  odometry.def(
+      py::init([](const std::string& method, bool control, double min_range, Metres max_range, Metres spacing,
+                  Metres map_radius, bool planar, const OptionalImu& imu, bool calibrate_prior) {
+        degen::OdometryOptions options = options_of_method(method, control);
+        degen::FeatureOptions& features = options.registration.extraction;
+        features.min_range = min_range;
+        features.max_range = max_range.value_or(features.max_range);
+        features.spacing = spacing.value_or(features.spacing);
+        options.map_radius = map_radius.value_or(options.map_radius);
+        options.planar = planar;
+        options.imu = imu.value_or(options.imu);
+        options.calibrate_prior = options.calibrate_prior && calibrate_prior;
+        return new Odometry(degen::Odometry(options));
+      }),
+      "method"_a = degen::odometry_methods().front().name, py::kw_only(), "control"_a = false, "min_range"_a = 0.0,
+      "max_range"_a = py::none(), "spacing"_a = py::none(), "map_radius"_a = py::none(), "planar"_a = false,
+      "imu"_a = py::none(), "calibrate_prior"_a = true,
+      R"(`method` is "default", which is ours; "none", the same without handling degeneracy; "plain", a textbook
+ICP; or a paper's: "zhang", "xicp", "drpm", "p2d-do", "switch-slam", "dbscan-fusion", "damm-loam" or "genz-icp".
+`control` runs that experiment's control, which lacks the paper's contribution.
+Lengths are in metres; None leaves the method's own.)");
   def_with_info<degen::PointView>(
       odometry, "update",
       [](Odometry& self, const degen::PointView& sweep, const degen::SweepInfo& info) {
@@ -175,7 +180,7 @@ its paper's contribution off. Lengths are in metres; None leaves the method's ow
       R"(Takes the next sweep, in the sensor's frame; the keywords are those of Guard.predict().
 
 A bad sweep, or one that is lost, gives a status and the predicted pose.)",
-      "sweep"_a);
+      "points"_a);
 }
 
 }  // namespace bindings

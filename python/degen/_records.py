@@ -208,7 +208,7 @@ class Surfaces(_Record):
 class Detection(_Record):
     """A published detector's answer.
 
-    directions: six twists, one a row. The first `free_count` are flagged.
+    twists: six, one a row. The first `free_count` are flagged.
     probabilities: that each is held.
     score: the number that the detector compares with its threshold.
     partly_held: how many of the flagged X-ICP finds partly localizable.
@@ -216,7 +216,7 @@ class Detection(_Record):
 
     status: Status
     free_count: int
-    directions: Array
+    twists: Array
     probabilities: Array
     score: float
     partly_held: int
@@ -321,12 +321,12 @@ class Registration(_Tracked):
 
 @dataclass(eq=False, repr=False)
 class Cloud(_Record):
-    """A file's N x 3 points, NaN rows included; their times and intensities, or None; and the sensor's pose."""
+    """A file's N x 3 points, NaN rows included; their times and intensities or None; a PCD's VIEWPOINT."""
 
     points: Array
     times: Optional[Array]
     intensities: Optional[Array]
-    viewpoint: Array
+    sensor_pose: Array
 
 
 @dataclass(eq=False, repr=False)

@@ -1,4 +1,6 @@
 """Puts Guard round a point-to-plane ICP that is written in NumPy, in a simulated bare corridor with wheels."""
+from typing import Optional
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
@@ -35,7 +37,7 @@ def icp(sweep: Array, target: Array, guess: Array) -> Array:
 def final_error(is_guarded: bool) -> float:
     """Metres, after 10 m on wheels that count 2 % too much."""
     guard = degen.Guard()
-    target = None
+    target: Optional[Array] = None
     pose = last_wheels = np.eye(4)
     for i in range(41):
         truth = degen.se3_exp((0, 0, 0, 0.25 * i, 0, 0))

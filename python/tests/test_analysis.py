@@ -66,7 +66,7 @@ class Methods(unittest.TestCase):
         values, vectors = np.linalg.eigh(system.H)
         detection = degen.detect_zhang(system.H, threshold=values[2:4].mean())
         self.assertEqual(detection.free_count, 3)
-        self.assertTrue(all(map(is_along, detection.directions, vectors.T)))
+        self.assertTrue(all(map(is_along, detection.twists, vectors.T)))
 
     def test_each_detector_flags_the_corridor(self):
         p, n = CORRIDOR.points, CORRIDOR.normals
@@ -75,7 +75,7 @@ class Methods(unittest.TestCase):
             degen.detect_condition_number(hessian), degen.detect_schur(hessian), degen.detect_chi_squared(hessian)
         ]
         for detection in detections:
-            flagged = detection.directions[: detection.free_count]
+            flagged = detection.twists[: detection.free_count]
             self.assertTrue(any(is_along(twist, CORRIDOR.free_motions[0]) for twist in flagged), detection)
         self.assertEqual(degen.detect_xicp(p, n, loose_sum=1e9, strong_sum=1e9).free_count, 6)
 

@@ -62,6 +62,7 @@ class Arrays(unittest.TestCase):
             (POINTS.astype(complex), TypeError, "complex128"),
             (POINTS.astype(object), TypeError, "object"),
             (np.zeros(9, [("x", "f4"), ("y", "f4"), ("z", "f4")]), TypeError, "'x'"),
+            (sim.simulate(sim.field()), TypeError, "not Scan; pass its .points"),
             (None, TypeError, "NoneType"),
             ("scan.pcd", TypeError, "not str"),
         ):
@@ -82,6 +83,8 @@ class Arrays(unittest.TestCase):
             (lambda: degen.analyze(POINTS, POINTS[1:]), "one normal for each point"),
             (lambda: degen.analyze(POINTS, viewpoint="map"), "automatic, single, none, not 'map'"),
             (lambda: degen.analyze(POINTS, min_range=-1), "min_range"),
+            (lambda: degen.analyze_2d(POINTS), r"N x 2 .*\[:, :2\]"),
+            (lambda: degen.write_trajectory("no/such.tum", np.full((1, 4, 4), np.nan)), "not finite"),
             (lambda: degen.detect_zhang(np.eye(5)), "6 x 6"),
             (lambda: degen.Odometry("loam"), "one of default, none"),
             (lambda: degen.SurveyOptions(threads=0), "threads"),

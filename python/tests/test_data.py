@@ -28,15 +28,15 @@ class RealData(InFolder):
             with self.subTest(path.name), warnings.catch_warnings():
                 warnings.simplefilter("ignore", degen.DataWarning)
                 cloud = degen.read_cloud(path)
-                report = degen.analyze(cloud.points, origin=cloud.viewpoint[:3, 3])
+                report = degen.analyze(cloud.points, origin=cloud.sensor_pose[:3, 3])
                 (expected,) = ask("analyze", path)
                 rows = [[*one["twist"], one["strength"], one["state"]] for one in expected["directions"]]
                 self.assertEqual(numbers_of(report), rows)
 
     def test_the_trajectories_are_equal(self):
         for name, aids, end in (
-            ("sequences/corridor-vlp16", {}, None),
-            ("sequences/street-imu-hdl64", {"imu": "sequences/street-imu-hdl64/imu.csv"}, 10),
+            ("sequences/corridor-vlp16/scans", {}, None),
+            ("sequences/street-imu-hdl64/scans", {"imu": "sequences/street-imu-hdl64/imu.csv"}, 10),
             ("laser2d/intel.clf", {}, 30),
         ):
             with self.subTest(name):

@@ -51,6 +51,12 @@ class Tracking(InFolder):
         self.assertEqual(list(run), [])
         self.assertEqual([round(sweep.time, 3) for sweep in degen.Run(scans, start=0.15, end=0.35)], [100.2, 100.3])
 
+    def test_the_help_names_every_method(self):
+        with self.assertRaises(ValueError) as refusal:
+            degen.Odometry("?")
+        for name in str(refusal.exception).split("one of ")[1].split(", ")[:-1]:
+            self.assertIn(f'"{name}"', degen.Odometry.__init__.__doc__)
+
     def test_files_come_back_or_say_why_not(self):
         poses = np.array([at(1, 2, 3, 0.4), at(5, yaw=-2)])
         for name in ("a.tum", "a.kitti"):

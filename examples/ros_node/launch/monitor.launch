@@ -3,21 +3,21 @@
   <arg name="scan" default="" doc="Or a sensor_msgs/LaserScan topic"/>
   <arg name="odometry" default="" doc="The nav_msgs/Odometry topic of your SLAM system, if you want its covariance"/>
   <arg name="min_range" default="0" doc="Metres within which the sensor sees the robot itself"/>
-  <arg name="deviation" default="0.005" doc="Metres by which your SLAM system's step errs where every surface holds it"/>
+  <arg name="step_deviation" default="0.005" doc="Metres by which your SLAM system's step errs where every surface holds it"/>
   <arg name="timeout" default="1.5" doc="Seconds without a scan, after which nothing is known"/>
   <arg name="rviz" default="false"/>
-  <arg name="frame" default="base_link" doc="RViz's fixed frame"/>
+  <arg name="fixed_frame" default="base_link" doc="RViz's. Without tf, give the scan's own"/>
 
   <node pkg="degen_ros" type="degen_monitor" name="degen_monitor" output="screen">
     <remap if="$(eval cloud != '')" from="~cloud" to="$(arg cloud)"/>
     <remap if="$(eval scan != '')" from="~scan" to="$(arg scan)"/>
     <remap if="$(eval odometry != '')" from="~odometry" to="$(arg odometry)"/>
     <param name="min_range" type="double" value="$(arg min_range)"/>
-    <param name="deviation" type="double" value="$(arg deviation)"/>
+    <param name="step_deviation" type="double" value="$(arg step_deviation)"/>
     <param name="timeout" type="double" value="$(arg timeout)"/>
   </node>
 
-  <node if="$(arg rviz)" pkg="rviz" type="rviz" name="degen_rviz" args="-d $(dirname)/monitor.rviz -f $(arg frame)">
+  <node if="$(arg rviz)" pkg="rviz" type="rviz" name="degen_rviz" args="-d $(dirname)/monitor.rviz -f $(arg fixed_frame)">
     <remap if="$(eval cloud != '')" from="degen_monitor/cloud" to="$(arg cloud)"/>
     <remap if="$(eval scan != '')" from="degen_monitor/scan" to="$(arg scan)"/>
   </node>
