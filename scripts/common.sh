@@ -45,7 +45,7 @@ need_ros() {
   need g++ make cmake catch2 libeigen3-dev libnanoflann-dev catkin libroscpp-dev libtf2-ros-dev rosidl-tools \
     rosidl-generator-c-cpp librosidl-runtime-c-cpp-dev lib{diagnostic,nav,sensor,visualization}-msgs-dev \
     ros-{std,geometry,diagnostic,nav,sensor,visualization}-msgs python3-{diagnostic,nav,sensor,tf2,visualization}-msgs \
-    python3-{numpy,rosbag,rosidl,roslaunch,rosmaster,rospy}
+    python3-{ament-index,numpy,rosbag,rosidl,roslaunch,rosmaster,rospy}
 }
 
 # What builds and tests the Python package.

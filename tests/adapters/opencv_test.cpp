@@ -8,7 +8,7 @@ TEST_CASE("a picture shows a poster where the pinhole puts it", "[opencv]") {
   const degen::GreyImage picture = sim::simulate_image(wall, {}, Isometry3d::Identity());
   // Its rim lies at the columns 159.5 - 200 y / 4 and the rows 119.5 - 200 z / 4.
   CHECK(picture.block(70, 60, 25, 50).minCoeff() > 240);
-  CHECK((picture.array() > 150).count() == 25 * 50);
+  CHECK((picture.array() > 150).count() == Eigen::Index{25} * 50);
 }
 
 TEST_CASE("a ray's depth comes from the plane of the returns around it, and none from an outline", "[opencv]") {

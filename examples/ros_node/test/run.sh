@@ -12,10 +12,10 @@ cmake -S "$here/.." -B "$work" --log-level=WARNING -Wno-dev -DPYTHON_EXECUTABLE=
 cmake --build "$work"
 (cd "$here" && "$work/devel/env.sh" /usr/bin/python3 -B -W ignore -m unittest -v test_monitor)
 
-configure
+configure -DDEGEN_BUILD_TESTS=ON
 compile degen_compiled degen_catch
 "$here/ros2_types.sh" "$work/ros2"
 g++ -std=c++17 -Wall -Wextra -Wpedantic -Wshadow -Werror -DDEGEN_COMPILED -I"$root/include" -I"$root/tests" \
-  -isystem /usr/include/eigen3 -isystem "$work/ros2/include" -isystem /usr/include/rosidl_runtime_cpp \
+  -isystem /usr/include/eigen3 -isystem "$work/ros2/include" -isystem /usr/include/rosidl_runtime_cpp -isystem /usr/include/rosidl_runtime_c \
   "$here/ros2_types_test.cpp" "$build"/libdegen_{compiled,catch}.a -o "$work/ros2_types_test"
 "$work/ros2_types_test"
