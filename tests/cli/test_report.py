@@ -260,7 +260,7 @@ class LongRun(unittest.TestCase):
             self.browser.wait_for(f"document.title.includes('scan {scan} ')", seconds=10)
             self.assertIn(reason, self.browser.text("#directions .reason"))
         # A 2D scan has too few pieces of wall for these.
-        for state, strength, reason in (("constrained", 0.016, "many separate places"), ("weak", 0.01, "under 0.015")):
+        for state, strength, reason in (("constrained", 0.016, "many separate places"), ("weak", 0.01, "a small part")):
             self.assertIn(reason, self.browser.evaluate(f"reasonFor({dict(state=state, strength=strength)}, limits)"))
 
     def test_slanted_walls_are_shown_to_hold_a_direction(self):

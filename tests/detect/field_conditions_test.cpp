@@ -6,10 +6,6 @@
 namespace testing {
 namespace {
 
-Matrix3Xd in_voxels(const Matrix3Xd& points, double size) {
-  return degen::select(points, degen::downsample(points, size));
-}
-
 Matrix3Xd drawn_from(const Matrix3Xd& points, Eigen::Index count, Random& random) {
   Matrix3Xd drawn(3, count);
   for (auto point : drawn.colwise()) point = points.col(static_cast<Eigen::Index>(random.next() % points.cols()));

@@ -53,6 +53,10 @@ inline Matrix3Xd random_points(Random& random, Eigen::Index count, double sigma 
   return points;
 }
 
+inline Matrix3Xd in_voxels(const Matrix3Xd& points, double size) {
+  return degen::select(points, degen::downsample(points, size));
+}
+
 inline Isometry3d random_pose(Random& random, double turn, double shift) {
   const Vector3d rotation = random.normals<3>(turn);
   return degen::detail::make_pose(degen::detail::so3_exp(rotation), random.normals<3>(shift));

@@ -3,19 +3,16 @@
 const STATE_MEANINGS = { free: "unobservable: a scan matcher slides", weak: "observable, but rests on a few surfaces",
                          constrained: "many surfaces hold it", unknown: "no verdict" };
 
-/** The strengths from which a motion is constrained: for sure, or if many places face it. @typedef {{sure: number, firm: number}} Limits */
+/** The strength from which a motion is surely constrained. @typedef {{sure: number}} Limits */
 
 /** What the states' colours mean. @type {() => HTMLElement[]} */
 const stateKey = () => Object.entries(STATE_MEANINGS).map(([state, meaning]) =>
   keyEntry(STATE_COLOURS[state], element("span", { className: state }, state), ` ${meaning}`));
 
 /** @type {(direction: object, limits: Limits) => string} */
-function reasonFor({ state, strength }, { sure, firm }) {
+function reasonFor({ state, strength }, { sure }) {
   if (state === "free") return "Nothing faces this motion more than by chance. Its strength is noise in the normals, or a slight slant.";
-  if (state === "weak") {
-    return strength < firm ? `Something faces this motion, but gives it a strength under ${firm}: a small part of the scene holds it.`
-                           : "Something faces this motion, but in only a few places: lose them, and it is free.";
-  }
+  if (state === "weak") return "Something faces this motion, but only a small part of the scene: lose that, and it is free.";
   return strength >= sure ? `Enough surface resists it: from ${sure} on, a strength is beyond noise.`
                           : "The strength is low, but many separate places face this motion.";
 }

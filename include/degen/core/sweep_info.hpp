@@ -13,7 +13,7 @@ struct SweepInfo {
   std::optional<double> time;              ///< Seconds, at which the pose holds. Bridges uneven gaps; an IMU needs it.
   ScalarView point_times;                  ///< In any unit; deskews the sweep, whose pose is then that of its middle.
   double sweep_share = 1;                  ///< How much of the time since the last sweep this one took.
-  ScalarView intensities = {};  ///< One a point, in any scale; paint and posters then hold what the shapes leave free.
+  ScalarView intensities = {};  ///< One a point, in any scale; road markings then hold what the shapes leave free.
 };
 
 }  // namespace degen

@@ -13,7 +13,7 @@ namespace degen {
 
 enum class State : std::uint8_t {
   free,         ///< Next to no surface resists it: an estimate along it is noise.
-  weak,         ///< A few surfaces resist it: an estimate is usable, but rests on them.
+  weak,         ///< A few things resist it: an estimate is usable, but errs more, and rests on them.
   constrained,  ///< Many do.
 };
 

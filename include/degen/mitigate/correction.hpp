@@ -12,19 +12,20 @@ struct GuardOptions {
   AnalyzeOptions analysis;
   UncertaintyOptions uncertainty;
   bool calibrate_prior = true;     ///< Learn the prior's scale and rotation drift while the scene holds the pose.
-  bool guess_is_measured = false;  ///< The host's own guess comes from an IMU or wheels, and can earn a prior's trust.
+  bool guess_is_measured = false;  ///< Your own guess comes from an IMU or wheels, and can earn a prior's trust.
   ImuOptions imu = {};
   bool planar = false;  ///< The sweeps are a 2D scanner's, at z = 0, and the pose stays in their plane.
 };
 
 struct Correction {
-  /// The one that the host found, to the last bit, unless the scene leaves a direction free or speaks against it.
+  /// The one that the matcher found, to the last bit, unless the scene leaves a direction free or speaks against it.
   Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
-  Report report;            ///< Steadied, in the sweep's frame: free where nothing that stands still holds the pose.
+  Report report;            ///< Smoothed, in the sweep's frame: free where nothing that stands still holds the pose.
   Uncertainty uncertainty;  ///< Of the pose against the recent sweeps. Wide along what is free; all over, unless ok.
   Status status = Status::too_few_points;  ///< The report's, or `lost` when the sweep does not fit the recent ones.
-  double overlap = 0;         ///< The share of the sweep that fits them, for the motion where that share is least.
-  int held_by_intensity = 0;  ///< Directions that the shapes leave free, and paint holds. The report calls them weak.
+  double overlap = 0;  ///< The share of the sweep that fits them, for the motion where that share is least.
+  int held_by_intensity =
+      0;  ///< Directions that the shapes leave free, and intensity holds. The report calls them weak.
   /// Metres: with 99 % confidence, the position error gathered along free directions since the run began is no larger.
   double error_bound = 0;
   /// No earlier sweep was held against this one: it is the first, or follows three lost ones.

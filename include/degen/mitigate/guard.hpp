@@ -9,11 +9,12 @@ namespace degen {
 
 /// Keeps any scan matcher from sliding, and leaves it alone where the scene holds the pose. Use one for a run:
 ///
-///     const Eigen::Isometry3d guess = guard.predict(info);       // or the host's own
+///     const Eigen::Isometry3d guess = guard.predict(info);       // or your own
 ///     const Eigen::Isometry3d found = my_matcher(sweep, guess);
 ///     const degen::Correction fixed = guard.correct(sweep, guess, found);
 ///
-/// Poses are the sensor's in the host's map, and sweeps are in the sensor's frame. Its memory is that of five sweeps.
+/// Poses are the sensor's in the matcher's map, and sweeps are in the sensor's frame. Its memory is that of five
+/// sweeps.
 class Guard {
  public:
   /// A template, so that a file which makes none compiles none of its engine.
@@ -31,23 +32,23 @@ class Guard {
   /// correction. Give point times only if the sweep that follows is not yet deskewed.
   Eigen::Isometry3d predict(const SweepInfo& info = {}) { return engine_->predict(info); }
 
-  /// The predicted sweep with its motion taken out, by the IMU, a fast prior or else at constant velocity: for the
-  /// host's matcher. judge() and correct() take the sweep as it came. Unusable points come out as zeros.
+  /// The predicted sweep with its motion taken out, by the IMU, a fast prior or else at constant velocity: for your
+  /// scan matcher. judge() and correct() take the sweep as it came. Unusable points come out as zeros.
   Eigen::Matrix3Xd deskew(const PointView& sweep, const Eigen::Isometry3d& guess) {
     return engine_->deskew(sweep, guess);
   }
 
-  /// The steadied verdict before matching, for a host that acts inside its solver. Finish with correct(guess, found).
-  /// It may be called again with a better pose, which then deskews the sweep better.
+  /// The smoothed verdict before matching, for a matcher that acts inside its solver. Finish with correct(guess,
+  /// found). It may be called again with a better pose, which then deskews the sweep better.
   const Report& judge(const PointView& sweep, const Eigen::Isometry3d& guess) { return engine_->judge(sweep, guess); }
 
-  /// The same in place of predict(), for a host that makes its own guess. Along free directions, Guard's prior or IMU
-  /// then takes that guess's place.
+  /// The same in place of predict(), for a matcher that makes its own guess. Along free directions, Guard's prior or
+  /// IMU then takes that guess's place.
   const Report& judge(const PointView& sweep, const Eigen::Isometry3d& guess, const SweepInfo& info) {
     return engine_->judge(sweep, guess, info);
   }
 
-  /// Corrects the pose that the host found from `guess`. Put the sweep into the host's map at the corrected pose.
+  /// Corrects the pose that the matcher found from `guess`. Put the sweep into its map at the corrected pose.
   Correction correct(const PointView& sweep, const Eigen::Isometry3d& guess, const Eigen::Isometry3d& found) {
     judge(sweep, guess);
     return correct(guess, found);
@@ -72,7 +73,7 @@ class Guard {
     return engine_->measurement(pose, layout);
   }
 
-  /// Says that the host has moved its latest pose to this one: after a filter's update, a closed loop or a
+  /// Says that you have moved the latest pose to this one: after a filter's update, a closed loop or a
   /// relocalisation, or before the first sweep, where it does not start at the identity.
   void relocate(const Eigen::Isometry3d& pose) { engine_->relocate(pose); }
 

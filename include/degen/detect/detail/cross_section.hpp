@@ -23,6 +23,13 @@ class CrossSection {
     int rays = 0;
   };
 
+  /// Metres within which returns lie about their surface. More than a sensor's noise is relief, such as leaves, and a
+  /// matcher holds on to that.
+  static float scatter_of(const View& view) {
+    constexpr float most_noise = 0.02F;
+    return 3 * std::min(view.roughness(), most_noise);
+  }
+
   /// `twist` and `centroid` are relative to the sensor, and the twist moves the surfaces by 1 m.
   void build(const View& view, const Vector6d& twist, const Eigen::Vector3d& centroid) {
     const Returns& returns = view.image().returns();
@@ -33,7 +40,7 @@ class CrossSection {
       locate_in_section(path, chart, returns.x.data(), returns.y.data(), returns.z.data(), count, bearings_.data(),
                         distances_.data(), latitudes_.data());
     });
-    least_margin_ = 3 * view.roughness() + unseen_relief;
+    least_margin_ = scatter_of(view) + unseen_relief;
     sort(returns, view.image().level().cell_angle);
   }
 
@@ -53,6 +60,7 @@ class CrossSection {
     const Outline outline = outline_around(band, slot);
     if (outline.high - outline.low < 2) return false;
     const float band_length = std::log(2.0F) * band_ * range;
+    if (runs_on(band, slot, 1, band_length) || runs_on(band, slot, -1, band_length)) return false;
     int near = 1 + static_cast<int>(std::min(2 * least_margin_ / band_length, static_cast<float>(most_bands)));
     do {
       const int far = 2 * near - 1;
@@ -163,6 +171,33 @@ class CrossSection {
       }
     }
     return outline;
+  }
+
+  /// Whether a return is part of something long and smooth that runs along the motion, to one side at least. That
+  /// holds nothing, even where it ends: a rail that a ring leaves, or a wall that a skewed sweep's seam breaks.
+  [[nodiscard]] bool runs_on(int band, int slot, int side, float band_length) const {
+    constexpr float least_length = 1;  // Metres: longer than a locker's side, or a flat stretch of a bush.
+    constexpr float least_bands = 3;
+    constexpr float slope = 2 * unseen_slope;  // A sweep that is taken in a fast turn bends this much.
+    constexpr float noise = 0.02F;             // Metres.
+    const auto steps =
+        static_cast<int>(std::clamp<float>(std::ceil(least_length / band_length), least_bands, most_bands));
+    if (band + side * steps < 0 || band + side * steps >= bands_) return false;
+    const float tolerance = noise + slope * band_length;
+    float distance = at(band, slot).distance;
+    const int aside = 1 + static_cast<int>(std::min(tolerance / distance, 0.5F) * slots_per_radian_);
+    for (int k = 1; k <= steps; ++k) {
+      const Cell* const cells = &at(band + side * k, 0);
+      int likest = slot;
+      for (int next = std::max(slot - aside, 0); next <= std::min(slot + aside, slots_ - 1); ++next) {
+        if (cells[next].distance < distance - tolerance) return false;
+        if (std::abs(cells[next].distance - distance) < std::abs(cells[likest].distance - distance)) likest = next;
+      }
+      if (cells[likest].distance > distance + tolerance) return false;
+      slot = likest;
+      distance = cells[likest].distance;
+    }
+    return true;
   }
 
   /// The rays of some bands that pass through an outline, or `blocked` if any within `aside` slots ends short of

@@ -47,16 +47,25 @@ class Judge {
     }
   }
 
-  /// Tells the weak motions from the constrained ones, and fills in the report.
-  void grade_held(const MotionSpace& space, const Matrix6d& hessian, Motions motions, Report& report) const {
+  /// Tells the weak motions from the constrained ones, and fills in the report. is_firm(twist, strength) decides for
+  /// those that have little strength.
+  template <class IsFirm>
+  static void grade_held(const MotionSpace& space, const Matrix6d& hessian, Motions motions, Report& report,
+                         const IsFirm& is_firm) {
     diagonalize(motions.basis, motions.free, motions.size, hessian);
     for (int i = motions.free; i < motions.size; ++i) {
       const double strength = motions.strength(i, hessian);
-      const bool firm = strength >= surely_held ||
-                        (strength >= firmly_held && facing(space.twist(motions.basis.col(i))) >= many * few_);
+      const bool firm = strength >= surely_held || is_firm(space.twist(motions.basis.col(i)), strength);
       motions.states[i] = firm ? State::constrained : State::weak;
     }
     present(space, hessian, motions, report);
+  }
+
+  /// By the patches alone. Among few matches, or phantom normals, the evidence needs some strength to be believed.
+  void grade_held(const MotionSpace& space, const Matrix6d& hessian, const Motions& motions, Report& report) const {
+    grade_held(space, hessian, motions, report, [&](const Vector6d& twist, double strength) {
+      return strength >= firmly_held && facing(twist) >= many * few_;
+    });
   }
 
   /// The weighted mean of J'J.

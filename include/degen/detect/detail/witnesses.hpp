@@ -40,8 +40,11 @@ class Witnesses {
       if (region.balance <= 0 || !places_.insert_new(voxel_key(witness.point, 1 / place))) continue;
       // A pole or a rail does not resist along itself: with C the witnesses' spread, n = m - C m / tr C.
       const Eigen::Matrix3d spread = region.moments.covariance();
+      const double size2 = spread.trace() + square(place / 2);
+      const double linearity = std::max(2 * spread.squaredNorm() / square(size2) - 1, 0.0);
+      const double weight = blob_weight + line_weight * linearity;
       const auto resist = [&](const Eigen::Vector3d& m) {
-        const Eigen::Vector3d normal = m - spread * m / (spread.trace() + square(place / 2));
+        const Eigen::Vector3d normal = m - spread * m / size2;
         patches.push_back({witness.point + view.origin(), normal.normalized(), weight, square(tilt), 1, false});
       };
       resist(motion_at(local, witness.point));
@@ -61,8 +64,8 @@ class Witnesses {
   static constexpr double least_motion = 0.1;  ///< Of the surfaces' mean motion.
 
   static constexpr float region_angle = 0.35F;  ///< Radians; a region is as deep as it is far.
-  static constexpr int stray_cost = 2;          ///< Dust has fewer than this many linked returns for each stray.
-  static constexpr double weight = 0.1;         ///< Against a plane's, which stands for more returns.
+  static constexpr double blob_weight = 0.03;   ///< Against a plane's, which stands for more returns.
+  static constexpr double line_weight = 0.2;  ///< A rail shows just which way it runs, and so steers the next nominee.
   static constexpr double tilt = 6 * degree;
   static constexpr double ahead_cosine = 0.9;  ///< Within 26 degrees of a motion.
   static constexpr double thin_share = 0.1;    ///< Of a thing's variance, along the ray: a pole, but no rail.
@@ -73,7 +76,7 @@ class Witnesses {
   };
 
   struct Region {
-    int balance = 0;  ///< Clashing returns, less what the strays among them account for.
+    int balance = 0;  ///< Clashing returns, less the strays among them.
     Moments moments;
   };
 
@@ -100,7 +103,7 @@ class Witnesses {
     const Eigen::Vector3d point(returns.x[i], returns.y[i], returns.z[i]);
     const Eigen::Vector3d motion = motion_at(twist, point);
     if (motion.squaredNorm() < square(least_motion)) return true;
-    const Patch* const plane = view.plane_under(i);
+    const Patch* const plane = view.plane_near(i, CrossSection::scatter_of(view));
     return plane != nullptr && square(plane->normal.dot(motion)) < square(parallel_cosine) * motion.squaredNorm();
   }
 
@@ -119,7 +122,7 @@ class Witnesses {
   void subtract_strays(const Returns& returns) {
     for (std::size_t i = 0; i < returns.size(); ++i) {
       const int region = returns.links[i] == 0 ? region_keys_.find(region_key(returns, i)) : -1;
-      if (region >= 0) regions_[region].balance -= stray_cost;
+      if (region >= 0) --regions_[region].balance;
     }
   }
 

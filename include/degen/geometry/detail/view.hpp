@@ -38,8 +38,22 @@ class View {
     const Patch* const plane = planes_.at(returns.column[i], returns.row[i]);
     if (plane == nullptr) return nullptr;
     const Eigen::Vector3d point(returns.x[i], returns.y[i], returns.z[i]);
-    const double offset = std::abs(plane->normal.dot(point - plane->point));
-    return offset < 3 * roughness_ + beam_jitter * returns.range[i] ? plane : nullptr;
+    return lies_on(*plane, point, 3 * roughness_ + beam_jitter * returns.range[i]) ? plane : nullptr;
+  }
+
+  /// The same among the planes around it too, for a return in a part of the view that has none: where the ground
+  /// meets a rail, or at a sweep's seam. It must lie within `tolerance` metres.
+  [[nodiscard]] const Patch* plane_near(std::size_t i, double tolerance) const {
+    constexpr int reach = 6;  // Cells: into the next window.
+    const Returns& returns = image_.returns();
+    const Eigen::Vector3d point(returns.x[i], returns.y[i], returns.z[i]);
+    constexpr int steps[][2] = {{0, 0}, {0, -reach}, {0, reach}, {reach, 0}, {-reach, 0}};
+    for (const auto& [right, up] : steps) {
+      const Patch* const plane = planes_.at(std::clamp(returns.column[i] + right, 0, image_.level().columns - 1),
+                                            std::clamp(returns.row[i] + up, 0, image_.level().rows - 1));
+      if (plane != nullptr && lies_on(*plane, point, tolerance + beam_jitter * returns.range[i])) return plane;
+    }
+    return nullptr;
   }
 
   /// The share of the cloud's points that lie on this view's planes: the measure of how good a view is.
@@ -51,6 +65,10 @@ class View {
  private:
   static constexpr double beam_jitter = 2e-3;  ///< Radians.
   static constexpr double on_plane = 0.1;      ///< Metres, beyond any sensor's noise.
+
+  static bool lies_on(const Patch& plane, const Eigen::Vector3d& point, double tolerance) {
+    return std::abs(plane.normal.dot(point - plane.point)) < tolerance;
+  }
 
   Eigen::Vector3d origin_ = Eigen::Vector3d::Zero();
   SimdPath simd_ = SimdPath::scalar;

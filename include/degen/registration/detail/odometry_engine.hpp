@@ -150,6 +150,8 @@ class OdometryEngine final : public OdometryInterface {
                 fixed.report.count(State::free) > result.report.count(State::free))) {
       result.detection = result.report = fixed.report;
       result.uncertainty = fixed.uncertainty;
+    } else if (fixed.report.count(State::constrained) == 6) {
+      for (Direction& direction : result.report.directions) direction.state = State::constrained;
     }
   }
 

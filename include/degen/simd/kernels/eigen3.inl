@@ -4,17 +4,6 @@
 // always stands well apart: the cubic gives only that one's vector, and one exact rotation in the plane across it gives
 // the other two. Every eigenvalue then comes within a few roundings of the largest.
 
-template <class T>
-struct Symmetric {
-  Pack<T> xx, xy, xz, yy, yz, zz;
-};
-
-template <class T>
-DEGEN_DETAIL_INLINE Triple<T> times(const Symmetric<T>& a, const Triple<T>& v) {
-  return {a.xx * v.x + a.xy * v.y + a.xz * v.z, a.xy * v.x + a.yy * v.y + a.yz * v.z,
-          a.xz * v.x + a.yz * v.y + a.zz * v.z};
-}
-
 template <class T, class Mask>
 DEGEN_DETAIL_INLINE Triple<T> choose(Mask first, const Triple<T>& a, const Triple<T>& b) {
   return {first ? a.x : b.x, first ? a.y : b.y, first ? a.z : b.z};

@@ -8,6 +8,13 @@
 #define DEGEN_DETAIL_INLINE inline
 #define DEGEN_DETAIL_UNROLL
 #endif
+// A verdict must not depend on the path, and only some paths can fuse a multiplication with an addition. So its kernels
+// fuse none. GCC takes that from this attribute, and Clang from the pragma in all.inl.
+#if defined(__GNUC__) && !defined(__clang__)
+#define DEGEN_DETAIL_UNFUSED __attribute__((optimize("fp-contract=off")))
+#else
+#define DEGEN_DETAIL_UNFUSED
+#endif
 #endif
 
 template <class T, std::size_t Bytes>
@@ -140,6 +147,17 @@ DEGEN_DETAIL_INLINE Pack<T> dot(const Triple<T>& a, const Triple<T>& b) {
 template <class T>
 DEGEN_DETAIL_INLINE Triple<T> cross(const Triple<T>& a, const Triple<T>& b) {
   return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+template <class T>
+struct Symmetric {
+  Pack<T> xx, xy, xz, yy, yz, zz;
+};
+
+template <class T>
+DEGEN_DETAIL_INLINE Triple<T> times(const Symmetric<T>& a, const Triple<T>& v) {
+  return {a.xx * v.x + a.xy * v.y + a.xz * v.z, a.xy * v.x + a.yy * v.y + a.yz * v.z,
+          a.xz * v.x + a.yz * v.y + a.zz * v.z};
 }
 
 template <class T>

@@ -61,8 +61,8 @@ DEGEN_DETAIL_INLINE Cells majority(const Cells (&parts)[4], float share_of_range
 }
 
 /// Merges two rows into `count` cells. It reads and writes up to a padded count, and reads two cells more.
-inline void halve_rows(Tag /*path*/, const float* low, const float* high, std::ptrdiff_t count, float share_of_range,
-                       float slack, float* merged) {
+DEGEN_DETAIL_UNFUSED inline void halve_rows(Tag /*path*/, const float* low, const float* high, std::ptrdiff_t count,
+                                            float share_of_range, float slack, float* merged) {
   constexpr FloatLanes all;
   for (std::ptrdiff_t i = 0; i < count; i += lanes<float>) {
     const Cells parts[4] = {load_alternate_cells(low + 8 * i, all), load_alternate_cells(low + 8 * i + 4, all),

@@ -27,8 +27,8 @@ DEGEN_DETAIL_INLINE Triple<float> along_axes(const float (&axes)[3][3], const Tr
 }
 
 /// Each point's azimuth and elevation. The points must be finite.
-inline void find_view_angles(Tag /*path*/, const ViewProjection& view, const float* points, std::ptrdiff_t count,
-                             float* azimuths, float* elevations) {
+DEGEN_DETAIL_UNFUSED inline void find_view_angles(Tag /*path*/, const ViewProjection& view, const float* points,
+                                                  std::ptrdiff_t count, float* azimuths, float* elevations) {
   for (std::ptrdiff_t i = 0; i < count; i += lanes<float>) {
     const Triple<float> p = along_axes(view.axes, load_triples(points + 3 * i));
     store(azimuths + i, angle_of(p.y, p.x));
@@ -38,8 +38,8 @@ inline void find_view_angles(Tag /*path*/, const ViewProjection& view, const flo
 
 /// Each point's cell, `off_the_grid` or `not_usable`. In several short loops, whose rounds the processor overlaps; one
 /// long one would wait for its root and its divisions.
-inline void locate_in_view(Tag /*path*/, const ViewProjection view, const float* points, std::ptrdiff_t count,
-                           std::int32_t* cells) {
+DEGEN_DETAIL_UNFUSED inline void locate_in_view(Tag /*path*/, const ViewProjection view, const float* points,
+                                                std::ptrdiff_t count, std::int32_t* cells) {
   using P = Pack<float>;
   using Index = Pack<std::int32_t>;
   constexpr std::ptrdiff_t block = 128;
@@ -77,8 +77,9 @@ inline void locate_in_view(Tag /*path*/, const ViewProjection view, const float*
 /// Each point's place in the cross-section as the sensor sees it, a bearing in radians and a distance; and its progress
 /// along the motion as log2 of (progress + range) / distance. That is Mercator's latitude about the motion: one unit is
 /// the same share of the range at any distance.
-inline void locate_in_section(Tag /*path*/, const SectionChart& chart, const float* x, const float* y, const float* z,
-                              std::ptrdiff_t count, float* bearings, float* distances, float* latitudes) {
+DEGEN_DETAIL_UNFUSED inline void locate_in_section(Tag /*path*/, const SectionChart& chart, const float* x,
+                                                   const float* y, const float* z, std::ptrdiff_t count,
+                                                   float* bearings, float* distances, float* latitudes) {
   using P = Pack<float>;
   for (std::ptrdiff_t i = 0; i < count; i += lanes<float>) {
     Triple<float> p = along_axes(chart.axes, {load(x + i), load(y + i), load(z + i)});

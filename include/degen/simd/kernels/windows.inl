@@ -34,7 +34,7 @@ DEGEN_DETAIL_INLINE void load_window_rows(const float* const* corners, std::ptrd
 
 /// Noise lies along the rays, so the fit regresses depth on the position across them: the normal is adj(C) ray. The
 /// least eigenvector of C would lean away from the ray wherever noise is a fair share of the width, and costs more.
-inline void fit_windows(Tag /*path*/, WindowBatch& batch) {
+DEGEN_DETAIL_UNFUSED inline void fit_windows(Tag /*path*/, WindowBatch& batch) {
   using P = Pack<float>;
   const P zero{};
   for (std::ptrdiff_t i = 0; i < max_lanes; i += lanes<float>) {
