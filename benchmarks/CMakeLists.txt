@@ -38,5 +38,5 @@ target_link_libraries(degen_speed PRIVATE benchmark::benchmark)
 set_target_properties(degen_speed PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 # Eigen gets another name in this one file, so that none of its native code can stand in for the default-flag code.
-set_source_files_properties(speed/native_loop.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+set_source_files_properties(speed/native.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
                             COMPILE_OPTIONS "-march=native;-DEigen=NativeEigen;-Wno-uninitialized")

@@ -33,11 +33,11 @@ void add_analyze_rows(const Frames& frames, Table& table) {
                      [=] { benchmark::DoNotOptimize(neighbour_analysis(frame.points)); }});
   };
   const Frame& street = frames.streets.back();
-  for (const Frame& frame : frames.streets) add(frame, 20, best);
-  if (best == degen::SimdPath::avx512) add(street, 20, degen::SimdPath::avx2);
+  for (const Frame& frame : frames.streets) add(frame, 50, best);
+  if (best == degen::SimdPath::avx512) add(street, 0, degen::SimdPath::avx2);
   table.push_back({"analyze, " + street.name, "our scalar path", 2.5, analyze_afresh(street.points),
                    analyze_afresh(street.points, degen::SimdPath::scalar)});
-  for (const Frame& frame : frames.corridors) add(frame, 5, best);
+  for (const Frame& frame : frames.corridors) add(frame, 8, best);
   for (const Frame& frame : frames.maps) add(frame, 3, best);
   const auto once = analyze_afresh(frames.streets.front().points);
   table.push_back(

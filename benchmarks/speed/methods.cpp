@@ -35,7 +35,7 @@ void add_dbscan_row(Table& table) {
 
 /// The mean over a whole sequence, map building included.
 void add_odometry_row(const std::string& name, const std::vector<Eigen::Matrix3Xf>& scans, Table& table) {
-  table.push_back({"odometry, " + name, "voxels, 20-neighbour normals, Eigen", 6,
+  table.push_back({"odometry, " + name, "voxels, 20-neighbour normals, Eigen", 10,
                    [=] {
                      degen::Odometry odometry;
                      for (const Eigen::Matrix3Xf& scan : scans) benchmark::DoNotOptimize(odometry.update(scan));

@@ -41,6 +41,12 @@ inline Vector6d plane_row(const Eigen::Vector3d& point, const Eigen::Vector3d& n
   return make_twist(point.cross(normal), normal);
 }
 
+/// sum += weight row row', which as one expression GCC does not inline.
+inline void add_outer(Matrix6d& sum, double weight, const Vector6d& row) {
+  const Vector6d weighted = weight * row;
+  for (int column = 0; column < 6; ++column) sum.col(column) += weighted * row[column];
+}
+
 /// The same motion, for coordinates whose origin lies at `origin`.
 inline Vector6d twist_about(const Vector6d& twist, const Eigen::Vector3d& origin) {
   return make_twist(twist.head<3>(), motion_at(twist, origin));

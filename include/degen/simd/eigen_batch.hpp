@@ -39,7 +39,7 @@ class EigenBatch {
     for (Eigen::Index first = 0; first < size_; first += width) {
       Block& block = blocks_[first / width];
       const Eigen::Index count = detail::padded(std::min(width, size_ - first));
-      detail::dispatch(simd, [&](auto path) { solve_eigen3(path, block.in, block.out, width, count); });
+      detail::dispatch(simd, [&](auto path) { solve_eigen3(path, block.in, block.out, count); });
     }
   }
 
@@ -50,7 +50,7 @@ class EigenBatch {
   [[nodiscard]] Vector vector(Eigen::Index i, int k) const { return result(i, k + 1); }
 
  private:
-  static constexpr Eigen::Index width = 64;
+  static constexpr Eigen::Index width = detail::eigen_block;
 
   struct alignas(64) Block {
     Scalar in[6 * width] = {};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <vector>
 
 #include "degen/core/se3.hpp"
@@ -17,10 +18,10 @@ namespace degen::detail {
 /// some bands on, the rays pass right through its piece of outline.
 class CrossSection {
  public:
-  struct Cell {
-    float distance = 1e30F;  ///< Of its nearest return, in the section.
-    int nearest = 0;         ///< That return.
-    int rays = 0;
+  struct alignas(8) Cell {
+    float distance = 1e30F;     ///< Of its nearest return, in the section.
+    std::uint16_t nearest = 0;  ///< That return. A view has fewer than 65,536 cells.
+    std::uint16_t rays = 0;
   };
 
   /// Metres within which returns lie about their surface. More than a sensor's noise is relief, such as leaves, and a
@@ -44,12 +45,13 @@ class CrossSection {
     sort(returns, view.image().level().cell_angle);
   }
 
-  /// Calls visit(cell, band, slot) for each that holds a return.
+  /// Calls visit(cell, band, slot) for each that holds a return, until that gives true.
   template <class Visit>
-  void for_each_cell(const Visit& visit) const {
+  void visit_cells(const Visit& visit) const {
     for (int band = 0; band < bands_; ++band) {
-      for (int slot = 0; slot < slots_; ++slot) {
-        if (at(band, slot).rays > 0) visit(at(band, slot), band, slot);
+      const Cell* const cells = &at(band, 0);
+      for (int slot = 0, slots = slots_; slot < slots; ++slot) {
+        if (cells[slot].rays > 0 && visit(cells[slot], band, slot)) return;
       }
     }
   }
@@ -148,7 +150,8 @@ class CrossSection {
       if (returns.links[i] == 0) continue;
       Cell& cell = cells_[static_cast<int>(latitudes[i] * bands_per_unit) * slots_ +
                           static_cast<int>(bearings[i] * slots_per_radian_)];
-      cell.nearest += static_cast<int>(distances_[i] < cell.distance) * (i - cell.nearest);  // No branch to guess.
+      const int is_nearer = distances_[i] < cell.distance ? 1 : 0;  // As a factor, it leaves no branch to guess.
+      cell.nearest = static_cast<std::uint16_t>(cell.nearest + is_nearer * (i - cell.nearest));
       cell.distance = std::min(cell.distance, distances_[i]);
       ++cell.rays;
     }
@@ -189,9 +192,12 @@ class CrossSection {
     for (int k = 1; k <= steps; ++k) {
       const Cell* const cells = &at(band + side * k, 0);
       int likest = slot;
+      float least_gap = std::abs(cells[slot].distance - distance);
       for (int next = std::max(slot - aside, 0); next <= std::min(slot + aside, slots_ - 1); ++next) {
         if (cells[next].distance < distance - tolerance) return false;
-        if (std::abs(cells[next].distance - distance) < std::abs(cells[likest].distance - distance)) likest = next;
+        const float gap = std::abs(cells[next].distance - distance);
+        likest = gap < least_gap ? next : likest;
+        least_gap = std::min(least_gap, gap);
       }
       if (cells[likest].distance > distance + tolerance) return false;
       slot = likest;

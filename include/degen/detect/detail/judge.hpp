@@ -74,7 +74,7 @@ class Judge {
     double weights = 0;
     for (const Patch& patch : patches_) {
       const Vector6d row = space.row(patch);
-      sum.noalias() += patch.weight * row * row.transpose();
+      add_outer(sum, patch.weight, row);
       weights += patch.weight;
     }
     return sum / std::max(weights, 1e-300);
@@ -114,7 +114,7 @@ class Judge {
       const Vector6d most_resisted = projector * row;
       const Eigen::Vector3d motion = motion_at(space.twist(most_resisted), patch.point);
       const bool resists = square(row.dot(most_resisted)) > square(facing_cosine) * motion.squaredNorm();
-      form.noalias() += patch.weight * (resists ? 1 : bystander_weight) * row * row.transpose();
+      add_outer(form, patch.weight * (resists ? 1 : bystander_weight), row);
     }
     return form;
   }

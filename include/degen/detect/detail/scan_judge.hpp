@@ -55,23 +55,28 @@ class ScanJudge {
            SymmetricEigen<6>(Judge(planes, 0).hessian_in(space)).values[0] > 2 * Judge::surely_held;
   }
 
-  /// Whether the cloud has the `needed` evidence against a motion that moves points about `centroid` by 1 m. What is
-  /// no plane among that is appended to `found`.
-  bool resists(const Vector6d& twist, const Eigen::Vector3d& centroid, double needed, std::vector<Patch>& found) {
+  /// What the planes' evidence adds to the witnesses'. A map's planes and its view are two looks at the same things,
+  /// which must not count twice.
+  [[nodiscard]] double besides_witnesses(double by_planes) const {
+    return finder_.viewpoint() == Viewpoint::none ? 0 : by_planes;
+  }
+
+  /// Whether the cloud has something against a motion that moves points about `centroid` by 1 m.
+  bool refutes(const Vector6d& twist, const Eigen::Vector3d& centroid) {
     const double by_planes = Judge(patches_, few()).facing(twist, planes_);
-    if (by_planes >= needed) return true;
-    // A map's planes and its view are two looks at the same things, which must not count twice.
-    const double besides = finder_.viewpoint() == Viewpoint::none ? 0 : by_planes;
-    return besides + witnesses_.find(view(), twist, centroid, found) >= needed;
+    return by_planes >= few() ||
+           besides_witnesses(by_planes) + witnesses_.find(view(), twist, centroid, patches_) >= few();
   }
 
   /// On real runs, a matcher's error along a motion grows as the evidence against it gets scarce, and hardly with its
   /// strength, which open ground dilutes.
   bool holds_firmly(const Vector6d& twist, const Eigen::Vector3d& centroid) {
     const double needed = Judge::many * few();
-    witnesses_.forget();
-    unused_.clear();
-    return Judge(patches_, few()).facing(twist) >= needed || resists(twist, centroid, needed, unused_);
+    const Judge judge(patches_, few());
+    const double by_all = judge.facing(twist);
+    if (by_all >= needed) return true;
+    const double by_planes = patches_.size() == planes_ ? by_all : judge.facing(twist, planes_);
+    return witnesses_.are_at_least(needed - besides_witnesses(by_planes), view(), twist, centroid);
   }
 
   /// In a sparser cloud, that nothing refutes a motion says nothing about the scene.
@@ -86,8 +91,7 @@ class ScanJudge {
     Matrix6d hessian = judge.hessian_in(space);
     Motions motions;
     witnesses_.forget();
-    judge.find_free(space, hessian, motions,
-                    [&](const Vector6d& twist) { return resists(twist, space.centroid(), few(), patches_); });
+    judge.find_free(space, hessian, motions, [&](const Vector6d& twist) { return refutes(twist, space.centroid()); });
     if (patches_.size() > planes_) {
       Matrix6d twists;
       for (int i = 0; i < 6; ++i) twists.col(i) = space.twist(motions.basis.col(i));
@@ -103,7 +107,6 @@ class ScanJudge {
   SurfaceFinder finder_;
   Witnesses witnesses_;
   std::vector<Patch> patches_;
-  std::vector<Patch> unused_;
   std::size_t planes_ = 0;
 };
 

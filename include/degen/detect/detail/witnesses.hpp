@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 #include "degen/detect/detail/cross_section.hpp"
@@ -20,15 +21,9 @@ class Witnesses {
   /// centroid is given, by 1 m.
   double find(const View& view, const Vector6d& twist, const Eigen::Vector3d& centroid, std::vector<Patch>& patches) {
     const Vector6d local = twist_about(twist, view.origin());
-    section_.build(view, local, centroid - view.origin());
-    region_shift_ =
-        std::max(0, static_cast<int>(std::lround(std::log2(region_angle / view.image().level().cell_angle))));
-    collect(view, local);
-    if (witnesses_.empty() && thin_.empty()) return 0;
-    const Returns& returns = view.image().returns();
-    subtract_strays(returns);
+    collect(view, local, centroid, std::numeric_limits<double>::max());
     places_.clear();
-    const double place = std::min(place_share * view.image().scale(), largest_place);
+    const double place = place_size(view);
     // A thing dead ahead has no outline to clash with. But if another motion has shown it to be thin, it resists.
     for (const Eigen::Vector3d& point : thin_) {
       const Eigen::Vector3d motion = motion_at(local, point);
@@ -56,6 +51,13 @@ class Witnesses {
     return places_.size();
   }
 
+  /// Whether they clash in `needed` places. This search ends as soon as they do.
+  bool are_at_least(double needed, const View& view, const Vector6d& twist, const Eigen::Vector3d& centroid) {
+    collect(view, twist_about(twist, view.origin()), centroid, needed);
+    for (const Witness& witness : witnesses_) count_place_of(witness, view);
+    return places_.size() >= needed;
+  }
+
  private:
   static constexpr double place_share = 0.11;   ///< Of the typical range: one unit of evidence is this wide,
   static constexpr double largest_place = 0.2;  ///< but no more than these metres.
@@ -80,31 +82,44 @@ class Witnesses {
     Moments moments;
   };
 
-  void collect(const View& view, const Vector6d& twist) {
+  static double place_size(const View& view) { return std::min(place_share * view.image().scale(), largest_place); }
+
+  /// The twist is relative to the sensor.
+  void collect(const View& view, const Vector6d& twist, const Eigen::Vector3d& centroid, double enough_places) {
+    section_.build(view, twist, centroid - view.origin());
+    region_shift_ =
+        std::max(0, static_cast<int>(std::lround(std::log2(region_angle / view.image().level().cell_angle))));
     witnesses_.clear();
-    region_keys_.clear();
-    regions_.clear();
+    places_.clear();
     const Returns& returns = view.image().returns();
-    section_.for_each_cell([&](const CrossSection::Cell& cell, int band, int slot) {
+    const Eigen::Vector3f turn = twist.head<3>().cast<float>();
+    const Eigen::Vector3f shift = twist.tail<3>().cast<float>();
+    section_.visit_cells([&](const CrossSection::Cell& cell, int band, int slot) {
       const auto i = static_cast<std::size_t>(cell.nearest);
-      if (returns.links[i] < 2 || stays_on_its_surface(view, i, twist) ||
+      if (returns.links[i] < 2 || stays_on_its_surface(view, i, turn, shift) ||
           !section_.clashes(band, slot, returns.range[i], returns.stacked[i] != 0 && stays_in_view(view, i, twist)))
-        return;
-      witnesses_.push_back({returns.point(i).cast<double>(), region_keys_.insert(region_key(returns, i))});
-      regions_.resize(region_keys_.size());
-      regions_[witnesses_.back().region].balance += cell.rays;
-      regions_[witnesses_.back().region].moments.add(witnesses_.back().point);
+        return false;
+      if (witnesses_.empty()) count_strays(returns);
+      const Witness& witness = witnesses_.emplace_back(Witness{returns.point(i).cast<double>(), region_of(returns, i)});
+      regions_[witness.region].balance += cell.rays;
+      regions_[witness.region].moments.add(witness.point);
+      count_place_of(witness, view);
+      return places_.size() >= enough_places;
     });
   }
 
+  void count_place_of(const Witness& witness, const View& view) {
+    if (regions_[witness.region].balance > 0) places_.insert(voxel_key(witness.point, 1 / place_size(view)));
+  }
+
   /// Whether a return hardly moves, as on a turn's axis, or slides within its plane.
-  static bool stays_on_its_surface(const View& view, std::size_t i, const Vector6d& twist) {
-    const Returns& returns = view.image().returns();
-    const Eigen::Vector3d point(returns.x[i], returns.y[i], returns.z[i]);
-    const Eigen::Vector3d motion = motion_at(twist, point);
+  static bool stays_on_its_surface(const View& view, std::size_t i, const Eigen::Vector3f& turn,
+                                   const Eigen::Vector3f& shift) {
+    const Eigen::Vector3f motion = turn.cross(view.image().returns().point(i)) + shift;
     if (motion.squaredNorm() < square(least_motion)) return true;
     const Patch* const plane = view.plane_near(i, CrossSection::scatter_of(view));
-    return plane != nullptr && square(plane->normal.dot(motion)) < square(parallel_cosine) * motion.squaredNorm();
+    return plane != nullptr &&
+           square(plane->normal.cast<float>().dot(motion)) < square(parallel_cosine) * motion.squaredNorm();
   }
 
   /// Whether rays were fired to both sides of a return, along the motion. Where none were, nothing is seen there
@@ -119,17 +134,23 @@ class Witnesses {
   }
 
   /// In dust some returns line up by chance, and clash. But many more around them are strays, unlike among leaves.
-  void subtract_strays(const Returns& returns) {
+  void count_strays(const Returns& returns) {
+    region_keys_.clear();
+    regions_.clear();
     for (std::size_t i = 0; i < returns.size(); ++i) {
-      const int region = returns.links[i] == 0 ? region_keys_.find(region_key(returns, i)) : -1;
-      if (region >= 0) --regions_[region].balance;
+      if (returns.links[i] != 0) continue;
+      const int region = region_of(returns, i);
+      --regions_[region].balance;
     }
   }
 
-  [[nodiscard]] std::uint64_t region_key(const Returns& returns, std::size_t i) const {
+  /// Adds the region if it is new.
+  int region_of(const Returns& returns, std::size_t i) {
     const auto octave = static_cast<std::uint16_t>(std::ilogb(returns.range[i]));
-    return (std::uint64_t{returns.column[i]} >> region_shift_ << 32U) |
-           (std::uint64_t{returns.row[i]} >> region_shift_ << 16U) | octave;
+    const int region = region_keys_.insert((std::uint64_t{returns.column[i]} >> region_shift_ << 32U) |
+                                           (std::uint64_t{returns.row[i]} >> region_shift_ << 16U) | octave);
+    regions_.resize(region_keys_.size());
+    return region;
   }
 
   CrossSection section_;

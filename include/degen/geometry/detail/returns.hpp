@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <utility>
 #include <vector>
 
@@ -31,8 +32,9 @@ class Returns {
   [[nodiscard]] float noise() const { return noise_; }
 
   /// Lists the cells, of which at most `most` are filled, and takes the strays' weight away.
-  void take_from(ViewLevel& level, Eigen::Index most, float typical_range, SimdPath simd) {
-    list(level, most);
+  void take_from(ViewLevel& level, const std::vector<std::uint8_t>& is_filled, Eigen::Index most, float typical_range,
+                 SimdPath simd) {
+    list(level, is_filled, most);
     dispatch(simd, [&](auto path) { find_ranges(path, x.data(), y.data(), z.data(), padded(count()), range.data()); });
     measure_noise(typical_range);
     link_neighbours(level, simd);
@@ -46,7 +48,23 @@ class Returns {
 
   [[nodiscard]] int count() const { return static_cast<int>(size()); }
 
-  void list(const ViewLevel& level, Eigen::Index most) {
+  /// Writes the filled columns, and one more, and returns their number. Between rings, long runs are empty.
+  static std::size_t list_row(const std::uint8_t* is_filled, int columns, std::uint16_t* listed) {
+    constexpr int run = 2 * sizeof(std::uint64_t);
+    std::size_t filled = 0;
+    for (int first = 0; first < columns; first += run) {
+      std::uint64_t words[2];
+      std::memcpy(words, is_filled + first, run);
+      if ((words[0] | words[1]) == 0) continue;
+      for (int u = first; u < std::min(first + run, columns); ++u) {
+        listed[filled] = static_cast<std::uint16_t>(u);
+        filled += is_filled[u];  // A branch here would be a coin toss.
+      }
+    }
+    return filled;
+  }
+
+  void list(const ViewLevel& level, const std::vector<std::uint8_t>& is_filled, Eigen::Index most) {
     const auto capacity =
         static_cast<std::size_t>(padded(std::min(most, Eigen::Index{level.columns} * level.rows) + 1));
     for (std::vector<float>* values : {&x, &y, &z, &range}) values->resize(capacity);
@@ -56,10 +74,7 @@ class Returns {
     for (int v = 0; v < level.rows; ++v) {
       const Eigen::Vector4f* const cells = &level.cells[level.index(0, v)];
       const std::size_t first = filled;
-      for (int u = 0; u < level.columns; ++u) {
-        column[filled] = static_cast<std::uint16_t>(u);
-        filled += static_cast<std::size_t>(cells[u].w() > 0);  // A branch here would be a coin toss.
-      }
+      filled += list_row(&is_filled[level.index(0, v)], level.columns, &column[first]);
       for (std::size_t i = first; i < filled; ++i) {
         const Eigen::Vector4f& cell = cells[column[i]];
         x[i] = cell.x();

@@ -37,8 +37,7 @@ class View {
     const Returns& returns = image_.returns();
     const Patch* const plane = planes_.at(returns.column[i], returns.row[i]);
     if (plane == nullptr) return nullptr;
-    const Eigen::Vector3d point(returns.x[i], returns.y[i], returns.z[i]);
-    return lies_on(*plane, point, 3 * roughness_ + beam_jitter * returns.range[i]) ? plane : nullptr;
+    return lies_on(*plane, returns.point(i), 3 * roughness_ + beam_jitter * returns.range[i]) ? plane : nullptr;
   }
 
   /// The same among the planes around it too, for a return in a part of the view that has none: where the ground
@@ -46,7 +45,7 @@ class View {
   [[nodiscard]] const Patch* plane_near(std::size_t i, double tolerance) const {
     constexpr int reach = 6;  // Cells: into the next window.
     const Returns& returns = image_.returns();
-    const Eigen::Vector3d point(returns.x[i], returns.y[i], returns.z[i]);
+    const Eigen::Vector3f point = returns.point(i);
     constexpr int steps[][2] = {{0, 0}, {0, -reach}, {0, reach}, {reach, 0}, {-reach, 0}};
     for (const auto& [right, up] : steps) {
       const Patch* const plane = planes_.at(std::clamp(returns.column[i] + right, 0, image_.level().columns - 1),
@@ -66,8 +65,8 @@ class View {
   static constexpr double beam_jitter = 2e-3;  ///< Radians.
   static constexpr double on_plane = 0.1;      ///< Metres, beyond any sensor's noise.
 
-  static bool lies_on(const Patch& plane, const Eigen::Vector3d& point, double tolerance) {
-    return std::abs(plane.normal.dot(point - plane.point)) < tolerance;
+  static bool lies_on(const Patch& plane, const Eigen::Vector3f& point, double tolerance) {
+    return std::abs(plane.normal.cast<float>().dot(point - plane.point.cast<float>())) < tolerance;
   }
 
   Eigen::Vector3d origin_ = Eigen::Vector3d::Zero();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "degen/core/point_view.hpp"
 #include "degen/core/scattered_pick.hpp"
@@ -35,14 +36,29 @@ class ViewBlocks {
     for (Eigen::Index first = 0; first < size(); first += block) {
       const Eigen::Index n = std::min(block, size() - first);
       const bool in_place = packed != nullptr && first + block < size();
-      if (as_stored && !in_place) memory_of(points_).copy(first, n, xyz);
-      for (Eigen::Index i = 0; !as_stored && i < n; ++i) Eigen::Vector3f::Map(xyz + 3 * i) = (*this)[first + i];
+      if (size() < points_.size()) {
+        for (Eigen::Index i = 0; i < n; ++i) Eigen::Vector3f::Map(xyz + 3 * i) = (*this)[first + i];
+      } else if (!as_stored) {
+        copy_shifted(first, n, xyz);
+      } else if (!in_place) {
+        memory_of(points_).copy(first, n, xyz);
+      }
       std::fill(xyz + 3 * n, xyz + 3 * padded(n), 0.0F);
       visit(n, in_place ? packed + 3 * first : xyz);
     }
   }
 
  private:
+  /// What is not finite stays so, and zeros must.
+  void copy_shifted(Eigen::Index first, Eigen::Index n, float* xyz) const {
+    double stored[3 * block];
+    memory_of(points_).copy(first, n, stored);
+    for (Eigen::Index i = 0; i < 3 * n; i += 3) {
+      const double shifts = std::abs(stored[i]) + std::abs(stored[i + 1]) + std::abs(stored[i + 2]) > 0 ? 1 : 0;
+      for (int k = 0; k < 3; ++k) xyz[i + k] = static_cast<float>(stored[i + k] - shifts * origin_[k]);
+    }
+  }
+
   const PointView& points_;
   Eigen::Vector3d origin_;
 };

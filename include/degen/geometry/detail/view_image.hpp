@@ -40,7 +40,7 @@ class ViewImage {
       fit_grid(usable, simd);
       fill(blocks, simd);
     }
-    returns_.take_from(level_, usable_, scale_, simd);
+    returns_.take_from(level_, is_filled_, usable_, scale_, simd);
   }
 
   [[nodiscard]] const ViewLevel& level() const { return level_; }
@@ -170,9 +170,12 @@ class ViewImage {
   }
 
   /// The fourth number that is loaded is the next point's, and gives way to the weight.
-  static void scatter(const float* xyz, const std::int32_t* cells, Eigen::Index count, Eigen::Vector4f* first_cell) {
+  static void scatter(const float* xyz, const std::int32_t* cells, Eigen::Index count, Eigen::Vector4f* first_cell,
+                      std::uint8_t* is_filled) {
     for (Eigen::Index i = 0; i < count; ++i) {
-      float* const cell = first_cell[cells[i]].data();
+      const std::int32_t index = cells[i];
+      float* const cell = first_cell[index].data();
+      is_filled[index] = 1;
       std::memcpy(cell, xyz + 3 * i, 4 * sizeof(float));
       cell[3] = 1;
     }
@@ -181,16 +184,15 @@ class ViewImage {
   /// Of the points that share a cell, the last one stays.
   void fill(const ViewBlocks& blocks, SimdPath simd) {
     usable_ = 0;
+    is_filled_.assign(level_.cells.size(), 0);
     Eigen::Vector4f* const first_cell = &level_.cells[level_.index(0, 0)];
     blocks.for_each([&](Eigen::Index n, const float* xyz) {
       std::int32_t cells[ViewBlocks::block];
-      dispatch(simd, [&](auto path) { locate_in_view(path, view_, xyz, padded(n), cells); });
-      scatter(xyz, cells, n, first_cell);
-      const auto indices = Eigen::ArrayXi::Map(cells, n);
-      usable_ += n;
-      if (indices.minCoeff() >= 0) return;
-      usable_ -= (indices == not_usable).count();
-      for (Eigen::Index i = 0; i < n; ++i) {
+      PointCounts counts;
+      dispatch(simd, [&](auto path) { counts = locate_in_view(path, view_, xyz, padded(n), cells); });
+      scatter(xyz, cells, n, first_cell, &is_filled_[level_.index(0, 0)]);
+      usable_ += counts.usable;
+      for (Eigen::Index i = 0; counts.off_the_grid > 0 && i < n; ++i) {
         if (cells[i] == off_the_grid) missed_.emplace_back(xyz + 3 * i);
       }
     });
@@ -199,6 +201,7 @@ class ViewImage {
 
   ViewProjection view_;
   ViewLevel level_;
+  std::vector<std::uint8_t> is_filled_;  ///< For each cell; quicker to search than the cells themselves.
   Returns returns_;
   Eigen::Index usable_ = 0;
   float scale_ = 0;

@@ -53,20 +53,18 @@ class GradientClusters {
   void clear() {
     voxels_.clear();
     clusters_.clear();
-    hessian_ = squared_weights_ = Matrix6d::Zero();
+    squared_weights_ = Matrix6d::Zero();
     squared_error_ = weight_sum_ = 0;
   }
 
   /// One point's distance from its plane.
   void add(const Eigen::Vector3d& point, const Eigen::Vector3d& normal, double residual, double weight) {
     const Vector6d row = plane_row(point, normal);
-    const Matrix6d outer = row * row.transpose();
     const auto cluster = static_cast<std::size_t>(voxels_.insert(voxel_key(point, 1 / options_.cluster_size)));
     if (cluster == clusters_.size()) clusters_.emplace_back();
     clusters_[cluster].b += weight * residual * row;
-    clusters_[cluster].H += weight * outer;
-    hessian_ += weight * outer;
-    squared_weights_ += square(weight) * outer;
+    add_outer(clusters_[cluster].H, weight, row);
+    add_outer(squared_weights_, square(weight), row);
     squared_error_ += square(weight * residual);
     weight_sum_ += weight * weight;
   }
@@ -76,21 +74,23 @@ class GradientClusters {
     const double noise2 = std::max(squared_error_ / std::max(weight_sum_, 1e-300), square(options_.min_noise));
     Matrix6d covariance = (clusters_.size() > few_clusters ? plain_share : 1) * noise2 * squared_weights_;
     // The fit bends towards each cluster, and so hides a share H_c inv(H) of its error. The series undoes that.
-    const SplitSystem split(hessian_, Vector6d::Zero(), verdict);
+    Matrix6d hessian = Matrix6d::Zero();
+    for (const System& cluster : clusters_) hessian += cluster.H;
+    const SplitSystem split(hessian, Vector6d::Zero(), verdict);
     const Matrix6d inverse = split.directions * pseudo_inverse(split.H, split.free) * split.directions.transpose();
     Vector6d b = Vector6d::Zero();
     for (const System& cluster : clusters_) {
       b += cluster.b;
       Vector6d unbent = cluster.b;
       for (int term = 0; term < series_terms; ++term) unbent = cluster.b + cluster.H * (inverse * unbent);
-      covariance.noalias() += unbent * unbent.transpose();
+      add_outer(covariance, 1, unbent);
     }
-    if (!of_another) return uncertainty_of(hessian_, covariance, verdict, options_);
+    if (!of_another) return uncertainty_of(hessian, covariance, verdict, options_);
     // These residuals are a sample, which knows the free directions less well than the verdict does.
     Vector6d is_held = Vector6d::Ones();
     is_held.head(split.free).setZero();
     const Matrix6d held = split.directions * is_held.asDiagonal() * split.directions.inverse();
-    return uncertainty_of(held.transpose() * hessian_ * held, covariance + b * b.transpose(), verdict, options_);
+    return uncertainty_of(held.transpose() * hessian * held, covariance + b * b.transpose(), verdict, options_);
   }
 
  private:
@@ -101,7 +101,6 @@ class GradientClusters {
   UncertaintyOptions options_;
   VoxelTable voxels_;
   std::vector<System> clusters_;
-  Matrix6d hessian_ = Matrix6d::Zero();
   Matrix6d squared_weights_ = Matrix6d::Zero();
   double squared_error_ = 0;
   double weight_sum_ = 0;

@@ -23,7 +23,7 @@ class Overlap {
     }
     const Vector6d row = space_.row(patch);
     const double weight = patch.weight * (square(patch.normal.dot(patch.point.normalized())) + least_incidence2);
-    (fits ? fitting_ : rest_).noalias() += weight * row * row.transpose();
+    add_outer(fits ? fitting_ : rest_, weight, row);
     (fits ? fitting_weight_ : rest_weight_) += weight;
   }
 

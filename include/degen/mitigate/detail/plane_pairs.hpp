@@ -62,10 +62,10 @@ struct PlanePairs {
     const double w = own.weight * square(1 - square(residual / tolerance));
     const Vector6d row = plane_row(own.point, mean);
     const Vector6d apart = plane_row(own.point, (own.normal - normal) / 2);
-    const Matrix6d outer = w * row * row.transpose();
-    system.H += outer;
+    add_outer(system.H, w, row);
     system.b += w * residual * row;
-    shared += outer - w * apart * apart.transpose();
+    add_outer(shared, w, row);
+    add_outer(shared, -w, apart);
     ++count;
     weight += w;
     squared_error += w * square(residual);

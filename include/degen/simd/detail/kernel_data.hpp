@@ -12,6 +12,9 @@ inline constexpr std::ptrdiff_t max_lanes = 16;
 
 constexpr std::ptrdiff_t padded(std::ptrdiff_t count) { return (count + max_lanes - 1) / max_lanes * max_lanes; }
 
+/// The 3x3 eigen-problems that are solved at a time.
+inline constexpr std::ptrdiff_t eigen_block = 64;
+
 /// A grid of square cells over azimuth and elevation, stored row by row.
 struct ViewProjection {
   float axes[3][3] = {};      ///< Azimuth 0, azimuth 90 degrees, and the pole.
@@ -27,6 +30,11 @@ struct ViewProjection {
 /// The cell of a point that is usable but off the grid, and of one that is not usable.
 inline constexpr std::int32_t off_the_grid = -1;
 inline constexpr std::int32_t not_usable = -2;
+
+struct PointCounts {
+  int usable = 0;
+  int off_the_grid = 0;
+};
 
 /// By how much the ranges of neighbouring returns may differ.
 struct RangeSlack {

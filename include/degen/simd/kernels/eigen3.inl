@@ -9,13 +9,11 @@ DEGEN_DETAIL_INLINE Triple<T> choose(Mask first, const Triple<T>& a, const Tripl
   return {first ? a.x : b.x, first ? a.y : b.y, first ? a.z : b.z};
 }
 
-/// The unit vector of the eigenvalue that stands apart; `side` is 1 where that is the largest, else -1.
+/// B = (A - mean I) / spread, which has no trace and the eigenvalues x that solve x^3 - 3 x = det B.
 template <class T>
-DEGEN_DETAIL_INLINE Triple<T> isolated_vector(const Symmetric<T>& a, Pack<T>& side) {
+DEGEN_DETAIL_INLINE Symmetric<T> deviator_of(const Symmetric<T>& a) {
   using P = Pack<T>;
-  const P one = P{} + 1;
-  // B = (A - mean I) / spread has no trace, and its eigenvalues solve x^3 - 3 x = det B. Differences keep the trace
-  // zero for a near multiple of I; the nudge gives an exact multiple some axis.
+  // Differences keep the trace zero for a near multiple of I; the nudge gives an exact multiple some axis.
   constexpr T nudge = std::numeric_limits<T>::epsilon() / 1024;
   const P dx = a.xx - a.yy;
   const P dz = a.zz - a.yy;
@@ -23,15 +21,26 @@ DEGEN_DETAIL_INLINE Triple<T> isolated_vector(const Symmetric<T>& a, Pack<T>& si
   const P bz = (dz + dz - dx) * T(1.0 / 3) + nudge;
   const P by = -(bx + bz);
   const P norm2 = (bx * bx + by * by + bz * bz) * T(1.0 / 6) + (a.xy * a.xy + a.xz * a.xz + a.yz * a.yz) * T(1.0 / 3);
-  const P scale = one / root<T>(norm2);
-  Symmetric<T> b{bx * scale, a.xy * scale, a.xz * scale, by * scale, a.yz * scale, bz * scale};
+  const P scale = T(1) / root<T>(norm2);
+  return {bx * scale, a.xy * scale, a.xz * scale, by * scale, a.yz * scale, bz * scale};
+}
+
+/// The eigenvalue of B that stands apart: its largest if positive, else its smallest.
+template <class T>
+DEGEN_DETAIL_INLINE Pack<T> isolated_value(const Symmetric<T>& b) {
+  using P = Pack<T>;
   const P det =
       b.xx * (b.yy * b.zz - b.yz * b.yz) + b.xy * (b.xz * b.yz - b.xy * b.zz) + b.xz * (b.xy * b.yz - b.xz * b.yy);
-  side = det < 0 ? -one : one;
   const P q = magnitude<T>(det);
-  P x = T(1.7321) + q * (T(0.16513) + q * (T(-0.02041) + q * T(0.00242)));
-  for (int step = 0; step < (sizeof(T) == 4 ? 1 : 3); ++step) x -= (x * (x * x - 3) - q) / (3 * x * x - 3);
-  x *= side;
+  // Within 2e-5, and each of Newton's steps squares the error.
+  P x = T(1.73206) + q * (T(0.166429) + q * (T(-0.023003) + q * (T(0.004411) - q * T(0.000512))));
+  for (int step = 0; step < (sizeof(T) == 4 ? 1 : 2); ++step) x -= (x * (x * x - 3) - q) / (3 * x * x - 3);
+  return det < 0 ? -x : x;
+}
+
+/// The unit eigenvector of B for that eigenvalue.
+template <class T>
+DEGEN_DETAIL_INLINE Triple<T> isolated_vector(Symmetric<T> b, Pack<T> x) {
   b.xx -= x;
   b.yy -= x;
   b.zz -= x;
@@ -40,15 +49,16 @@ DEGEN_DETAIL_INLINE Triple<T> isolated_vector(const Symmetric<T>& a, Pack<T>& si
                        b.xx * b.zz - b.xz * b.xz, b.xy * b.xz - b.xx * b.yz, b.xx * b.yy - b.xy * b.xy};
   Triple<T> v = choose<T>(c.xx > c.yy, {c.xx, c.xy, c.xz}, {c.xy, c.yy, c.yz});
   v = choose<T>(larger(c.xx, c.yy) > c.zz, v, {c.xz, c.yz, c.zz});
-  const P inverse = one / root<T>(dot(v, v));
+  const Pack<T> inverse = T(1) / root<T>(dot(v, v));
   return {v.x * inverse, v.y * inverse, v.z * inverse};
 }
 
-/// `in` holds the rows xx xy xz yy yz zz, `out` three ascending values and then their three vectors. Rows lie `stride`
-/// apart. A matrix that is not finite is taken as zero.
+/// `in` holds the rows xx xy xz yy yz zz, `out` three ascending values and then their three vectors. Rows lie
+/// `eigen_block` apart. A matrix that is not finite is taken as zero.
 template <class T>
-void solve_eigen3(Tag /*path*/, const T* in, T* out, std::ptrdiff_t stride, std::ptrdiff_t count) {
+void solve_eigen3(Tag /*path*/, const T* in, T* out, std::ptrdiff_t count) {
   using P = Pack<T>;
+  constexpr std::ptrdiff_t stride = eigen_block;
   const P one = P{} + 1;
   constexpr T tiny = std::numeric_limits<T>::min() * 4;
   // Short loops, with their results parked in `out`, let the processor overlap the long chains of several packs.
@@ -71,17 +81,18 @@ void solve_eigen3(Tag /*path*/, const T* in, T* out, std::ptrdiff_t stride, std:
     for (int k = 0; k < 6; ++k) store(out + k * stride + i, entry[k] * inverse);
     store(out + 6 * stride + i, size);
   }
-  for (std::ptrdiff_t i = 0; i < count; i += lanes<T>) {
-    T* const at = out + i;
-    const Symmetric<T> a{load(at),
-                         load(at + stride),
-                         load(at + 2 * stride),
-                         load(at + 3 * stride),
-                         load(at + 4 * stride),
-                         load(at + 5 * stride)};
-    P side;
-    const Triple<T> w = isolated_vector(a, side);
-    store(at + 7 * stride, side);
+  constexpr std::ptrdiff_t most_packs = eigen_block / lanes<T>;
+  Symmetric<T> deviators[most_packs];
+  const std::ptrdiff_t packs = count / lanes<T>;
+  for (std::ptrdiff_t k = 0; k < packs; ++k) {
+    const T* const at = out + k * lanes<T>;
+    deviators[k] = deviator_of<T>({load(at), load(at + stride), load(at + 2 * stride), load(at + 3 * stride),
+                                   load(at + 4 * stride), load(at + 5 * stride)});
+  }
+  for (std::ptrdiff_t k = 0; k < packs; ++k) store(out + 7 * stride + k * lanes<T>, isolated_value(deviators[k]));
+  for (std::ptrdiff_t k = 0; k < packs; ++k) {
+    T* const at = out + k * lanes<T>;
+    const Triple<T> w = isolated_vector(deviators[k], load(at + 7 * stride));
     store(at + 8 * stride, w.x);
     store(at + 9 * stride, w.y);
     store(at + 10 * stride, w.z);

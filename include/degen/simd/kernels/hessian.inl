@@ -6,20 +6,28 @@ DEGEN_DETAIL_INLINE void flush(const Pack<T> (&sums)[Count], double* totals) {
   for (int k = 0; k < Count; ++k) totals[k] += sum_lanes<T>(sums[k]);
 }
 
-/// Adds the row J = [p x n, n].
+/// A point's Jacobian J = [p x n, n], and then its residual.
 template <class T>
-DEGEN_DETAIL_INLINE void add_plane_row(const Triple<T>& p, const Triple<T>& n, Pack<T> e, Pack<T> w,
-                                       Pack<T> (&sums)[29]) {
+struct PlaneRow {
+  Pack<T> at[7];
+};
+
+template <class T>
+DEGEN_DETAIL_INLINE PlaneRow<T> plane_row_of(const Triple<T>& p, const Triple<T>& n, Pack<T> e) {
   const Triple<T> arm = cross(p, n);
-  const Pack<T> row[6] = {arm.x, arm.y, arm.z, n.x, n.y, n.z};
+  return {{arm.x, arm.y, arm.z, n.x, n.y, n.z, e}};
+}
+
+/// Adds the rows [First, End) of w [J e]' [J e].
+template <int First, int End, class T>
+DEGEN_DETAIL_INLINE void add_products(const PlaneRow<T>& row, Pack<T> w, Pack<T> (&sums)[29]) {
   DEGEN_DETAIL_UNROLL
-  for (int r = 0; r < 6; ++r) {
-    const Pack<T> weighted = w * row[r];
+  for (int r = First; r < End; ++r) {
+    const Pack<T> weighted = w * row.at[r];
     DEGEN_DETAIL_UNROLL
-    for (int c = r; c < 6; ++c) sums[r * (11 - r) / 2 + c] += weighted * row[c];
-    sums[21 + r] += weighted * e;
+    for (int c = r; c < 6; ++c) sums[r * (11 - r) / 2 + c] += weighted * row.at[c];
+    sums[21 + r] += weighted * row.at[6];
   }
-  sums[27] += w * e * e;
 }
 
 /// Most blocks need no masks, which cost a third of the time. Returns whether this one did not; else it adds nothing.
@@ -29,11 +37,25 @@ bool add_usable_point_to_plane(Tag /*path*/, std::bool_constant<Weighted> /*weig
                                double* totals) {
   Pack<T> sums[29] = {};
   Bits<T> flags{};
-  for (std::ptrdiff_t i = 0; i < count; i += lanes<T>) {
-    const Triple<T> p = load_triples(points + 3 * i);
-    const Triple<T> n = load_triples(normals + 3 * i);
-    flags |= flag_zero(p) | flag_zero(n);
-    add_plane_row<T>(p, n, load(residuals + i), Weighted ? load(weights + i) : Pack<T>{} + 1, sums);
+  // The 28 sums and a row do not fit into the registers, so a few rows at a time wait in the cache for three passes.
+  constexpr std::ptrdiff_t waiting = 16;
+  PlaneRow<T> rows[waiting];
+  for (std::ptrdiff_t first = 0; first < count; first += waiting * lanes<T>) {
+    const std::ptrdiff_t packs = smaller(waiting, (count - first) / lanes<T>);
+    const T* const w = weights + first;
+    const Pack<T> one = Pack<T>{} + 1;
+    for (std::ptrdiff_t k = 0; k < packs; ++k) {
+      const std::ptrdiff_t i = first + k * lanes<T>;
+      const Triple<T> p = load_triples(points + 3 * i);
+      const Triple<T> n = load_triples(normals + 3 * i);
+      flags |= flag_zero(p) | flag_zero(n);
+      rows[k] = plane_row_of(p, n, load(residuals + i));
+      add_products<5, 7>(rows[k], Weighted ? load(w + k * lanes<T>) : one, sums);
+    }
+    for (std::ptrdiff_t k = 0; k < packs; ++k)
+      add_products<0, 2>(rows[k], Weighted ? load(w + k * lanes<T>) : one, sums);
+    for (std::ptrdiff_t k = 0; k < packs; ++k)
+      add_products<2, 5>(rows[k], Weighted ? load(w + k * lanes<T>) : one, sums);
   }
   // Whatever is not finite has spread to the diagonal.
   for (const int k : {0, 6, 11, 15, 18, 20, 27}) flags |= flag_non_finite<T>(sums[k]);
@@ -54,7 +76,7 @@ void add_point_to_plane(Tag /*path*/, const T* points, const T* normals, const T
     const Pack<T> w = load(weights + i);
     const Bits<T> keep = unflagged<T>(flag_non_finite(p) | flag_zero(p) | flag_non_finite(n) | flag_zero(n) |
                                       flag_non_finite<T>(e) | flag_non_finite<T>(w));
-    add_plane_row<T>(masked(p, keep), masked(n, keep), masked<T>(e, keep), masked<T>(w, keep), sums);
+    add_products<0, 7>(plane_row_of(masked(p, keep), masked(n, keep), masked<T>(e, keep)), masked<T>(w, keep), sums);
     sums[28] += masked<T>(Pack<T>{} + 1, keep);
   }
   flush<T>(sums, totals);

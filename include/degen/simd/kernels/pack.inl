@@ -122,16 +122,30 @@ DEGEN_DETAIL_INLINE Pack<T> masked(Pack<T> a, Bits<T> mask) {
   return bit_cast<Pack<T>>(bit_cast<Bits<T>>(a) & mask);
 }
 
-template <class T>
-DEGEN_DETAIL_INLINE double sum_lanes(Pack<T> pack) {
-  T values[lanes<T>];
-  store<T>(values, pack);
-  DEGEN_DETAIL_UNROLL
-  for (std::ptrdiff_t half = lanes<T> / 2; half > 0; half /= 2) {
-    DEGEN_DETAIL_UNROLL
-    for (std::ptrdiff_t k = 0; k < half; ++k) values[k] += values[k + half];
+template <class T, std::size_t... Source>
+DEGEN_DETAIL_INLINE Pack<T> shuffle(Pack<T> a, Pack<T> b) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, Source...);
+#else
+  return __builtin_shuffle(a, b, Bits<T>{Source...});
+#endif
+}
+
+/// Adds the upper half of the lanes to the lower, until the first holds the sum.
+template <class T, std::size_t Half, std::size_t... Lane>
+DEGEN_DETAIL_INLINE T fold(Pack<T> pack, [[maybe_unused]] std::index_sequence<Lane...> all) {
+  if constexpr (sizeof...(Lane) == 1) {
+    return pack;
+  } else if constexpr (Half == 0) {
+    return pack[0];
+  } else {
+    return fold<T, Half / 2>(pack + shuffle<T, (Lane ^ Half)...>(pack, pack), all);
   }
-  return values[0];
+}
+
+template <class T>
+DEGEN_DETAIL_INLINE T sum_lanes(Pack<T> pack) {
+  return fold<T, lanes<T> / 2>(pack, std::make_index_sequence<lanes<T>>());
 }
 
 template <class T>
@@ -175,21 +189,19 @@ DEGEN_DETAIL_INLINE Bits<T> flag_zero(const Triple<T>& a) {
   return ((bit_cast<Bits<T>>(a.x) | bit_cast<Bits<T>>(a.y) | bit_cast<Bits<T>>(a.z)) & (~Bits<T>{} >> 1)) - 1;
 }
 
-template <class T, std::size_t... Source>
-DEGEN_DETAIL_INLINE Pack<T> shuffle(Pack<T> a, Pack<T> b) {
-#ifdef __clang__
-  return __builtin_shufflevector(a, b, Source...);
-#else
-  return __builtin_shuffle(a, b, Bits<T>{Source...});
-#endif
-}
-
 /// Every third number of the sequence a, b, c, starting at Axis.
 template <class T, std::size_t Axis, std::size_t... Lane>
 DEGEN_DETAIL_INLINE Pack<T> every_third(Pack<T> a, Pack<T> b, Pack<T> c, std::index_sequence<Lane...> /*lanes*/) {
   constexpr std::size_t n = sizeof...(Lane);
-  const Pack<T> head = shuffle<T, (3 * Lane + Axis < 2 * n ? 3 * Lane + Axis : Lane)...>(a, b);
-  return shuffle<T, (3 * Lane + Axis < 2 * n ? Lane : 3 * Lane + Axis - n)...>(head, c);
+  if constexpr (register_bytes == 32) {
+    // AVX2 shuffles two registers slowly. But each lane holds just one of these numbers, so blends can gather them.
+    const Pack<T> two = shuffle<T, ((n + Lane) % 3 == Axis ? n + Lane : Lane)...>(a, b);
+    const Pack<T> all = shuffle<T, ((2 * n + Lane) % 3 == Axis ? n + Lane : Lane)...>(two, c);
+    return shuffle<T, ((3 * Lane + Axis) % n)...>(all, all);
+  } else {
+    const Pack<T> head = shuffle<T, (3 * Lane + Axis < 2 * n ? 3 * Lane + Axis : Lane)...>(a, b);
+    return shuffle<T, (3 * Lane + Axis < 2 * n ? Lane : 3 * Lane + Axis - n)...>(head, c);
+  }
 }
 
 template <class T>
@@ -203,6 +215,17 @@ DEGEN_DETAIL_INLINE Triple<T> load_triples(const T* xyz) {
     constexpr std::make_index_sequence<lanes<T>> all;
     return {every_third<T, 0>(a, b, c, all), every_third<T, 1>(a, b, c, all), every_third<T, 2>(a, b, c, all)};
   }
+}
+
+/// Asks for the triples that lie `ahead` points on, which need not exist. A kernel that reads in bursts outruns the
+/// processor's own guess.
+DEGEN_DETAIL_INLINE void prefetch_triples([[maybe_unused]] const float* xyz, [[maybe_unused]] std::size_t ahead) {
+#ifdef __GNUC__
+  constexpr std::size_t cache_line = 64;
+  const auto address = bit_cast<std::uintptr_t>(xyz) + 3 * sizeof(float) * ahead;
+  for (std::size_t offset = 0; offset < 3 * sizeof(Pack<float>); offset += cache_line)
+    __builtin_prefetch(bit_cast<const void*>(address + offset));
+#endif
 }
 
 /// Transposes each block of Count x Count numbers, by swapping ever larger corners.

@@ -38,8 +38,8 @@ DEGEN_DETAIL_UNFUSED inline void find_view_angles(Tag /*path*/, const ViewProjec
 
 /// Each point's cell, `off_the_grid` or `not_usable`. In several short loops, whose rounds the processor overlaps; one
 /// long one would wait for its root and its divisions.
-DEGEN_DETAIL_UNFUSED inline void locate_in_view(Tag /*path*/, const ViewProjection view, const float* points,
-                                                std::ptrdiff_t count, std::int32_t* cells) {
+DEGEN_DETAIL_UNFUSED inline PointCounts locate_in_view(Tag /*path*/, const ViewProjection view, const float* points,
+                                                       std::ptrdiff_t count, std::int32_t* cells) {
   using P = Pack<float>;
   using Index = Pack<std::int32_t>;
   constexpr std::ptrdiff_t block = 128;
@@ -48,6 +48,8 @@ DEGEN_DETAIL_UNFUSED inline void locate_in_view(Tag /*path*/, const ViewProjecti
   Triple<float> seen[block / lanes<float>];
   P columns[block / lanes<float>];
   P rows[block / lanes<float>];
+  P usable = zero;
+  P missed = zero;
   for (std::ptrdiff_t first = 0; first < count; first += block) {
     const std::ptrdiff_t packs = smaller(block, count - first) / lanes<float>;
     for (std::ptrdiff_t i = 0; i < packs; ++i) {
@@ -57,6 +59,7 @@ DEGEN_DETAIL_UNFUSED inline void locate_in_view(Tag /*path*/, const ViewProjecti
     }
     for (std::ptrdiff_t i = 0; i < packs; ++i) {
       const Triple<float>& p = seen[i];
+      prefetch_triples(points + 3 * (first + i * lanes<float>), 2 * block);
       rows[i] = root<float>(p.x * p.x + p.y * p.y);
       columns[i] = (angle_of(p.y, p.x) - view.first_azimuth) * view.cells_per_radian;
     }
@@ -68,10 +71,13 @@ DEGEN_DETAIL_UNFUSED inline void locate_in_view(Tag /*path*/, const ViewProjecti
       const Index cell =
           convert<Index>(margin > 0 ? rows[i] : zero) * view.stride + convert<Index>(margin > 0 ? columns[i] : zero);
       const Index placed = margin > 0 ? cell : Index{} + off_the_grid;
-      store(cells + first + i * lanes<float>,
-            dot(seen[i], seen[i]) > view.min_range * view.min_range + 1e-28F ? placed : Index{} + not_usable);
+      const P is_usable = dot(seen[i], seen[i]) > view.min_range * view.min_range + 1e-28F ? zero + 1 : zero;
+      store(cells + first + i * lanes<float>, is_usable > 0 ? placed : Index{} + not_usable);
+      usable += is_usable;
+      missed += margin > 0 ? zero : is_usable;
     }
   }
+  return {static_cast<int>(sum_lanes<float>(usable)), static_cast<int>(sum_lanes<float>(missed))};
 }
 
 /// Each point's place in the cross-section as the sensor sees it, a bearing in radians and a distance; and its progress
