@@ -151,6 +151,33 @@ TEST_CASE("a prior in other units is left out, and does no harm", "[mitigate]") 
   CHECK(walk.worst_error < AidedWalk().run().worst_error + 0.3);
 }
 
+TEST_CASE("in a blind stretch, an IMU that drifts does not outvote a proven prior", "[mitigate]") {
+  for (const double tilt : {-0.01, 0.01, 0.02}) {  // Radians of gravity, as after a matcher whose map has tilted.
+    CAPTURE(tilt);
+    AidedWalk walk;
+    const auto leak = [&](ImuSample& sample) {
+      sample.acceleration += AidedWalk::path(sample.time).linear().transpose() * Vector3d(9.81 * tilt, 0, 0);
+    };
+    CHECK(walk.with_imu().with_prior().spoil_imu(leak, 7).run().worst_error < 0.25);
+    CHECK(walk.most_beyond_bound < 0.03);
+    CHECK(walk.faults.empty());
+  }
+}
+
+TEST_CASE("in a blind stretch, an IMU exposes a wheel's slip, or the error bound covers it", "[mitigate]") {
+  for (const double slip : {0.1, 0.2, 0.5}) {
+    CAPTURE(slip);
+    AidedWalk walk;
+    const Vector3d ahead = walk.with_imu().with_prior().prior.front().second.linear().col(0);
+    for (auto& [time, pose] : walk.prior)
+      pose.translation() += slip * std::max(AidedWalk::path(time)(0, 3) - AidedWalk::path(8.5)(0, 3), 0.0) * ahead;
+    CHECK(walk.run().most_beyond_bound < 0.1);
+    if (slip < 0.2) continue;
+    CHECK(walk.had("prior inconsistent"));
+    CHECK(walk.worst_error < 0.1);
+  }
+}
+
 TEST_CASE("a covered LiDAR and a gap in the sweeps are named, and an aid bridges them", "[mitigate]") {
   for (const bool has_imu : {false, true}) {
     for (const bool is_covered : {false, true}) {

@@ -33,6 +33,15 @@ class ErrorBound {
   /// Adds a way that the filter knows nothing of.
   void add_unknown(double metres) { unknown_ += metres; }
 
+  /// Two aids disagree by this speed, and either may be right until the stretch ends.
+  void dispute(double speed) { disputed_speed_ = std::max(disputed_speed_, speed); }
+
+  /// Call for each step.
+  void add_disputed(bool is_blind, double dt) {
+    if (!is_blind) disputed_speed_ = 0;
+    add_unknown(disputed_speed_ * dt);
+  }
+
   /// Call for each step. Where constant velocity stands in, the vehicle may keep speeding up or braking, which the
   /// filter's white noise does not cover.
   void coast(bool is_coasting, double dt) {
@@ -72,6 +81,7 @@ class ErrorBound {
 
   double coasted_ = 0;  ///< Seconds.
   double speed_variance_ = 0;
+  double disputed_speed_ = 0;
   double metres_ = 0;
   double unknown_ = 0;
 };

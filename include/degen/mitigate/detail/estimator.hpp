@@ -149,8 +149,9 @@ class Estimator {
     if (is_planar_ && free + fix.count(Support::votes) > 0) pose = in_plane_of(pose_, pose);
     if (fix.slides && !is_measured()) bound_.add_unknown(movement_of(se3_log(prediction_.pose().inverse() * pose)));
     const bool is_unplaced = fix.count(Support::none) == 6;
-    bound_.coast(fix.count(Support::none) > 0 && !is_measured(),
-                 interval_.is_wild() ? interval_.period : interval_.duration);
+    const double duration = interval_.is_wild() ? interval_.period : interval_.duration;
+    bound_.coast(fix.count(Support::none) > 0 && !is_measured(), duration);
+    bound_.add_disputed(fix.count(Support::none) > 0, duration);
     close(belief, pose, is_unplaced ? Matrix6d::Zero() : fix.projector(Support::none), is_held);
     bound_.update(closed_, is_unplaced);
     return pose;
@@ -304,12 +305,22 @@ class Estimator {
     belief.update(scene_);
     has_used_forces_ = imu_.judge(belief, opened_, scene_, uses_forces_ || is_measured, is_held ? &noise_ : nullptr);
     if (!is_measured && !uses_forces_) imu_.learn_from_rest(belief, opened_);
+    if (free > 0 && has_used_forces_) side_with_drifting_prior(belief);
     const bool is_on_trial = !prior_.is_usable();
     if (is_on_trial || !prior_.judge(belief, is_held)) {
       free == 0 ? velocity_.apply(belief) : velocity_.apply(belief, fix.coordinates(true), free);
       if (is_on_trial) prior_.judge(belief, is_held);
     }
     return belief;
+  }
+
+  /// Where the scene cannot tell which of the two is right. A matcher that tilts or lags teaches the IMU a wrong
+  /// gravity or speed, whose error grows with the square of time; that of a prior stays a share of the way.
+  void side_with_drifting_prior(Belief& belief) {
+    const std::optional<double> speed = prior_.excuse_drift(belief);
+    if (!speed) return;
+    ImuSource<>::doubt(belief, *speed);
+    bound_.dispute(*speed);
   }
 
   /// Makes `pose` the one that the state is relative to. `free` projects onto the directions that it defines.

@@ -113,6 +113,13 @@ class ImuSource {
     return uses_forces;
   }
 
+  /// Lets the other sources teach it its speed and gravity again.
+  static void doubt(Belief& belief, double speed) {
+    constexpr double gravity = 0.1;  // Metres a second squared: a tilt of 0.6 degrees.
+    belief.widen(Part::velocity, 3, square(speed));
+    belief.widen(Part::gravity, 3, square(gravity));
+  }
+
   /// For a step that nothing else measures: a second without a turn or a change of force is taken for rest.
   void learn_from_rest(Belief& belief, const Belief& opened) {
     const bool rests = gives_turn() && has_forces() && step_->mean_rate.norm() < resting_rate &&

@@ -101,6 +101,19 @@ class PriorSource {
     return is_used;
   }
 
+  /// Call before judge(). If a proven prior is about to fail by a slow drift alone, forgets that, and returns the speed
+  /// at which it drifts from the belief.
+  std::optional<double> excuse_drift(const Belief& belief) {
+    if (!is_proven_ || !is_usable()) return std::nullopt;
+    const Measurement claimed = shift_measurement();
+    const Innovation shift = Belief(belief).update(claimed);
+    InnovationWindow window = window_;
+    window.add(shift);
+    if (!passes(shift) || passes(window.scaled_mean())) return std::nullopt;
+    window_ = {};
+    return (claimed.values - claimed.rows.at(belief.mean)).norm() / interval_.duration;
+  }
+
   /// `held_motion` is the step, if the scene has held it.
   void close(Belief& belief, const std::optional<Eigen::Isometry3d>& held_motion) {
     const Vector6d step = belief.part<6>(Part::step);
