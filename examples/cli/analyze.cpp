@@ -33,7 +33,7 @@ const char* in_plain_words(const degen::Report& report) {
   const bool rolls = std::abs(slide_axis.dot(turn_axis)) > same_axis;
   if (slides + turns == 0)
     return report.count(degen::State::weak) > 0 ? "Nothing is free, but few surfaces hold the weak motions."
-                                                : "The scan holds the pose.";
+                                                : "All six motions are constrained.";
   if (slides == 1 && turns == 0) return "Degenerate: sliding along the corridor, tunnel or wall is free.";
   if (slides == 1 && turns == 1 && rolls)
     return "Degenerate: sliding along an axis and rolling about it are free, as in a pipe.";

@@ -44,6 +44,8 @@ inline void add_odometry_options(CLI::App* command, OdometryArguments& arguments
       ->required();
   command->add_option("--out,-o", arguments.out, "The trajectory to write, a line a scan")->required();
   command->add_option("--map", arguments.map, "Also write the thinned map, as a PCD file");
+  command->add_option("--map-spacing", arguments.map_spacing,
+                      "Metres between that file's points; by default --spacing");
   add_source_options(command, arguments.source);
   add_aid_options(command, arguments.aids);
   command->add_flag("--no-intensity", arguments.no_intensity, "Go by the shapes alone");

@@ -68,6 +68,7 @@ struct OdometryArguments {
   AidArguments aids;
   std::string out;
   std::string map;
+  std::optional<double> map_spacing;
   bool no_intensity = false;
   std::string format = "auto";
   std::string method = "default";

@@ -21,8 +21,8 @@ class OdometryJob {
                        const degen::Fusion& own_fusion = {})
       : arguments_(arguments),
         tracker_(open(arguments), arguments.aids, options_for(arguments, own_fusion), arguments.quiet),
-        map_(options_for(arguments).registration.extraction.spacing, arguments.min_range,
-             arguments.max_range.value_or(1e300)),
+        map_(arguments.map_spacing.value_or(options_for(arguments).registration.extraction.spacing),
+             arguments.min_range, arguments.max_range.value_or(1e300)),
         keeps_map_(keeps_map || !arguments.map.empty()),
         checkpoint_(arguments.out, format()) {
     other_outputs.insert(other_outputs.end(), {arguments.out, arguments.map});

@@ -35,7 +35,7 @@ void warn_of_coarse_map(const degen::Site& site, const std::string& map) {
   if (spacing < coarse) return;
   complain("warning: " + map + ": its points lie " + fixed(spacing, 2) +
            " m apart, so blind places can be missed; a map with a point every " + (site.is_planar() ? "0.05" : "0.2") +
-           " m does better");
+           " m does better: see `degen odometry --map-spacing`");
 }
 
 Findings find(const degen::Site& site, const degen::Trajectory& route, Setup setup, const SurveyArguments& arguments,

@@ -42,9 +42,9 @@ class Wire:
         return bytes([0, self.order == "<", 0, 0]) * self.cdr + self.data
 
 
-def cloud(wire, tick, points):
+def cloud(wire, tick, points, frame="/lidar"):
     """Packed x, y and z floats."""
-    wire.header(tick, "/lidar").put("III", 1, len(points) // 12, 3)
+    wire.header(tick, frame).put("III", 1, len(points) // 12, 3)
     for k, name in enumerate("xyz"):
         wire.text(name).put("IBI", 4 * k, 7, 1)
     return wire.put("BII", 0, 12, len(points)).blob(points).put("B", 1)

@@ -45,6 +45,13 @@ class Recordings(InFolder):
             "of those it holds /imu", run("odometry", path, "--topic", "/points", "--imu", "/no", "-o", "x").stderr
         )
 
+    def test_clouds_that_are_already_placed_in_the_world_are_named(self):
+        path = self.folder / "a.mcap"
+        for frame, is_named in (("odom", True), ("/map", True), ("odom_lidar", False)):
+            points = cloud(Wire(True), 0, bytes(24), frame).bytes()
+            path.write_bytes(mcap([("/points", "sensor_msgs/msg/PointCloud2", 0, points)]))
+            self.assertEqual("/points is in the frame" in run("odometry", path, "--json").stderr, is_named, frame)
+
     def test_a_folder_of_parts_is_one_recording(self):
         for part in (0, 2, 10):
             (self.folder / f"run_{part}.mcap").write_bytes(mcap(sample_messages(True, "<", [part, part + 1])))

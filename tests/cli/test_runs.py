@@ -143,6 +143,17 @@ class Outputs(InFolder):
         self.assertLess(max(math.dist(whole[key][:2], first[key][:2]) for key in ("min", "max")), 0.15)
         self.assertLess(whole["points"], first["points"])
 
+    def test_the_folder_above_the_scans_points_to_them(self):
+        (self.folder / "run" / "scans").mkdir(parents=True)
+        self.assertIn("try its subfolder scans", run("odometry", self.folder / "run", "--json").stderr)
+
+    def test_a_finer_map_leaves_the_poses_as_they_were(self):
+        coarse, fine = self.folder / "coarse.pcd", self.folder / "fine.pcd"
+        self.assertEqual(self.track(self.scans, "--map", coarse),
+                         self.track(self.scans, "--map", fine, "--map-spacing", 0.05))
+        self.assertGreater(ask("info", fine)[0]["points"], 2 * ask("info", coarse)[0]["points"])
+        self.assertEqual(run("odometry", self.scans, "--json", "--map", fine, "--map-spacing", 0).returncode, 2)
+
 
 class Planar(InFolder):
     def hallway(self, end):

@@ -66,7 +66,7 @@ inline std::string free_motions(const degen::SurveyedPlace& place) {
 }
 
 inline std::string aid_in_words(const SurveyArguments& arguments) {
-  const std::string aid = arguments.aid == "wheels" ? "wheels of " + fixed(arguments.wheel_percent, 1) + " %"
+  const std::string aid = arguments.aid == "wheels" ? fixed(arguments.wheel_percent, 1) + " % of wheel odometry error"
                           : arguments.aid == "imu"  ? "an IMU of " + arguments.imu_grade + " grade"
                                                     : "no aid";
   return aid + (arguments.speed ? " at " + fixed(*arguments.speed, 1) + " m/s" : "");
@@ -101,10 +101,11 @@ inline std::vector<std::string> in_words(const Findings& found, const SurveyArgu
                     " m are blind, in " + std::to_string(count) + (count == 1 ? " stretch" : " stretches") + ". With " +
                     aid_in_words(arguments) + ", the error bound ends at " + fixed(route->error_bound(), 2) + " m.");
     for (const degen::BlindStretch& stretch : route->stretches) {
-      lines.push_back("  " + fixed(stretch.from, 1) + " to " + fixed(stretch.to, 1) + " m, around " +
-                      in_plan(stretch.middle.pose.translation()) + ": " + free_motions(stretch.middle) + "; bound " +
-                      fixed(stretch.error_bound, 2) + " m" +
-                      (stretch.unknown ? " (unknown: the map has holes here, and what is in them may hold it)" : ""));
+      lines.push_back(
+          "  " + fixed(stretch.from, 1) + " to " + fixed(stretch.to, 1) + " m, around " +
+          in_plan(stretch.middle.pose.translation()) + ": " + free_motions(stretch.middle) + "; bound " +
+          fixed(stretch.error_bound, 2) + " m" +
+          (stretch.unknown ? " (unknown: the map has holes here, and unmapped surfaces may constrain the pose)" : ""));
     }
   }
   if (found.advice) add_advice_lines(*found.advice, arguments, lines);

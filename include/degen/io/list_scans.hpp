@@ -64,6 +64,7 @@ inline std::vector<std::filesystem::path> list_scans(const std::filesystem::path
     by_rank[rank][{detail::natural_key(entry->path().stem().string()), name}] = entry->path();
   }
   if (error) throw ReadError(path, "cannot list the folder: " + error.message());
+  if (by_rank.empty() && std::filesystem::is_directory(path / "scans", error)) advice += "; try its subfolder scans";
   if (by_rank.empty()) throw ReadError(path, "the folder holds no scans (.pcd, .ply, .bin or text clouds)" + advice);
   std::vector<std::filesystem::path> scans;
   for (const auto& entry : by_rank.begin()->second) scans.push_back(entry.second);

@@ -216,7 +216,8 @@ class Run {
     throw ReadError(options_.imu,
                     "its times, " + in_text(imu.first) + " to " + in_text(imu.last) + " s, do not meet the scans', " +
                         in_text(first) +
-                        (span_ || (last < 1e299 && !scans_.recorded_) ? " to " + in_text(last) + " s" : " s on"));
+                        (span_ || (last < 1e299 && !scans_.recorded_) ? " to " + in_text(last) + " s" : " s on") +
+                        "; if the clocks differ, give the offset with --imu-time-shift");
   }
 
   ScanReader scans_;

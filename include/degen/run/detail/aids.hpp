@@ -43,6 +43,7 @@ class Aids {
     if (prior_topic == nullptr && !options.prior.empty()) read_prior(options.prior, options.prior_time_shift);
     if (gnss_topic == nullptr && !options.gnss.empty())
       gnss = AidStream<GnssFix>::of(read_gnss(files.emplace_back(options.gnss)), 0);
+    if (recorded != nullptr) read_lidar_frame(*recorded);
     if (prior_topic == nullptr && imu_topic == nullptr && gnss_topic == nullptr) return;
     survey(*recorded, {prior_topic, imu_topic, gnss_topic});
     if (imu_topic != nullptr) open_imu(recorded->recording(), *imu_topic, options.imu_time_shift);
@@ -52,6 +53,16 @@ class Aids {
 
  private:
   using Extents = std::map<std::string, Extent>;  ///< By frame.
+
+  /// A cloud that is already placed in the world, by REP 105's names, shows no motion.
+  void read_lidar_frame(const RecordedScans& recorded) {
+    Message first;
+    if (playback_of(recorded.recording(), {{recorded.topic().name}}).next(first)) lidar_frame_ = first.frame;
+    if (std::set<std::string>{"odom", "map", "earth", "world"}.count(lidar_frame_) == 0) return;
+    misplaced_ = recorded.topic().name + " is in the frame '" + lidar_frame_ +
+                 "', and tracking needs points in the sensor's; choose another with --topic";
+    warnings.push_back(path_ + ": " + misplaced_);
+  }
 
   /// Null for a file.
   [[nodiscard]] const Topic* topic_for(const RecordedScans* recorded, const std::string& name,
@@ -72,7 +83,6 @@ class Aids {
   void survey(const RecordedScans& recorded, const std::set<const Topic*>& aids) {
     const Recording& recording = recorded.recording();
     Message message;
-    if (playback_of(recording, {{recorded.topic().name}}).next(message)) lidar_frame_ = message.frame;
     Selection selection;
     for (const Topic& topic : recording.topics()) {
       if (topic.kind == TopicKind::transforms || aids.count(&topic) > 0) selection.topics.push_back(topic.name);
@@ -160,6 +170,7 @@ class Aids {
   Eigen::Isometry3d mount_in(const std::string& frame) {
     const std::optional<FrameTree::Mount> mount = frames_.mount_of(lidar_frame_, frame);
     if (mount && mount->moving_link) {
+      if (!misplaced_.empty()) throw ReadError(path_, misplaced_);
       throw ReadError(path_, "the joint from '" + mount->moving_link->parent + "' to '" + mount->moving_link->child +
                                  "' moves, so an aid in '" + frame + "' does not follow the LiDAR; leave that aid " +
                                  "out, or give a fixed mount with --extrinsic");
@@ -208,6 +219,7 @@ class Aids {
   std::optional<Eigen::Isometry3d> given_;
   bool has_imu_;  ///< The given extrinsic is then the IMU's.
   std::string lidar_frame_;
+  std::string misplaced_;  ///< What is wrong with that frame, if anything.
   FrameTree frames_;
   std::map<std::string, Extents> extents_;  ///< By topic.
 };
