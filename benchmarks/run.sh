@@ -5,6 +5,7 @@
 #   benchmarks/run.sh PAPER [DATA]      pipelines, p2d_do, switch_slam, dbscan_fusion, damm_loam; --draws N, --only REGEX
 #   benchmarks/run.sh tracking FOLDER...  every run below the folders; --draws N, --reversed, --no-matchers, --only REGEX
 #   benchmarks/run.sh python DATA       the Python package against the same calls in C++
+#   benchmarks/run.sh weak DATA         a matcher's error along free, weak and constrained directions
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../scripts/common.sh"
@@ -13,7 +14,10 @@ need libbenchmark-dev
 [[ ${1:-} != loops ]] || need libceres-dev
 [[ ${1:-} != switch_slam ]] || need libopencv-calib3d-dev libopencv-video-dev
 configure -DDEGEN_BUILD_BENCHMARKS=ON
-if [[ ${1:-} == python ]]; then
+if [[ ${1:-} == weak ]]; then
+  install_python_package
+  exec "$build/python/bin/python" "$root/benchmarks/python/weak.py" "$2"
+elif [[ ${1:-} == python ]]; then
   compile python_baseline
   install_python_package
   exec "$build/python/bin/python" "$root/benchmarks/python/overhead.py" "$build/python_baseline" "$2"
