@@ -20,6 +20,21 @@ TEST_CASE("the odometry starts at 30 m/s, and follows a turn that stops at once"
   CHECK(end_error(courses::yards({0}), sim::spinning16(), turn) < 0.05);
 }
 
+TEST_CASE("the odometry starts at speed on skewed sweeps, with nothing but poles to go by", "[registration]") {
+  const sim::Path path = [](double t) { return pose_at(18 * t, 0); };
+  for (std::uint64_t seed = 0; seed < 4; ++seed) {
+    CAPTURE(seed);
+    degen::Odometry odometry;
+    for (int i = 0; i < 4; ++i) {
+      const double time = 0.1 * i;
+      const sim::Scan scan =
+          sim::simulate_along(sim::poles(30, 0.2, seed), sim::spinning16(), path, time - 0.05, time + 0.05, i);
+      CHECK(odometry.update(scan.points, {{}, time, scan.times}).status == Status::ok);
+    }
+    CHECK(degen::detail::distance_between(odometry.pose(), path(0.3)) < 0.15);
+  }
+}
+
 TEST_CASE("the odometry scales to a scene that is 150 m away", "[registration]") {
   sim::Scene scene = sim::Scene().add_plane({150, 0, 0}, {1, 0, 0});
   for (int i = 0; i < 9; ++i) {

@@ -112,6 +112,8 @@ class OdometryEngine final : public OdometryInterface {
     if (std::exchange(map_is_skewed_, false) && has_times) {
       extract(sweep, result.pose);
       replaces_map_ = true;
+      // The Guard's first sweep is still skewed, and this one would no longer fit it.
+      if (distance_between(pose(), result.pose) > GuardEngine<>::notable_skew) guard_.scene_.forget_sweeps();
     } else if (has_times && distance_between(guess, result.pose) >= notable_skew) {
       extract(sweep, result.pose);
       return icp_.align(features_, map_, result.pose, task);
