@@ -1,4 +1,5 @@
 #include <degen/mitigate/detail/gate.hpp>
+#include <degen/mitigate/detail/velocity_model.hpp>
 
 #include "support/testing.hpp"
 
@@ -51,6 +52,25 @@ TEST_CASE("a source is left out after three failures, and comes back later each 
     for (; record.is_left_out(); ++passes) record.add(true);
     CHECK(passes == probation);
   }
+}
+
+TEST_CASE("constant velocity does not explain a jolt in pitch by metres of an uncertain slide", "[mitigate]") {
+  using degen::detail::Part;
+  degen::detail::Belief belief;
+  belief.mean[Part::last_step + 3] = 0.5;
+  belief.mean[Part::step + 3] = 0.5;
+  belief.mean[Part::step + 1] = 0.1;
+  // The scene has measured the step, but for a slide along x that pitches by 0.015 radians a metre.
+  belief.reset(Part::step + 3, 1, 10);
+  Matrix6d slide = Matrix6d::Zero();
+  slide(1, 3) = 0.015;
+  slide(3, 3) = 1;
+  belief.assign(Part::step, degen::detail::StateRows(6).by(Part::step, slide), belief.part<6>(Part::step));
+  degen::detail::VelocityModel<> velocity;
+  velocity.open({});
+  velocity.apply(belief);
+  CHECK(gap(belief.mean[Part::step + 3], 0.5) < 0.01);
+  CHECK(gap(belief.mean[Part::step + 1], 0.1) < 0.001);
 }
 
 }  // namespace testing

@@ -52,7 +52,11 @@ class VelocityModel {
   void apply(Belief& belief, const Matrix6d& coordinates = Matrix6d::Identity(), int count = 6) const {
     const Measurement steady = measurement(coordinates, count);
     Innovation innovation;
-    for (int i = 0; i < count; ++i) {
+    // The most doubtful first. Where the doubt lies along a slide with a little turn in it, a jolt in that turn would
+    // else be explained by metres of the slide, which the next row then takes for a manoeuvre.
+    Vector6d doubts = Vector6d::Zero();
+    for (int i = 0; i < count; ++i) doubts[i] = belief.variance(steady.rows[i]) / steady.variances[i];
+    for (int i = 0; doubts.maxCoeff(&i) > 1; doubts[i] = 0) {
       if (belief.variance(steady.rows[i]) > steady.variances[i]) belief.update(steady, i, innovation, heavy_tail);
     }
   }
