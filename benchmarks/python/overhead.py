@@ -1,4 +1,5 @@
 """The time of Python's calls over that of the same calls in C++: overhead.py BASELINE DATA."""
+import os
 import subprocess
 import sys
 import timeit
@@ -20,6 +21,7 @@ def compare(job: str, name: str, path: Path, repeats: int, call: Callable[[], ob
 
 def main() -> None:
     data = Path(sys.argv[2])
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # A shared machine's cores differ in speed.
     print("| job | Python, ms | C++, ms | ratio |\n|---|---|---|---|")
     for name in ("corridor-vlp16", "street-hdl64", "campus-avia"):
         path = Path(next(degen.Run(data / "sequences" / name / "scans")).name)
