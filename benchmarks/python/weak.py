@@ -1,6 +1,7 @@
 """How far a textbook ICP errs along a sweep's weakest direction, by that direction's state: weak.py DATA."""
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,11 +21,12 @@ def errors_by_state(folder: Path) -> dict[degen.State, list[float]]:
         step = np.linalg.inv(reference[max(i - 1, 0)]) @ reference[i]
         prior = prior @ step @ degen.se3_exp(random.normal(0, GUESS_ERROR))
         expected = odometry.pose @ step
-        error = np.linalg.inv(expected) @ odometry.update(sweep.points, **{**sweep.info, "prior": prior}).pose
+        info: dict[str, Any] = {**sweep.info, "prior": prior}
+        error = np.linalg.inv(expected) @ odometry.update(sweep.points, **info).pose
         report = analyzer.analyze(sweep.points)
         weakest = min(report.directions, key=lambda direction: list(degen.State).index(direction.state))
         if i > 0 and report.status == degen.Status.ok and not weakest.axis.turns:
-            errors[weakest.state].append(abs(error[:3, 3] @ weakest.axis.along))
+            errors[weakest.state].append(abs(float(error[:3, 3] @ weakest.axis.along)))
     return errors
 
 
