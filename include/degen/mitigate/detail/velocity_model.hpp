@@ -56,7 +56,10 @@ class VelocityModel {
     // else be explained by metres of the slide, which the next row then takes for a manoeuvre.
     Vector6d doubts = Vector6d::Zero();
     for (int i = 0; i < count; ++i) doubts[i] = belief.variance(steady.rows[i]) / steady.variances[i];
-    for (int i = 0; doubts.maxCoeff(&i) > 1; doubts[i] = 0) {
+    int first = 0;
+    doubts.maxCoeff(&first);
+    for (int k = 0; k < count; ++k) {
+      const int i = (first + k) % count;
       if (belief.variance(steady.rows[i]) > steady.variances[i]) belief.update(steady, i, innovation, heavy_tail);
     }
   }
