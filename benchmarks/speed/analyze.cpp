@@ -34,7 +34,7 @@ void add_analyze_rows(const Frames& frames, Table& table) {
   };
   const Frame& street = frames.streets.back();
   for (const Frame& frame : frames.streets) add(frame, 50, best);
-  if (best == degen::SimdPath::avx512) add(street, 0, degen::SimdPath::avx2);
+  if (best == degen::SimdPath::avx512) add(street, 20, degen::SimdPath::avx2);
   table.push_back({"analyze, " + street.name, "our scalar path", 2.5, analyze_afresh(street.points),
                    analyze_afresh(street.points, degen::SimdPath::scalar)});
   for (const Frame& frame : frames.corridors) add(frame, 8, best);
