@@ -1,4 +1,4 @@
-include_directories(${PROJECT_SOURCE_DIR})
+include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 
 find_package(nlohmann_json QUIET)
 find_package(Threads REQUIRED)

@@ -1,3 +1,5 @@
+include_directories(${CMAKE_CURRENT_SOURCE_DIR})
+
 # The tests compile and run the examples and recipes together. Beside them, each is built only when asked for by name.
 if(DEGEN_BUILD_TESTS)
   set(on_request EXCLUDE_FROM_ALL)

@@ -3,7 +3,7 @@ if(NOT TARGET degen_catch OR NOT TARGET degen_recording)
   return()
 endif()
 
-include_directories(${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
+include_directories(${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 
 # Most of a unit's time goes into instantiating Eigen, so the tests, examples and recipes make up one program of only
 # two units. Both include every header, which shows that they link from two. The second has the heavy libraries.

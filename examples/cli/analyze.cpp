@@ -1,7 +1,7 @@
 
 #include <degen/particle/analyze.hpp>
 
-#include "progress.hpp"
+#include "common/progress.hpp"
 #include "stretches.hpp"
 
 namespace cli {

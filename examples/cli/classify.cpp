@@ -1,7 +1,7 @@
 #include <degen/io/check_outputs.hpp>
 #include <degen/io/write_pcd.hpp>
 
-#include "source.hpp"
+#include "common/source.hpp"
 
 namespace cli {
 

@@ -1,5 +1,5 @@
+#include "common/source.hpp"
 #include "panel.hpp"
-#include "source.hpp"
 
 namespace cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "source.hpp"
+#include "common/source.hpp"
 
 namespace cli {
 namespace {

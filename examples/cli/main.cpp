@@ -4,7 +4,7 @@
 #include <functional>
 #include <iostream>
 
-#include "arguments.hpp"
+#include "common/arguments.hpp"
 
 namespace {
 

@@ -1,4 +1,4 @@
-#include "odometry_job.hpp"
+#include "common/odometry_job.hpp"
 
 namespace cli {
 

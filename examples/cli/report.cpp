@@ -2,12 +2,12 @@
 #include <degen/io/check_outputs.hpp>
 #include <degen/particle/analyze.hpp>
 
+#include "common/tracker.hpp"
 #include "panel.hpp"
 #include "report/scan_entry.hpp"
 #include "report/write_page.hpp"
 #include "report_page.hpp"
 #include "stretches.hpp"
-#include "tracker.hpp"
 
 namespace cli {
 namespace {

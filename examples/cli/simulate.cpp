@@ -2,8 +2,8 @@
 #include <degen/sim/simulate.hpp>
 #include <map>
 
-#include "commands.hpp"
-#include "output.hpp"
+#include "common/commands.hpp"
+#include "common/output.hpp"
 #include "sensors.hpp"
 
 namespace cli {

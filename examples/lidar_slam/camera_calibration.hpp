@@ -3,7 +3,7 @@
 #include <climits>
 #include <degen/core/camera.hpp>
 
-#include "../cli/output.hpp"
+#include "common/output.hpp"
 #include "picture_stream.hpp"
 
 // A camera's lens and mount: by the flags, or else by a recording's CameraInfo and tf.

@@ -3,7 +3,7 @@
 #include <degen/mitigate/switching.hpp>
 #include <map>
 
-#include "../cli/output.hpp"
+#include "common/output.hpp"
 
 namespace lidar_slam {
 

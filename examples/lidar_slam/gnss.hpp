@@ -5,7 +5,7 @@
 #include <degen/core/gnss_fix.hpp>
 #include <degen/io/trajectory.hpp>
 
-#include "../cli/output.hpp"
+#include "common/output.hpp"
 #include "slam.hpp"
 
 namespace lidar_slam {

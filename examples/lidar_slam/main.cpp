@@ -1,6 +1,6 @@
 // The lidar_slam program: its command line.
 
-#include "../cli/arguments.hpp"
+#include "common/arguments.hpp"
 #include "slam.hpp"
 
 namespace lidar_slam {

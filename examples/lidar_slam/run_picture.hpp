@@ -3,7 +3,7 @@
 #include <degen/adapters/pose_graph.hpp>
 #include <degen/run/point_map.hpp>
 
-#include "../png.hpp"
+#include "common/png.hpp"
 
 namespace lidar_slam {
 

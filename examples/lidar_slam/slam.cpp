@@ -4,8 +4,8 @@
 
 #include <degen/registration/loops.hpp>
 
-#include "../cli/odometry_job.hpp"
 #include "camera.hpp"
+#include "common/odometry_job.hpp"
 #include "gnss.hpp"
 #include "run_picture.hpp"
 

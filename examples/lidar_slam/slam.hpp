@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../cli/commands.hpp"
+#include "common/commands.hpp"
 
 namespace lidar_slam {
 

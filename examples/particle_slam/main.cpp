@@ -7,7 +7,7 @@
 #include <iostream>
 #include <map>
 
-#include "../cli/progress.hpp"
+#include "common/progress.hpp"
 #include "filter.hpp"
 #include "gmapping.hpp"
 #include "map_picture.hpp"

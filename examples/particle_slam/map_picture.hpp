@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "../png.hpp"
+#include "common/png.hpp"
 #include "grid_map.hpp"
 
 namespace slam {

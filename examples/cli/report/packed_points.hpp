@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "../output.hpp"
+#include "common/output.hpp"
 #include "holders.hpp"
 
 // The points of one scan, in the form that cloud.js reads.

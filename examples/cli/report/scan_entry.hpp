@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "../scans.hpp"
+#include "common/scans.hpp"
 #include "packed_points.hpp"
 
 // One scan, in the form that viewer.js and directions.js read.

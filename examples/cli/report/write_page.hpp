@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "../output.hpp"
+#include "common/output.hpp"
 
 namespace cli {
 

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "../../png.hpp"
+#include "common/png.hpp"
 #include "findings.hpp"
 
 namespace cli {

@@ -10,8 +10,8 @@
 #include <png.h>
 #endif
 
-#include "../sensors.hpp"
-#include "../source.hpp"
+#include "cli/sensors.hpp"
+#include "common/source.hpp"
 #include "on_all_cores.hpp"
 
 // From survey's arguments to a site, and to the sensors and mounts that are tried on it.

@@ -7,7 +7,7 @@
 #include <thread>
 #include <vector>
 
-#include "../progress.hpp"
+#include "common/progress.hpp"
 
 namespace cli {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "../report/scan_entry.hpp"
+#include "cli/report/scan_entry.hpp"
 #include "findings.hpp"
 
 // What report/survey.js reads. A spot is a cell of the grid or a pose of the route.

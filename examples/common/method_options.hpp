@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "scans.hpp"
+#include "common/scans.hpp"
 
 // From --method and its flags to the odometry's options.
 

@@ -5,7 +5,7 @@
 #include <functional>
 #include <iostream>
 
-#include "commands.hpp"
+#include "common/commands.hpp"
 
 // The parts of a command line that degen and lidar_slam share.
 

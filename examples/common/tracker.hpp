@@ -2,9 +2,9 @@
 
 #include <functional>
 
-#include "health_log.hpp"
-#include "progress.hpp"
-#include "source.hpp"
+#include "common/health_log.hpp"
+#include "common/progress.hpp"
+#include "common/source.hpp"
 
 namespace cli {
 

@@ -5,9 +5,9 @@
 #include <degen/io/write_pcd.hpp>
 #include <degen/run/point_map.hpp>
 
-#include "checkpoint.hpp"
-#include "method_options.hpp"
-#include "tracker.hpp"
+#include "common/checkpoint.hpp"
+#include "common/method_options.hpp"
+#include "common/tracker.hpp"
 
 namespace cli {
 

@@ -4,7 +4,7 @@
 #include <degen/io/trajectory.hpp>
 #include <filesystem>
 
-#include "output.hpp"
+#include "common/output.hpp"
 
 namespace cli {
 

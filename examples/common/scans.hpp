@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "commands.hpp"
-#include "output.hpp"
+#include "common/commands.hpp"
+#include "common/output.hpp"
 
 namespace cli {
 

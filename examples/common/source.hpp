@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "scans.hpp"
+#include "common/scans.hpp"
 
 // The library's readers, from the command line's arguments and with their warnings printed.
 
