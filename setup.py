@@ -1,6 +1,7 @@
 """Compiles the Python package's extension. The rest of its description is in pyproject.toml."""
 import os
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -15,6 +16,10 @@ DEBIAN_PACKAGES = {
     "zstd.h": "libzstd-dev",
     "bzlib.h": "libbz2-dev",
     "sqlite3.h": "libsqlite3-dev",
+    "zlib.h": "zlib1g-dev",
+    "png.h": "libpng-dev",
+    "yaml-cpp/yaml.h": "libyaml-cpp-dev",
+    "tbb/task_arena.h": "libtbb-dev",
 }
 
 
@@ -33,6 +38,11 @@ class BuildWithLibraries(build_ext):
             extension.extra_link_args += [f"-L{prefix}/lib", f"-Wl,-rpath,{prefix}/lib"]
         super().build_extension(extension)
 
+    def run(self) -> None:
+        super().run()
+        package = Path(self.get_ext_fullpath("degen._core")).parent
+        subprocess.run([sys.executable, "-B", "python/write_stubs.py", package], check=True)
+
 
 core = Pybind11Extension(
     "degen._core",
@@ -40,7 +50,7 @@ core = Pybind11Extension(
     depends=[str(path) for folder in ("include", "python/bindings") for path in Path(folder).rglob("*.*")],
     include_dirs=["include"],
     define_macros=[("DEGEN_COMPILED", None)],
-    libraries=["lz4", "zstd", "bz2", "sqlite3"],
+    libraries=["lz4", "zstd", "bz2", "sqlite3", "z", "png", "yaml-cpp", "tbb"],
     # Python's own flags include -fwrapv, which slows the loops over indices.
     extra_compile_args=["-O2", "-fno-wrapv"],
     cxx_std=17,

@@ -6,7 +6,7 @@
 #include <degen/io/scan_times.hpp>
 #include <functional>
 
-#include "tests/support/recordings.hpp"
+#include "testbed/recordings.hpp"
 
 // The real sequences, and how a trajectory is scored on them.
 

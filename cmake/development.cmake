@@ -10,7 +10,21 @@ if(NOT CMAKE_CXX_STANDARD)
 endif()
 
 option(DEGEN_WERROR "Treat warnings as errors" OFF)
+option(DEGEN_SANITIZE "Build everything with ASan, UBSan and assertions" OFF)
 set(DEGEN_DATA_DIR "" CACHE PATH "Folder of real scans; the tests that need it are skipped without it")
+
+find_program(DEGEN_CCACHE ccache)
+if(DEGEN_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${DEGEN_CCACHE})
+endif()
+
+string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}") # -O3 only takes longer to compile.
+if(DEGEN_SANITIZE)
+  # The checks of virtual calls and of pointers' arithmetic would double the time that Eigen takes to compile.
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize=vptr,function,pointer-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -O1 -UNDEBUG)
+  add_link_options(${sanitizers})
+endif()
 
 function(degen_add_warnings name)
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
@@ -20,8 +34,13 @@ endfunction()
 
 function(degen_add_program name)
   add_executable(${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE degen::degen)
+  target_link_libraries(${name} PRIVATE degen::compiled)
   degen_add_warnings(${name})
+endfunction()
+
+# Much of a unit's time goes into Eigen, so a folder's sources are compiled as one.
+function(degen_as_one_unit name)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
 function(degen_add_skipped_test name reason)

@@ -9,7 +9,7 @@ install(FILES cmake/degenConfig.cmake cmake/degenCompiled.cmake cmake/degenDepen
               ${PROJECT_BINARY_DIR}/degenConfigVersion.cmake DESTINATION ${config_dir})
 install(DIRECTORY src DESTINATION ${config_dir})
 install(DIRECTORY include/degen DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(FILES LICENSE README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/degen)
+install(FILES LICENSE README.md CHANGELOG.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/degen)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/degen)
 
 # Installing the headers should not need a build.

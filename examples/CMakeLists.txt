@@ -19,21 +19,19 @@ endforeach()
 
 find_package(CLI11 QUIET)
 find_package(nlohmann_json QUIET)
-if(NOT CLI11_FOUND OR NOT nlohmann_json_FOUND OR NOT TARGET degen_recording)
-  message(WARNING "The degen program is left out: it needs CLI11, nlohmann-json, lz4, zstd, bzip2 and SQLite "
-                  "(libcli11-dev nlohmann-json3-dev liblz4-dev libzstd-dev libbz2-dev libsqlite3-dev)")
+if(NOT CLI11_FOUND OR NOT nlohmann_json_FOUND OR NOT TARGET degen_io OR NOT TARGET degen_tbb)
+  message(WARNING "The programs are left out: they need libcli11-dev nlohmann-json3-dev libtbb-dev ${degen_io_packages}")
   return()
 endif()
+
+# What degen and lidar_slam share.
+add_library(degen_common STATIC common/odometry.cpp)
+target_link_libraries(degen_common PUBLIC CLI11::CLI11 nlohmann_json::nlohmann_json degen_io degen::compiled)
+degen_add_warnings(degen_common)
+
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 degen_add_program(degen ${sources})
-target_link_libraries(degen PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json degen_recording degen::compiled)
-find_package(Threads REQUIRED)
-target_link_libraries(degen PRIVATE Threads::Threads)
-find_package(PNG QUIET) # For a ROS map whose picture is a PNG file.
-if(PNG_FOUND)
-  target_link_libraries(degen PRIVATE PNG::PNG)
-  target_compile_definitions(degen PRIVATE DEGEN_HAS_PNG)
-endif()
+target_link_libraries(degen PRIVATE degen_common degen_tbb)
 target_compile_definitions(degen PRIVATE DEGEN_VERSION_TEXT="${PROJECT_VERSION}")
 
 # Builds a page into the program, as the string `name` in name.hpp. In it, @viewer.js@ stands for cli/report/viewer.js.
@@ -53,26 +51,23 @@ degen_embed_page(report_page cli/report/page.html)
 degen_embed_page(survey_page cli/report/survey.html)
 target_include_directories(degen PRIVATE ${PROJECT_BINARY_DIR}/generated)
 
-# The commands share Eigen and the kernels, so one unit compiles faster than several. Parsing arguments needs no speed.
-set_target_properties(degen PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-target_compile_options(degen PRIVATE $<$<CONFIG:Release>:-O2>)
+degen_as_one_unit(degen)
+# Parsing arguments needs no speed.
 set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 
 degen_add_program(track_recording track_recording.cpp)
-target_link_libraries(track_recording PRIVATE degen_recording degen::compiled)
+target_link_libraries(track_recording PRIVATE degen_io)
 target_compile_options(track_recording PRIVATE $<$<CONFIG:Release>:-O1>)
 
 degen_add_program(particle_slam particle_slam/main.cpp)
-target_link_libraries(particle_slam PRIVATE CLI11::CLI11 degen::compiled)
-target_compile_options(particle_slam PRIVATE $<$<CONFIG:Release>:-O2>)
+target_link_libraries(particle_slam PRIVATE CLI11::CLI11 degen_io)
 
 if(NOT TARGET Ceres::ceres OR NOT TARGET degen_geographic)
   message(STATUS "lidar_slam is left out: it needs Ceres and GeographicLib (libceres-dev libgeographiclib-dev)")
   return()
 endif()
-degen_add_program(lidar_slam lidar_slam/main.cpp lidar_slam/slam.cpp cli/odometry.cpp)
-target_link_libraries(lidar_slam PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json degen_recording Ceres::ceres
-                                         degen_geographic degen::compiled)
+degen_add_program(lidar_slam lidar_slam/main.cpp lidar_slam/slam.cpp)
+target_link_libraries(lidar_slam PRIVATE degen_common Ceres::ceres degen_geographic)
 if(TARGET degen_opencv_codecs)
   target_sources(lidar_slam PRIVATE lidar_slam/opencv_camera.cpp)
   target_link_libraries(lidar_slam PRIVATE degen_opencv_codecs)
@@ -81,8 +76,7 @@ else()
                  "(libopencv-calib3d-dev libopencv-video-dev libopencv-imgcodecs-dev)")
   target_sources(lidar_slam PRIVATE lidar_slam/no_camera.cpp)
 endif()
-set_target_properties(lidar_slam PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-target_compile_options(lidar_slam PRIVATE $<$<CONFIG:Release>:-O2>)
+degen_as_one_unit(lidar_slam)
 set_source_files_properties(lidar_slam/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 foreach(sample sample_loop sample_corridor)
   degen_add_program(${sample} lidar_slam/${sample}.cpp)

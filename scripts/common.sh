@@ -20,17 +20,26 @@ need() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
-# Installs what every build needs, and configures with the given CMake arguments.
-configure() {
-  need g++ make cmake libeigen3-dev libnanoflann-dev libcli11-dev nlohmann-json3-dev liblz4-dev libzstd-dev libbz2-dev \
-    libsqlite3-dev libpng-dev
-  cmake -S "$root" -B "$build" --log-level=WARNING "$@" >/dev/null
+# The library's dependencies, with those of its readers and of the survey's threads.
+need_libraries() {
+  need libeigen3-dev libnanoflann-dev liblz4-dev libzstd-dev libbz2-dev libsqlite3-dev zlib1g-dev libpng-dev \
+    libyaml-cpp-dev libtbb-dev "$@"
 }
 
-# Builds the named targets, showing only each file as it is compiled.
-compile() {
-  cmake --build "$build" -j "$jobs" --target "$@" | { grep --line-buffered -E 'Building|Linking|error|FAILED' || true; } >&2
+# Installs what every build needs, and configures with the given CMake arguments.
+configure() {
+  need_libraries g++ cmake ninja-build ccache libcli11-dev nlohmann-json3-dev
+  local generator=()
+  if [[ ! -f $build/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
+  cmake -S "$root" -B "$build" --log-level=WARNING "${generator[@]}" "$@" >/dev/null
 }
+
+compile() {
+  cmake --build "$build" -j "$jobs" --target "$@" >&2
+}
+
+# Runs the named checks of .ci/checks, as many at a time as there are cores.
+run_checks() { printf '%s\n' "$@" | xargs -P "$jobs" -L 1 "$root/.ci/checks"; }
 
 # Clang with its sanitizer libraries, which some releases package apart.
 need_clang() {
@@ -50,8 +59,7 @@ need_ros() {
 
 # What builds and tests the Python package.
 need_python() {
-  need g++ git libeigen3-dev libnanoflann-dev liblz4-dev libzstd-dev libbz2-dev libsqlite3-dev \
-    python3-{dev,matplotlib,numpy,pip,pybind11,scipy,setuptools,venv,wheel}
+  need_libraries g++ git python3-{dev,matplotlib,mypy,numpy,pip,pybind11,scipy,setuptools,venv,wheel}
 }
 
 # Builds a wheel of the last commit from its git URL, offline, and installs it in the environment $build/python.

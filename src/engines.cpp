@@ -4,18 +4,15 @@
 #include <degen/registration/detail/register_pair.hpp>
 #include <degen/registration/register_scans.hpp>
 
-namespace degen {
-namespace detail {
+namespace degen::detail {
 
 template Boxed<ImuInterface> make_imu_filter<void>(const ImuOptions&, bool);
 template Boxed<GuardInterface> make_guard<void>(const GuardOptions&);
 template Boxed<OdometryInterface> make_odometry<void>(const OdometryOptions&);
 
-}  // namespace detail
-
 Registration register_scans(const PointView& source, const PointView& target, const Eigen::Isometry3d& guess,
                             const RegistrationOptions& options) {
-  return detail::register_pair(source, target, guess, options);
+  return register_pair(source, target, guess, options);
 }
 
-}  // namespace degen
+}  // namespace degen::detail

@@ -4,7 +4,7 @@
 #include <degen/io/write_file.hpp>
 #include <iostream>
 
-#include "tests/support/floor_plans.hpp"
+#include "testbed/floor_plans.hpp"
 
 namespace training {
 

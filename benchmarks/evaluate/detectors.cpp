@@ -5,8 +5,8 @@
 #include <map>
 #include <optional>
 
-#include "tests/support/courses.hpp"
-#include "tests/support/true_verdict.hpp"
+#include "testbed/courses.hpp"
+#include "testbed/true_verdict.hpp"
 
 namespace {
 

@@ -4,8 +4,8 @@
 #include <map>
 #include <string>
 
-#include "tests/support/courses.hpp"
-#include "tests/support/host_matches.hpp"
+#include "testbed/courses.hpp"
+#include "testbed/host_matches.hpp"
 
 namespace host_inputs {
 

@@ -3,9 +3,10 @@
 
 #include <chrono>
 #include <cstdio>
+#include <degen/geometry/detail/kd_tree.hpp>
 
 #include "benchmarks/real_runs.hpp"
-#include "tests/support/mapped_runs.hpp"
+#include "testbed/mapped_runs.hpp"
 
 namespace loops {
 

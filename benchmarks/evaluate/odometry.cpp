@@ -6,7 +6,7 @@
 #include <map>
 
 #include "benchmarks/heap.hpp"
-#include "tests/support/recordings.hpp"
+#include "testbed/recordings.hpp"
 
 namespace {
 

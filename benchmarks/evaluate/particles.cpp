@@ -12,7 +12,7 @@
 #include <set>
 
 #include "examples/particle_slam/gmapping.hpp"
-#include "tests/support/floor_plans.hpp"
+#include "testbed/floor_plans.hpp"
 
 namespace particles {
 

@@ -9,7 +9,7 @@
 #include <numeric>
 
 #include "benchmarks/real_runs.hpp"
-#include "tests/support/sites.hpp"
+#include "testbed/sites.hpp"
 
 namespace surveys {
 

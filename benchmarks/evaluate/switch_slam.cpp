@@ -3,7 +3,7 @@
 
 #include "benchmarks/papers/flag_tally.hpp"
 #include "benchmarks/papers/harness.hpp"
-#include "tests/support/filmed_runs.hpp"
+#include "testbed/filmed_runs.hpp"
 
 namespace papers::switching {
 

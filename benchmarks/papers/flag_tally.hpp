@@ -3,7 +3,7 @@
 #include <cstdio>
 #include <optional>
 
-#include "tests/support/true_verdict.hpp"
+#include "testbed/true_verdict.hpp"
 
 namespace papers {
 

@@ -2,6 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 #include <degen/degen.hpp>
+#include <degen/geometry/detail/kd_tree.hpp>
 #include <vector>
 
 // What a competent user would write with Eigen and nanoflann.

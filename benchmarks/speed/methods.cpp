@@ -5,8 +5,8 @@
 
 #include "baselines.hpp"
 #include "table.hpp"
-#include "tests/support/courses.hpp"
-#include "tests/support/plain_dbscan.hpp"
+#include "testbed/courses.hpp"
+#include "testbed/plain_dbscan.hpp"
 
 namespace speed {
 namespace {
@@ -28,7 +28,7 @@ void add_dbscan_row(Table& table) {
   table.push_back({"DBSCAN update, both factors, 1,000 samples", "quadratic DBSCAN", 10, ours, [=] {
                      for (int factor = 0; factor < 2; ++factor) {
                        benchmark::ClobberMemory();
-                       benchmark::DoNotOptimize(testing::plain_dbscan_flags_last(times, factors));
+                       benchmark::DoNotOptimize(plain::dbscan_flags_last(times, factors));
                      }
                    }});
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "benchmarks/tracking/tasks.hpp"
-#include "tests/support/plain_hosts.hpp"
+#include "testbed/plain_hosts.hpp"
 
 // The odometries and the scan matchers that are compared.
 

@@ -1,5 +1,5 @@
 
-#include <degen/particle/analyze.hpp>
+#include <degen/detect/planar.hpp>
 
 #include "common/progress.hpp"
 #include "stretches.hpp"

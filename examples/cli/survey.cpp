@@ -1,37 +1,18 @@
 #include <degen/io/check_outputs.hpp>
+#include <degen/io/write_occupancy_grid.hpp>
 
 #include "report/write_page.hpp"
 #include "survey/cost_map.hpp"
+#include "survey/outputs.hpp"
 #include "survey/page_data.hpp"
 #include "survey_page.hpp"
 
 namespace cli {
 namespace {
 
-/// The files that --out asks for. A cost map is two, and either name gives the other.
-struct SurveyOutputs {
-  std::string page;
-  std::string picture;
-  std::string yaml;
-
-  explicit SurveyOutputs(const SurveyArguments& arguments) {
-    for (const std::string& file : arguments.out) {
-      if (lower_case_extension(file) == ".png" || is_yaml(file)) {
-        if (!arguments.grid) throw std::invalid_argument("degen: a cost map, as " + file + ", needs --grid");
-        picture = is_yaml(file) ? std::filesystem::path(file).replace_extension(".png").string() : file;
-        yaml = is_yaml(file) ? file : std::filesystem::path(file).replace_extension(".yaml").string();
-      } else if (lower_case_extension(file) == ".html" || may_be_stream(file)) {
-        page = file;
-      } else {
-        throw std::invalid_argument("degen: " + file + " must end in .html for a page, or in .png for a cost map");
-      }
-    }
-  }
-};
-
 void warn_of_coarse_map(const degen::Site& site, const std::string& map) {
   const double coarse = site.is_planar() ? 0.15 : 0.6;  // Metres. Beyond, door frames are lost, and walls get bumps.
-  const double spacing = degen::detail::SiteAccess::model(site).spacing;
+  const double spacing = site.spacing();
   if (spacing < coarse) return;
   complain("warning: " + map + ": its points lie " + fixed(spacing, 2) +
            " m apart, so blind places can be missed; a map with a point every " + (site.is_planar() ? "0.05" : "0.2") +
@@ -74,11 +55,12 @@ int survey(const SurveyArguments& arguments) {
   Files inputs{arguments.route};
   const degen::Site site = read_site(arguments, inputs);
   const std::vector<Setup> setups = setups_for(arguments, site, inputs);
-  degen::check_outputs({outputs.page, outputs.picture, outputs.yaml}, inputs);
+  degen::check_outputs(outputs.all(), inputs);
   if (setups.size() > 1 && !arguments.out.empty())
     throw std::invalid_argument("degen: --out shows one sensor at one height and tilt; compare several without it");
   warn_of_coarse_map(site, arguments.map);
   Warnings warnings;
+  warnings.say(route.warnings);
   if (setups.size() > 1) {
     std::vector<Json> rows;
     rows.reserve(setups.size());
@@ -87,16 +69,18 @@ int survey(const SurveyArguments& arguments) {
     return 0;
   }
   const Findings found = find(site, route, setups[0], arguments, warnings);
-  if (!outputs.picture.empty()) write_cost_map(outputs.picture, outputs.yaml, *found.grid);
-  if (!outputs.page.empty()) write_page(outputs.page, survey_page, SurveyPage(found, arguments).data());
+  for (const auto& entry : outputs.cost_maps)
+    degen::write_occupancy_grid(entry.second.yaml, entry.second.picture, cost_map_of(*found.grid));
+  const Json page = outputs.pages.empty() ? Json() : SurveyPage(found, arguments).data();
+  for (const std::filesystem::path& file : outputs.pages) write_page(file.string(), survey_page, page);
   if (arguments.json) {
     print_json(found, route.times);
   } else {
     std::cout << printable(arguments.map) << ", with " << found.setup.name() << '\n';
     for (const std::string& line : in_words(found, arguments)) std::cout << line << '\n';
   }
-  for (const std::string& file : {outputs.page, outputs.picture, outputs.yaml}) {
-    if (!file.empty() && !arguments.quiet) std::cerr << "wrote " << printable(file) << '\n';
+  for (const std::filesystem::path& file : outputs.all()) {
+    if (!arguments.quiet) std::cerr << "wrote " << printable(file.string()) << '\n';
   }
   return 0;
 }

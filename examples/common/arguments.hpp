@@ -14,8 +14,8 @@ namespace cli {
 inline void add_source_options(CLI::App* command, SourceArguments& arguments) {
   command->add_option("--topic", arguments.topic, "A recording's LiDAR topic, where it has several");
   command->add_option("--from", arguments.from,
-                      "Leave out the scans before this stamp, or these seconds from the first");
-  command->add_option("--to", arguments.to, "Leave out the scans after this stamp, or these seconds from the first");
+                      "Leave out the scans before this stamp; a smaller number than the first stamp counts from it");
+  command->add_option("--to", arguments.to, "Leave out the scans after this time, likewise");
 }
 
 inline void add_sensor_options(CLI::App* command, std::string& sensor, std::array<double, 3>& up) {

@@ -12,6 +12,8 @@ namespace cli {
 
 using Json = nlohmann::ordered_json;
 
+inline constexpr double degree = EIGEN_PI / 180;
+
 /// File names need not be UTF-8.
 inline std::string dump(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 

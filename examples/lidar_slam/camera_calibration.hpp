@@ -2,6 +2,7 @@
 
 #include <climits>
 #include <degen/core/camera.hpp>
+#include <degen/run/mount.hpp>
 
 #include "common/output.hpp"
 #include "picture_stream.hpp"
@@ -45,7 +46,7 @@ inline void take_camera_info(const CameraArguments& arguments, const degen::Scan
     return;
   const std::string& model = info.distortion_model;
   calibration.is_fisheye = model == "equidistant" || model == "fisheye";
-  if (!calibration.is_fisheye && !degen::detail::is_one_of(model, {"plumb_bob", "rational_polynomial", "radtan"})) {
+  if (!calibration.is_fisheye && model != "plumb_bob" && model != "rational_polynomial" && model != "radtan") {
     throw degen::ReadError(scans.path(), topic + " has the distortion model '" + model +
                                              "', not plumb_bob, rational_polynomial or equidistant; give --distortion");
   }
@@ -107,20 +108,9 @@ inline CameraCalibration lens_of(const CameraArguments& arguments, const degen::
 inline constexpr const char* mount_advice =
     "give --camera-pose X,Y,Z,QX,QY,QZ,QW, which is 0,0,0,-0.5,0.5,-0.5,0.5 for one that looks along the LiDAR's x";
 
-/// A pass of its own, since a mount may be given or corrected anywhere in a recording.
 inline Eigen::Isometry3d mount_by_tf(const degen::ScanReader& scans, const std::string& frame) {
-  degen::detail::Selection selection;
-  for (const degen::Topic& topic : scans.recording()->topics()) {
-    if (topic.kind == degen::TopicKind::transforms) selection.topics.push_back(topic.name);
-  }
-  degen::detail::FrameTree frames;
-  degen::Message message;
-  for (auto playback = playback_of(*scans.recording(), selection); playback.next(message);) {
-    for (const degen::FramePose& edge : message.poses)
-      frames.add(edge, degen::detail::ends_with(message.topic, "static"));
-  }
   const std::string lidar = first_message(scans, scans.topic()).frame;
-  const auto mount = frames.mount_of(frame, lidar);
+  const auto mount = degen::find_mount(*scans.recording(), frame, lidar);
   if (!mount || frame == lidar)
     throw degen::ReadError(scans.path(),
                            "tf does not place the camera's '" + frame + "' in '" + lidar + "'; " + mount_advice);

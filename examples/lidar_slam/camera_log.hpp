@@ -17,9 +17,9 @@ class CameraLog {
  public:
   /// The failure check that a motion does not pass, if there is one.
   static std::optional<CameraFault> fault_of(const degen::SecondOdometry& seen) {
-    using Check = degen::detail::SwitchingCheck;
+    using Check = degen::SwitchingCheck;
     const degen::SwitchingOptions limits;
-    const std::optional<Check> check = degen::detail::failed_check(seen, limits);
+    const std::optional<Check> check = degen::failed_check(seen, limits);
     if (!check) return std::nullopt;
     if (*check == Check::features) {
       return CameraFault{"too few tracked features", std::to_string(seen.tracked_features.value_or(0)) + ", where " +
@@ -27,7 +27,7 @@ class CameraLog {
     }
     if (*check == Check::rotation) {
       return CameraFault{"too large a rotation",
-                         "over " + cli::fixed(limits.max_rotation / degen::detail::degree, 0) + " degrees a scan"};
+                         "over " + cli::fixed(limits.max_rotation / cli::degree, 0) + " degrees a scan"};
     }
     // Without an IMU there are no biases to fail.
     return CameraFault{"too large a translation", "over " + cli::fixed(limits.max_translation, 0) + " m a scan"};

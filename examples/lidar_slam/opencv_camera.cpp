@@ -5,6 +5,7 @@
 
 #include "camera.hpp"
 #include "camera_log.hpp"
+#include "common/scans.hpp"
 #include "picture_decoder.hpp"
 
 namespace lidar_slam {
@@ -30,7 +31,7 @@ class OpenCvCamera final : public CameraOdometry {
         visual_(decoder_.camera()),
         scan_count_(run.scans().size()),
         is_quiet_(arguments.odometry.quiet) {
-    for (const std::string& warning : pictures_.warnings()) cli::complain("warning: " + warning);
+    for (const std::string& warning : pictures_.folder().warnings) cli::complain("warning: " + warning);
   }
 
   std::optional<degen::SecondOdometry> measure(const degen::Sweep& sweep) override {
@@ -76,18 +77,14 @@ class OpenCvCamera final : public CameraOdometry {
     if (!is_quiet_) std::cerr << log_.summary() << '\n';
   }
 
-  [[nodiscard]] std::vector<std::filesystem::path> inputs() const override {
-    std::vector<std::filesystem::path> all = pictures_.files();
-    if (all.empty()) return all;
-    for (const std::filesystem::path& list : degen::detail::time_lists_for(all[0])) all.push_back(list);
-    return all;
-  }
+  [[nodiscard]] std::vector<std::filesystem::path> inputs() const override { return pictures_.folder().inputs; }
 
  private:
   static constexpr double slack = 0.01;  ///< Seconds by which a picture may precede its sweep: a trigger's jitter;
-  static constexpr double longest_wait = 0.3;  ///< and follow it: a 4 Hz camera's period, and some jitter.
-  static constexpr double oldest_depth = 0.5;  ///< Seconds for which a constant twist can carry a sweep.
-  static constexpr double longest_period = 1;  ///< Seconds between scans, to guess when the run ends.
+  static constexpr double longest_wait = 0.3;    ///< and follow it: a 4 Hz camera's period, and some jitter.
+  static constexpr double oldest_depth = 0.5;    ///< Seconds for which a constant twist can carry a sweep.
+  static constexpr double longest_period = 1;    ///< Seconds between scans, to guess when the run ends.
+  static constexpr double longest_pause = 3600;  ///< Seconds between scans whose stamps are sound.
 
   [[nodiscard]] bool is_timed(const degen::Sweep& sweep) const { return pictures_.has_times() && sweep.info().time; }
 
@@ -97,7 +94,7 @@ class OpenCvCamera final : public CameraOdometry {
   }
 
   std::optional<StoredPicture> picture_by_count(const degen::Sweep& sweep) const {
-    const std::vector<std::filesystem::path>& files = pictures_.files();
+    const std::vector<std::filesystem::path>& files = pictures_.folder().files;
     if (files.size() == scan_count_) return StoredPicture{files[sweep.scan.index].string(), time_, std::nullopt};
     if (!sweep.scan.error.empty()) return std::nullopt;  // Its time may have been in its points.
     throw degen::ReadError(pictures_.name(), "has " + std::to_string(files.size()) + " pictures for " +
@@ -109,7 +106,7 @@ class OpenCvCamera final : public CameraOdometry {
   std::optional<StoredPicture> picture_by_time(double since) {
     const bool is_first = first_time_ == time_;
     // A stamp that is hours ahead is wrong, and must not take all the pictures that are left.
-    if (!is_first && time_ > since + degen::detail::hour) return std::nullopt;
+    if (!is_first && time_ > since + longest_pause) return std::nullopt;
     const std::optional<double> next = pictures_.seek(time_ - slack);
     if (is_first && (!next || *next > time_ + longest_period * static_cast<double>(scan_count_)))
       throw degen::ReadError(pictures_.name(), times_apart());
@@ -140,11 +137,7 @@ class OpenCvCamera final : public CameraOdometry {
   /// The last sweep, as the LiDAR would have seen it at another time.
   [[nodiscard]] Eigen::Matrix3Xd depth_at(double time, const TimedStep& pace) const {
     if (std::abs(time - depth_time_) > oldest_depth) return {};
-    const Eigen::Isometry3d back = pace.motion_in(depth_time_ - time);
-    Eigen::Matrix3Xd moved = Eigen::Matrix3Xd::Zero(3, depth_.cols());
-    degen::detail::for_each_usable(depth_,
-                                   [&](Eigen::Index i, const Eigen::Vector3d& point) { moved.col(i) = back * point; });
-    return moved;
+    return cli::transformed(pace.motion_in(depth_time_ - time), depth_);
   }
 
   PictureStream pictures_;

@@ -117,7 +117,7 @@ class PictureDecoder {
     cv::Mat pixels(static_cast<int>(image.height), static_cast<int>(image.width), encoding.type);
     for (int row = 0; row < pixels.rows; ++row)
       image.data.copy(pixels.ptr<char>(row), row_bytes, static_cast<std::size_t>(row) * image.row_step);
-    if (pixels.depth() == CV_16U && image.is_big_endian != degen::detail::host_is_big_endian()) {
+    if (pixels.depth() == CV_16U && image.is_big_endian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)) {
       for (std::size_t i = 0; i < pixels.total(); ++i) std::swap(pixels.data[2 * i], pixels.data[2 * i + 1]);
     }
     if (!encoding.to_grey) return pixels;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <degen/io/list_pictures.hpp>
 #include <degen/run/run.hpp>
 #include <deque>
 
@@ -16,16 +17,17 @@ struct StoredPicture {
 
 /// "; of those it holds ...", for a message about a topic that is missing.
 inline std::string choices_of(const degen::Recording& recording, degen::TopicKind kind) {
-  std::vector<degen::Topic> choices;
-  std::copy_if(recording.topics().begin(), recording.topics().end(), std::back_inserter(choices),
-               [&](const degen::Topic& topic) { return topic.kind == kind; });
-  return "; of those it holds " + (choices.empty() ? "none" : degen::detail::list_of(choices));
+  std::string choices;
+  for (const degen::Topic& topic : recording.topics()) {
+    if (topic.kind == kind) choices += (choices.empty() ? "" : ", ") + topic.name + " (" + topic.type + ")";
+  }
+  return "; of those it holds " + (choices.empty() ? "none" : choices);
 }
 
 /// The first message of a topic. Throws ReadError where none can be decoded.
 inline degen::Message first_message(const degen::ScanReader& scans, const std::string& topic) {
   degen::Message message;
-  if (playback_of(*scans.recording(), {{topic}}).next(message)) return message;
+  if (scans.recording()->play({topic}).next(message)) return message;
   std::string cause = topic + " has no messages that can be used";
   for (const std::string& warning : scans.warnings()) cause += "; " + warning;
   throw degen::ReadError(scans.path(), cause);
@@ -41,9 +43,9 @@ class PictureStream {
     const degen::Topic* topic = recording != nullptr ? recording->find(name_) : nullptr;
     if (topic != nullptr && topic->kind == degen::TopicKind::image) {
       frame_ = first_message(scans, name_).frame;
-      playback_.emplace(playback_of(*recording, {{name_}}));
+      playback_.emplace(recording->play({name_}));
     } else if (std::filesystem::is_directory(name_)) {
-      list_folder();
+      folder_ = degen::list_pictures(name_);
     } else if (recording != nullptr) {
       throw degen::ReadError(scans.path(), name_ + " is no folder, and no Image or CompressedImage topic" +
                                                choices_of(*recording, degen::TopicKind::image));
@@ -56,9 +58,8 @@ class PictureStream {
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::optional<std::string>& frame() const { return frame_; }  ///< Of a topic.
-  [[nodiscard]] const std::vector<std::filesystem::path>& files() const { return files_; }
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return times_.warnings; }
-  [[nodiscard]] bool has_times() const { return playback_ || !times_.times.empty(); }
+  [[nodiscard]] const degen::PictureList& folder() const { return folder_; }
+  [[nodiscard]] bool has_times() const { return playback_ || !folder_.times.empty(); }
   [[nodiscard]] double first_time() const { return first_time_; }
 
   /// Passes over those before a time, and gives the next one's, if there is one.
@@ -78,42 +79,22 @@ class PictureStream {
   }
 
  private:
-  void list_folder() {
-    std::map<std::pair<std::string, std::string>, std::filesystem::path> in_order;
-    for (const std::filesystem::directory_entry& entry : std::filesystem::directory_iterator(name_)) {
-      const std::string file = entry.path().filename().string();
-      if (file[0] != '.' &&
-          degen::detail::is_one_of(degen::detail::extension_of(file), {".png", ".jpg", ".jpeg", ".pgm", ".ppm"}))
-        in_order[{degen::detail::natural_key(entry.path().stem().string()), file}] = entry.path();
-    }
-    if (in_order.empty()) throw degen::ReadError(name_, "the folder holds no pictures (.png, .jpg, .pgm or .ppm)");
-    for (const auto& entry : in_order) files_.push_back(entry.second);
-    // A list beside the folder may be the scans', so times in the names come before it.
-    const bool are_named_by_time = !degen::detail::stamps_in_names(files_).empty();
-    std::vector<std::filesystem::path> lists;
-    for (const std::filesystem::path& list : degen::detail::time_lists_for(files_[0])) {
-      std::error_code ignored;
-      if (!are_named_by_time || std::filesystem::equivalent(list.parent_path(), name_, ignored)) lists.push_back(list);
-    }
-    times_ = degen::detail::times_of_files(files_, lists, "picture");
-  }
-
   void fill() {
     for (degen::Message message; ahead_.size() < 2; ++count_) {
-      if (playback_ ? !playback_->next(message) : count_ == files_.size()) return;
-      ahead_.push_back(playback_ ? StoredPicture{name_ + ", picture " + std::to_string(count_), message.time + shift_,
-                                                 std::move(message.image)}
-                                 : StoredPicture{files_[count_].string(), times_.times[count_] + shift_, std::nullopt});
+      if (playback_ ? !playback_->next(message) : count_ == folder_.files.size()) return;
+      ahead_.push_back(
+          playback_ ? StoredPicture{name_ + ", picture " + std::to_string(count_), message.time + shift_,
+                                    std::move(message.image)}
+                    : StoredPicture{folder_.files[count_].string(), folder_.times[count_] + shift_, std::nullopt});
       message.image = {};
     }
   }
 
   std::string name_;
   double shift_;
-  std::optional<degen::detail::Playback> playback_;
+  std::optional<degen::Playback> playback_;
   std::optional<std::string> frame_;
-  std::vector<std::filesystem::path> files_;
-  degen::ScanTimes times_;
+  degen::PictureList folder_;
   std::deque<StoredPicture> ahead_;
   std::size_t count_ = 0;  ///< Of those that were read.
   double first_time_ = 0;

@@ -2,8 +2,9 @@
 
 #include <degen/adapters/pose_graph.hpp>
 #include <degen/run/point_map.hpp>
+#include <fstream>
 
-#include "common/png.hpp"
+#include "common/picture.hpp"
 
 namespace lidar_slam {
 
@@ -30,6 +31,14 @@ class RunPicture {
     left_ = side;
     draw(graph, after, blind, map);
     for (int row = 0; row < side; ++row) picture_.set(row, side, dense);
+  }
+
+  /// Whether a file is one of these, by its palette.
+  static bool is_in(const std::string& file) {
+    constexpr std::streamsize header_bytes = 256;
+    std::string head(header_bytes, '\0');
+    std::ifstream(file, std::ios::binary).read(head.data(), header_bytes);
+    return head.find(palette) != std::string::npos;
   }
 
   void write(const std::string& file) const { picture_.write(file); }
@@ -88,8 +97,10 @@ class RunPicture {
     for (const degen::PositionFix& known : graph.fixes) line(known.position, known.position, fix);
   }
 
-  png::Picture picture_{2 * side, side,
-                        "\xFF\xFF\xFF\xDC\xDC\xDC\x50\x50\x50\x20\x60\xD0\xF0\x90\x10\x10\xA0\x40\xD0\x20\x20"};
+  static constexpr std::string_view palette =
+      "\xFF\xFF\xFF\xDC\xDC\xDC\x50\x50\x50\x20\x60\xD0\xF0\x90\x10\x10\xA0\x40\xD0\x20\x20";
+
+  cli::Picture picture_{2 * side, side, palette};
   Eigen::Matrix3d level_ = Eigen::Matrix3d::Identity();
   Eigen::AlignedBox2d bounds_;
   double scale_ = 1;  ///< Pixels a metre.

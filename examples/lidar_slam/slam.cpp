@@ -26,8 +26,12 @@ void write_loops(const std::string& file, const std::vector<degen::PoseEdge>& lo
 std::string picture_file(const Arguments& arguments) {
   const std::string& out = arguments.odometry.out;
   if (!arguments.picture.empty() || cli::may_be_stream(out)) return arguments.picture;
-  return cli::lower_case_extension(out) == ".png" ? out + ".png"
-                                                  : std::filesystem::path(out).replace_extension(".png").string();
+  std::string beside = cli::lower_case_extension(out) == ".png"
+                           ? out + ".png"
+                           : std::filesystem::path(out).replace_extension(".png").string();
+  if (std::filesystem::exists(beside) && !RunPicture::is_in(beside))
+    throw std::invalid_argument("degen: the run's picture would overwrite " + beside + "; name one with --picture");
+  return beside;
 }
 
 /// Switch-SLAM with the camera's reading as its second odometry; without a camera, none.

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "common/png.hpp"
+#include "common/picture.hpp"
 #include "grid_map.hpp"
 
 namespace slam {
@@ -15,7 +15,7 @@ void write_map_picture(const std::string& file, const Map& map, const std::vecto
   const int width = static_cast<int>(bounds.sizes().x() / Map::resolution) + 1;
   const int height = static_cast<int>(bounds.sizes().y() / Map::resolution) + 1;
   const Eigen::Vector2d corner = bounds.corner(Eigen::AlignedBox2d::TopLeft);
-  png::Picture picture(width, height, "\xC8\xC8\xC8\xFF\xFF\xFF\x10\x10\x10\xE0\x20\x20");
+  cli::Picture picture(width, height, "\xC8\xC8\xC8\xFF\xFF\xFF\x10\x10\x10\xE0\x20\x20");
   for (int k = 0; k < width * height; ++k) {
     const int row = k / width;
     const typename Map::Cell cell = map.at(corner + Map::resolution * Eigen::Vector2d(k % width, -row));

@@ -2,7 +2,7 @@
 
 #include <degen/adapters/ros.hpp>
 #include <degen/detect/analyze.hpp>
-#include <degen/particle/analyze.hpp>
+#include <degen/detect/planar.hpp>
 #include <limits>
 #include <string>
 #include <vector>
@@ -39,13 +39,8 @@ Verdict judge_cloud(const PointCloud2& cloud, degen::Analyzer& analyzer) try {
 /// Ranges under `min_range` metres are ignored.
 template <class LaserScan>
 Verdict judge_scan(const LaserScan& message, double min_range) {
-  // Some drivers leave range_max at 0.
-  const double max_range = message.range_max > 0 ? message.range_max : std::numeric_limits<double>::infinity();
-  degen::PlanarScan scan{
-      {message.ranges.begin(), message.ranges.end()}, message.angle_min, message.angle_increment, max_range};
-  for (double& range : scan.ranges) {
-    if (range < min_range || range < message.range_min) range = 0;
-  }
+  degen::PlanarScan scan = degen::ros_scan(message);
+  for (double& range : scan.ranges) range = range < min_range ? 0 : range;
   return verdict_of(degen::analyze(scan));
 }
 

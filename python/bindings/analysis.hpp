@@ -1,11 +1,13 @@
 #pragma once
 
-#include <degen/particle/analyze.hpp>
+#include <degen/detect/planar.hpp>
 
 #include "records.hpp"
 
-DEGEN_RECORD(degen::PlanarReport, "Report", it.status, directions_of(it), it.points, it.patches, none());
-DEGEN_RECORD(degen::MotionAxis, "MotionAxis", it.turns, it.along, it.through);
+DEGEN_TO_PYTHON(degen::PlanarReport, "Report", [](degen::PlanarReport& it) { return py::cast(report_of(it)); });
+DEGEN_RECORD(degen::MotionAxis, "MotionAxis", "_Record",
+             "A direction as something to draw: a slide `along` a unit vector, or a turn about it `through` a point.",
+             MEMBER(turns), MEMBER(along), MEMBER(through));
 
 namespace bindings {
 
@@ -63,10 +65,10 @@ Bad data gives a status, never an exception. `origin` is the sensor's position a
       "describe",
       [](const degen::Vector6d& twist, const Eigen::Vector3d& near) { return degen::describe(twist, near); }, "twist"_a,
       "near"_a = py::make_tuple(0, 0, 0), "A twist in words. Of an axis, it names the point nearest `near`.");
-  module.def("describe_direction", [](const degen::Vector6d& twist, const Eigen::Vector3d& centroid) {
+  module.def("_describe_direction", [](const degen::Vector6d& twist, const Eigen::Vector3d& centroid) {
     return degen::describe(degen::Direction{twist}, centroid);
   });
-  module.def("axis_of", [](const degen::Vector6d& twist, const Eigen::Vector3d& centroid) {
+  module.def("_axis_of", [](const degen::Vector6d& twist, const Eigen::Vector3d& centroid) {
     return degen::axis_of(degen::Direction{twist}, centroid);
   });
   module.def(

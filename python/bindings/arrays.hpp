@@ -5,6 +5,7 @@
 
 #include <degen/core/point_view.hpp>
 #include <degen/core/scalar_view.hpp>
+#include <limits>
 #include <memory>
 #include <string>
 #include <vector>
@@ -20,6 +21,13 @@ inline std::string type_name(py::handle given) {
   return py::str(py::type::handle_of(given).attr("__name__")).cast<std::string>();
 }
 
+/// A masked array's hidden values become NaN, which is how a value is missing here.
+inline py::object without_mask(py::handle given) {
+  const bool has_mask = py::isinstance<py::array>(given) && py::hasattr(given, "filled") && py::hasattr(given, "mask");
+  if (!has_mask) return py::reinterpret_borrow<py::object>(given);
+  return given.attr("astype")("float64").attr("filled")(std::numeric_limits<double>::quiet_NaN());
+}
+
 /// Whatever NumPy can see as real numbers. An array is not copied, and lives until the call returns.
 struct Numbers {
   py::array array;
@@ -28,7 +36,7 @@ struct Numbers {
   std::string demand;  ///< As in "points must be an N x 3 array".
 
   Numbers(py::handle given, std::string what_it_must_be)
-      : array(py::array::ensure(given)), demand("degen: " + std::move(what_it_must_be)) {
+      : array(py::array::ensure(without_mask(given))), demand("degen: " + std::move(what_it_must_be)) {
     if (!array) throw py::type_error(demand + ", not a ragged or unreadable " + type_name(given));
     // A code such as "<f4" is alike in NumPy 1 and 2, whose structs differ.
     const auto code = array.attr("dtype").attr("str").cast<std::string>();
@@ -223,7 +231,7 @@ struct type_caster<Eigen::VectorXd> {
 
 template <>
 struct type_caster<std::vector<Eigen::Index>> {
-  static constexpr auto name = const_name("ndarray[N]");
+  static constexpr auto name = const_name("ndarray[N, intp]");
   static handle cast(std::vector<Eigen::Index> indices, return_value_policy /*policy*/, handle /*parent*/) {
     const auto count = static_cast<ssize_t>(indices.size());
     return bindings::adopt<Eigen::Index>(std::move(indices), {count}).release();

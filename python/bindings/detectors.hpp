@@ -4,8 +4,13 @@
 
 // The published detectors and weights.
 
-DEGEN_RECORD(degen::System, "System", it.H, it.b, it.squared_error, it.count);
-DEGEN_RECORD(degen::P2dFactors, "P2dFactors", std::move(it.points), it.frame, it.hessian);
+DEGEN_RECORD(degen::System, "System", "_Record",
+             "Normal equations: H = sum w J'J and b = sum w J'e over `count` usable pairs. The step is -inv(H) b.",
+             MEMBER(H), MEMBER(b), MEMBER(squared_error), MEMBER(count));
+DEGEN_RECORD(
+    degen::P2dFactors, "P2dFactors", "_Record",
+    "One factor for each of the `points`, their sum over the `frame`, and the Hessian. Larger is more degenerate.",
+    MEMBER(points), MEMBER(frame), MEMBER(hessian));
 
 namespace bindings {
 

@@ -10,8 +10,10 @@
 
 // Clouds, trajectories and runs.
 
-DEGEN_RECORD(degen::Cloud, "Cloud", std::move(it.points), or_none(std::move(it.times)),
-             or_none(std::move(it.intensities)), it.viewpoint);
+DEGEN_RECORD(degen::Cloud, "Cloud", "_Record",
+             "A file's N x 3 points, NaN rows included; their times and intensities or None; a PCD's VIEWPOINT.",
+             MEMBER(points), FIELD(times, or_none(std::move(it.times))),
+             FIELD(intensities, or_none(std::move(it.intensities))), FIELD(sensor_pose, it.viewpoint));
 
 /// From a degen.Trajectory, or its poses alone.
 template <>
@@ -42,27 +44,50 @@ inline void warn(const std::string& message) {
   py::module_::import("warnings").attr("warn")(text_of(message), records.attr("DataWarning"));
 }
 
-inline py::object sweep_record(degen::Sweep& sweep) {
+/// Takes the sweep's times and intensities.
+inline py::dict keywords_of(degen::Sweep& sweep) {
   const degen::SweepInfo info = sweep.info();
   degen::Cloud& cloud = sweep.scan.cloud;
-  const py::dict keywords("prior"_a = info.prior, "time"_a = info.time, "sweep_share"_a = info.sweep_share,
-                          "point_times"_a = info.point_times.empty() ? py::none() : py::cast(std::move(cloud.times)),
-                          "intensities"_a = or_none(std::move(cloud.intensities)));
-  Eigen::Matrix<double, 7, Eigen::Dynamic> imu(7, sweep.imu.size());
-  for (Eigen::Index i = 0; i < imu.cols(); ++i)
-    imu.col(i) << sweep.imu[i].time, sweep.imu[i].angular_velocity, sweep.imu[i].acceleration;
-  py::list prior;
-  for (const degen::TimedPose& entry : sweep.prior) prior.append(py::make_tuple(entry.time, entry.pose));
-  return records.attr("Sweep")(std::move(sweep.points), sweep.time, text_of(sweep.scan.name), keywords,
-                               adopt<double>(imu, {imu.cols(), 7}), prior);
+  return py::dict("prior"_a = info.prior, "time"_a = info.time, "sweep_share"_a = info.sweep_share,
+                  "point_times"_a = info.point_times.empty() ? py::none() : py::cast(std::move(cloud.times)),
+                  "intensities"_a = or_none(std::move(cloud.intensities)));
 }
+
+inline py::array imu_rows(const std::vector<degen::ImuSample>& samples) {
+  Eigen::Matrix<double, 7, Eigen::Dynamic> imu(7, samples.size());
+  for (Eigen::Index i = 0; i < imu.cols(); ++i)
+    imu.col(i) << samples[i].time, samples[i].angular_velocity, samples[i].acceleration;
+  return adopt<double>(imu, {imu.cols(), 7});
+}
+
+inline std::vector<std::pair<double, Eigen::Isometry3d>> as_pairs(const std::vector<degen::TimedPose>& poses) {
+  std::vector<std::pair<double, Eigen::Isometry3d>> pairs;
+  pairs.reserve(poses.size());
+  for (const degen::TimedPose& entry : poses) pairs.emplace_back(entry.time, entry.pose);
+  return pairs;
+}
+
+}  // namespace bindings
+
+DEGEN_RECORD(degen::Sweep, "Sweep", "_Sweep", R"(A scan of a Run, and the aids' readings since the last one.
+
+points: N x 3, in the LiDAR's frame. A 2D scan's have a z of 0.
+time: seconds, of its middle.
+name: the file, and where in it the scan lies.
+info: keywords for Odometry.update() or Guard.predict().
+imu: M x 7, each row a time, an angular velocity and an acceleration.
+prior: pairs of a time and the LiDAR's pose by the other odometry.)",
+             MEMBER(points), MEMBER(time), FIELD(name, text_of(it.scan.name)), FIELD(info, keywords_of(it)),
+             FIELD(imu, imu_rows(it.imu)), FIELD(prior, as_pairs(it.prior)));
+
+namespace bindings {
 
 /// A Run that raises each of its warnings once.
 class WarningRun {
  public:
   explicit WarningRun(degen::Run opened) : run(std::move(opened)) { warn_of(run->warnings()); }
 
-  py::object next() {
+  degen::Sweep next() {
     degen::Sweep sweep;
     const bool has_one = without_gil([&] { return run->next(sweep); });
     warn_of(run->warnings());
@@ -71,7 +96,7 @@ class WarningRun {
     for (const std::string& doubt : sweep.scan.cloud.warnings) {
       if (said_.insert(doubt).second) warn(sweep.scan.name + ": " + doubt);
     }
-    return sweep_record(sweep);
+    return sweep;
   }
 
   Locked<degen::Run> run;
@@ -117,9 +142,10 @@ Like a file, it is read once. A scan that cannot be read gives a DataWarning, an
           "path"_a, py::kw_only(), "topic"_a = py::none(), "prior"_a = py::none(), "imu"_a = py::none(),
           "start"_a = py::none(), "end"_a = py::none(), "extrinsic"_a = py::none(), "imu_time_shift"_a = 0.0,
           "prior_time_shift"_a = 0.0,
-          R"(`prior` and `imu` are files or topics. `start` and `end` are seconds from the first scan, or stamps.
+          R"(`prior` and `imu` are files or topics. `start` and `end` are stamps, or seconds from the first scan.
 `extrinsic` is the LiDAR's pose in the IMU's frame, or without an IMU in the prior's; by default it is tf's.)")
-      .def("__iter__", [](const py::object& self) { return self; })
+      .def(
+          "__iter__", [](WarningRun& self) -> WarningRun& { return self; }, py::return_value_policy::reference)
       .def("__next__", &WarningRun::next)
       .def("__repr__",
            [](WarningRun& self) { return py::str("<Run of {}>").format(text_of(self.run->scans().path())); })
@@ -157,7 +183,14 @@ inline void bind_files(py::module_& module) {
         return cloud;
       },
       "path"_a, "Reads a PCD, PLY, KITTI or nuScenes .bin, or text cloud. Raises ReadError, which names the cause.");
-  module.def("read_trajectory", &degen::read_trajectory, "path"_a, no_gil, "Reads a TUM, KITTI or EuRoC trajectory.");
+  module.def(
+      "read_trajectory",
+      [](const Path& path) {
+        degen::Trajectory trajectory = without_gil([&] { return degen::read_trajectory(path); });
+        for (const std::string& doubt : trajectory.warnings) warn(doubt);
+        return trajectory;
+      },
+      "path"_a, "Reads a TUM, KITTI or EuRoC trajectory.");
   module.def(
       "write_trajectory",
       [](const Path& path, const degen::Trajectory& trajectory) {

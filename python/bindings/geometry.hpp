@@ -2,7 +2,9 @@
 
 #include "records.hpp"
 
-DEGEN_RECORD(degen::Classification, "Classification", adopt<std::uint8_t>(it.classes, {it.normals.cols()}), it.normals);
+DEGEN_RECORD(degen::Classification, "Classification", "_Record",
+             "For each input point, a PointClass and a unit normal that faces the sensor, or zeros.",
+             FIELD(classes, adopt<std::uint8_t>(it.classes, {it.normals.cols()})), FIELD(normals, it.normals));
 
 namespace bindings {
 

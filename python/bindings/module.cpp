@@ -13,7 +13,8 @@
 PYBIND11_MODULE(_core, module) {
   using namespace bindings;
   records = py::module_::import("degen._records").release();
-  module.attr("version") = py::str("{}.{}.{}").format(DEGEN_VERSION_MAJOR, DEGEN_VERSION_MINOR, DEGEN_VERSION_PATCH);
+  for (const Declaration& declare : declarations) declare();
+  module.attr("_version") = py::str("{}.{}.{}").format(DEGEN_VERSION_MAJOR, DEGEN_VERSION_MINOR, DEGEN_VERSION_PATCH);
 
   // Each class and function records the module's name, which help() and errors show. A class comes before its uses.
   const py::object name = module.attr("__name__");

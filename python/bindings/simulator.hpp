@@ -12,9 +12,11 @@ inline py::array twist_array(const std::vector<degen::Vector6d>& twists) {
 
 }  // namespace bindings
 
-DEGEN_TO_PYTHON(degen::sim::Scan, "sim.Scan",
-                records.attr("Scan")(std::move(it.points), std::move(it.normals), std::move(it.times),
-                                     or_none(std::move(it.intensities)), twist_array(it.free_motions)));
+DEGEN_RECORD(
+    degen::sim::Scan, "sim.Scan", "_Record",
+    "A simulated sweep in the sensor's frame, with exact normals, times from 0 to 1, and the true free twists.",
+    MEMBER(points), MEMBER(normals), MEMBER(times), FIELD(intensities, or_none(std::move(it.intensities))),
+    FIELD(free_motions, twist_array(it.free_motions)));
 
 namespace bindings {
 

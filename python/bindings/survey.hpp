@@ -6,14 +6,31 @@
 #include "files.hpp"
 #include "simulator.hpp"
 
-DEGEN_RECORD(degen::SurveyedPlace, "SurveyedPlace", it.status, directions_of(it), it.pose, it.unknown, it.distance,
-             it.error_bound);
-DEGEN_RECORD(degen::BlindStretch, "BlindStretch", it.from, it.to, it.middle, it.error_bound, it.unknown);
-DEGEN_RECORD(degen::RouteSurvey, "RouteSurvey", it.places, it.stretches, it.error_bound());
-DEGEN_RECORD(degen::SurveyedCell, "SurveyedCell", it.column, it.row, it.headings);
-DEGEN_RECORD(degen::GridSurvey, "GridSurvey", it.spacing, it.corner, it.columns, it.rows, it.cells);
-DEGEN_RECORD(degen::Landmark, "Landmark", it.centre, it.size, it.yaw);
-DEGEN_RECORD(degen::Advice, "Advice", it.is_enough, it.landmarks, it.survey);
+DEGEN_RECORD(degen::SurveyedPlace, "SurveyedPlace", "_Verdict",
+             R"(What analyze() would say of a sweep that is taken at the sensor's `pose` in the map.
+
+unknown: a direction seems free, but something in the map's holes could hold it.
+distance, error_bound: on a route, the metres from its start, and a Guard's bound there.)",
+             MEMBER(status), FIELD(directions, directions_of(it)), MEMBER(pose), MEMBER(unknown), MEMBER(distance),
+             MEMBER(error_bound));
+DEGEN_RECORD(degen::BlindStretch, "BlindStretch", "_Record",
+             "From `start` to `end` metres along a route, a direction is free. `error_bound` is that after it.",
+             FIELD(start, it.from), FIELD(end, it.to), MEMBER(middle), MEMBER(error_bound), MEMBER(unknown));
+DEGEN_RECORD(degen::RouteSurvey, "RouteSurvey", "_Record",
+             "One place for each pose of the route, its blind stretches, and the error bound at its end.",
+             FIELD(places, it.places), FIELD(stretches, it.stretches), FIELD(error_bound, it.error_bound()));
+DEGEN_RECORD(degen::SurveyedCell, "SurveyedCell", "_Record",
+             "One heading, or for a sensor that does not see all round, eight: anticlockwise from x, 45 degrees apart.",
+             MEMBER(column), MEMBER(row), MEMBER(headings));
+DEGEN_RECORD(degen::GridSurvey, "GridSurvey", "_Record",
+             "The cells that have a floor. `corner` is the least x and y of column 0 and row 0.", MEMBER(spacing),
+             MEMBER(corner), MEMBER(columns), MEMBER(rows), MEMBER(cells));
+DEGEN_RECORD(degen::Landmark, "Landmark", "_Record",
+             "An upright box in the map. `yaw` is the radians from the map's x to its first side.", MEMBER(centre),
+             MEMBER(size), MEMBER(yaw));
+DEGEN_RECORD(degen::Advice, "Advice", "_Record",
+             "The landmarks to add, and the survey with them in place. There are none if no number is enough.",
+             MEMBER(is_enough), MEMBER(landmarks), MEMBER(survey));
 
 namespace bindings {
 
@@ -40,7 +57,7 @@ inline void bind_site(py::module_& module) {
                    ? Site(degen::read_occupancy_grid(path), interruptible(count))
                    : Site(degen::read_cloud(path).points, interruptible(count));
       },
-      "path"_a, py::kw_only(), threads, no_gil, "From a cloud's file, or a ROS map.yaml whose picture is a PGM file.");
+      "path"_a, py::kw_only(), threads, no_gil, "From a cloud's file, or a ROS map.yaml with its PGM or PNG picture.");
   module.def(
       "sensor_like", [](const degen::PointView& sweep) { return degen::sensor_like(sweep); }, "points"_a, no_gil,
       "A sensor with the rays of one of your sweeps. Its reach is the farthest return.");

@@ -2,12 +2,10 @@
 
 #include <pybind11/pybind11.h>
 
-#include <atomic>
 #include <chrono>
-#include <degen/survey/for_each.hpp>
-#include <future>
+#include <degen/adapters/tbb.hpp>
 #include <mutex>
-#include <vector>
+#include <thread>
 
 // What it takes to work without the GIL.
 
@@ -45,24 +43,15 @@ inline degen::ForEach interruptible(int threads) {
   constexpr auto patience = std::chrono::milliseconds(100);
   if (threads < 1) throw pybind11::value_error("degen: threads must be 1 or more");
   return [=](std::size_t count, const std::function<void(std::size_t)>& work) {
-    std::atomic<std::size_t> next = 0;
-    std::vector<std::future<void>> others;
-    for (std::size_t k = 1; k < std::min<std::size_t>(threads, count); ++k) {
-      others.push_back(std::async(std::launch::async, [&] {
-        for (std::size_t i = next++; i < count; i = next++) work(i);
-      }));
-    }
+    const std::thread::id caller = std::this_thread::get_id();
     Clock::time_point due = Clock::now() + patience;
-    for (std::size_t i = next++; i < count; i = next++) {
+    degen::tbb_for_each(threads)(count, [&](std::size_t i) {
       work(i);
-      if (Clock::now() < due) continue;
+      if (std::this_thread::get_id() != caller || Clock::now() < due) return;
       due = Clock::now() + patience;
       const pybind11::gil_scoped_acquire held;
-      if (PyErr_CheckSignals() == 0) continue;
-      next = count;
-      throw pybind11::error_already_set();
-    }
-    for (std::future<void>& other : others) other.get();
+      if (PyErr_CheckSignals() != 0) throw pybind11::error_already_set();
+    });
   };
 }
 

@@ -4,16 +4,30 @@
 
 // Guard and Odometry.
 
-DEGEN_ENUM(degen::SourceState, "SourceState");
-DEGEN_ENUM(degen::Fault, "Fault");
-DEGEN_RECORD(degen::SourceHealth, "SourceHealth", it.state, it.fault, it.since);
-DEGEN_RECORD(degen::Health, "Health", it.lidar, it.matcher, it.prior, it.gyro, it.accelerometer);
-DEGEN_RECORD(degen::Calibration, "Calibration", it.imu_time_shift, it.lidar_in_imu, it.prior_time_shift,
-             it.prior_scale);
-DEGEN_RECORD(degen::Correction, "Correction", it.status, it.pose, it.report, it.uncertainty.covariance, it.overlap,
-             it.error_bound, it.held_by_intensity, it.starts_map);
-DEGEN_RECORD(degen::Registration, "Registration", it.status, it.pose, it.report, it.uncertainty.covariance, it.overlap,
-             it.error_bound, it.detection, it.iterations, it.converged);
+DEGEN_ENUM(degen::SourceState, "SourceState", left_out, "What a tracker makes of one of its sources.");
+DEGEN_ENUM(degen::Fault, "Fault", no_gravity, "What is wrong with a source.");
+DEGEN_RECORD(degen::SourceHealth, "SourceHealth", "_Record",
+             "A source's state and fault, and the time `since` which it has had them.", MEMBER(state), MEMBER(fault),
+             MEMBER(since));
+DEGEN_RECORD(degen::Health, "Health", "_Record", "Of each source of a tracker.", MEMBER(lidar), MEMBER(matcher),
+             MEMBER(prior), MEMBER(gyro), MEMBER(accelerometer));
+DEGEN_RECORD(degen::Calibration, "Calibration", "_Record",
+             "Each is None until the motion has revealed it. The shifts are seconds to add to an aid's stamps.",
+             MEMBER(imu_time_shift), MEMBER(lidar_in_imu), MEMBER(prior_time_shift), MEMBER(prior_scale));
+DEGEN_RECORD(degen::Correction, "Correction", "_Record", R"(A Guard's answer.
+
+pose: your matcher's, to the bit, unless the scene leaves a direction free or speaks against it.
+covariance: 6 x 6, of a twist in the sensor's frame; wide along what is free.
+overlap: the share of the sweep that fits the recent ones.
+error_bound: metres; with 99 % confidence, the error gathered along free directions is no larger.
+held_by_intensity: how many directions only the intensities hold.
+starts_map: the sweep is the first, or follows three lost ones.)",
+             MEMBER(status), MEMBER(pose), MEMBER(report), FIELD(covariance, it.uncertainty.covariance),
+             MEMBER(overlap), MEMBER(error_bound), MEMBER(held_by_intensity), MEMBER(starts_map));
+DEGEN_RECORD(degen::Registration, "Registration", "_Record",
+             "An Odometry's answer, with the first six fields of a Correction. `detection` is what its steps obeyed.",
+             MEMBER(status), MEMBER(pose), MEMBER(report), FIELD(covariance, it.uncertainty.covariance),
+             MEMBER(overlap), MEMBER(error_bound), MEMBER(detection), MEMBER(iterations), MEMBER(converged));
 
 namespace bindings {
 

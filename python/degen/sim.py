@@ -4,14 +4,13 @@
 
 In the ready-made scenes, the origin is a good place for the sensor, and the long ones run along x.
 """
-from ._core import (
-    Scene, Sensor, avia, bushes, corridor, depth_camera, field, long_range, mid360, os1, pipe, planar_laser, poles,
-    room, rosette, simulate, spinning, spinning16, spinning32, spinning64, street, tank, tunnel,
-)
-from ._records import Scan
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "Scan", "Scene", "Sensor", "avia", "bushes", "corridor", "depth_camera", "field", "long_range", "mid360", "os1",
-    "pipe", "planar_laser", "poles", "room", "rosette", "simulate", "spinning", "spinning16", "spinning32",
-    "spinning64", "street", "tank", "tunnel",
-]
+from . import _records
+
+_members = _records._members_of(__name__)
+globals().update(_members)
+__all__ = list(_members)
+
+if TYPE_CHECKING:  # In a checkout. An installed package has stubs.
+    def __getattr__(name: str) -> Any: ...

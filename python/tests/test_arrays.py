@@ -32,6 +32,15 @@ def layouts(points):
 
 
 class Arrays(unittest.TestCase):
+    def test_masked_points_are_missing(self):
+        corridor = sim.simulate(sim.corridor()).points
+        both = np.vstack([corridor, sim.simulate(sim.room(6, 2, 2)).points])
+        mask = np.zeros(both.shape, bool)
+        mask[len(corridor):, 0] = True
+        report = degen.analyze(np.ma.array(both, mask=mask))
+        self.assertEqual((report.points, report.count("free")), (len(corridor), 1))
+        self.assertEqual(degen.analyze(1000 * corridor).status, "not_in_metres")
+
     def test_every_layout_gives_the_same_report_without_a_copy(self):
         for dtype in (np.float32, np.float64):
             expected = numbers_of(degen.analyze(POINTS.astype(dtype)))

@@ -1,49 +1,41 @@
-"""The installed stubs and docstrings, against the signatures that pybind11 writes."""
+"""The installed stubs, as a type checker sees them, and the docstrings."""
 import ast
-import re
-import unittest
+import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import degen
-from degen import _core, sim
+from degen import sim
+from support import ROOT, InFolder
 
 
-def arguments_in_stub(function):
-    """Each name, with a "=" where it has a default."""
-    arguments = function.args
-    required = len(arguments.args) - len(arguments.defaults)
-    names = [argument.arg + "=" * (k >= required) for k, argument in enumerate(arguments.args)]
-    return names + ["*"] * bool(arguments.kwonlyargs) + [argument.arg + "=" for argument in arguments.kwonlyargs]
+class Stubs(InFolder):
+    def check_types(self, *files):
+        command = [sys.executable, "-m", "mypy", "--ignore-missing-imports", "--cache-dir", self.folder, *files]
+        return subprocess.run(command, capture_output=True, text=True, cwd=self.folder).stdout
 
+    def test_every_exported_name_has_its_stub(self):
+        for module in (degen, sim):
+            stub = ast.parse(Path(module.__file__).with_suffix(".pyi").read_text())
+            self.assertEqual({node.name for node in stub.body if hasattr(node, "name")}, set(module.__all__) - {"sim"})
 
-def arguments_in_doc(function):
-    listed = re.match(r"\w+\((.*)\) ->", function.__doc__)[1]
-    while re.search(r"[\[(]", listed):
-        listed = re.sub(r"[\[(][^\[\]()]*[\])]", "", listed)
-    return [part.split(":")[0] + "=" * ("=" in part) for part in listed.split(", ") if part]
+    def test_a_type_checker_passes_the_examples_and_finds_mistakes(self):
+        (self.folder / "wrong.py").write_text(
+            "import degen\n"
+            "degen.analyze([[1.0, 2.0, 3.0]], min_range='far')\n"
+            "degen.Odometry().update([[1.0, 2.0, 3.0]]).report.directions[0].strenght\n"
+            "count: str = degen.read_cloud('a.pcd').points\n"
+        )
+        said = self.check_types("wrong.py", *(ROOT / "python/examples").glob("*.py"))
+        places = [line.split(": ")[0] for line in said.splitlines() if ": error" in line]
+        self.assertEqual(places, ["wrong.py:2", "wrong.py:3", "wrong.py:4"], said)
 
-
-def public(names):
-    return {name for name in names if not name.startswith("_")}
-
-
-class Stubs(unittest.TestCase):
-    def test_every_function_and_class_has_its_stub(self):
-        stub = ast.parse(Path(degen.__file__).with_name("_core.pyi").read_text())
-        nodes = {node.name: node for node in stub.body if hasattr(node, "name")}
-        self.assertEqual(public(nodes) | {"version"}, public(dir(_core)))
-        for name in public(nodes):
-            node, real = nodes[name], getattr(_core, name)
-            with self.subTest(name):
-                if isinstance(node, ast.ClassDef):
-                    body = node.body + [member for base in node.bases for member in nodes[base.id].body]
-                    members = {getattr(one, "name", None) or one.target.id: one for one in body}
-                    self.assertEqual(public(members), public(dir(real)))
-                    for key, one in members.items():
-                        if isinstance(one, ast.FunctionDef) and not one.decorator_list:
-                            self.assertEqual(arguments_in_stub(one), arguments_in_doc(getattr(real, key)), key)
-                elif not node.args.posonlyargs:
-                    self.assertEqual(arguments_in_stub(node), arguments_in_doc(real))
+    def test_a_result_pickles_under_either_module(self):
+        report = degen.analyze(sim.simulate(sim.corridor()).points)
+        stored = pickle.dumps(report, 0)
+        for form in stored, stored.replace(b"cdegen\n", b"cdegen._records\n"):
+            self.assertEqual(str(pickle.loads(form)), str(report))
 
     def test_every_exported_name_is_documented(self):
         for module in (degen, sim):

@@ -1,5 +1,5 @@
-#include "support/filmed_runs.hpp"
 #include "support/guarded_walk.hpp"
+#include "testbed/filmed_runs.hpp"
 
 namespace testing {
 

@@ -5,7 +5,7 @@
 // Ceres brings glog, which has a CHECK of its own.
 #pragma push_macro("CHECK")
 #undef CHECK
-#include "support/mapped_runs.hpp"
+#include "testbed/mapped_runs.hpp"
 #pragma pop_macro("CHECK")
 
 namespace testing {

@@ -46,6 +46,16 @@ class Slam(InFolder):
         self.assertAlmostEqual(bounds["max"][0] - bounds["min"][0], 82, delta=3)
         self.assertTrue((self.folder / "run.png").read_bytes().startswith(b"\x89PNG"))
 
+    def test_a_picture_that_was_not_named_is_spared(self):
+        self.corridor()
+        self.slam("scans")
+        self.slam("scans")
+        picture, = self.folder.glob("*.png")
+        picture.write_text("a robot's map")
+        self.slam("scans", code=2)
+        self.assertIn("--picture", self.messages)
+        self.assertEqual(picture.read_text(), "a robot's map")
+
     def test_fixes_from_a_file_turn_the_run_north_and_stretch_it(self):
         self.corridor()
         fixes = [f"{START + k} {k / METRES_A_DEGREE[1]:.12f} 30 100 0.03\n" for k in (0, 1, 2, 9, 10, 11)]

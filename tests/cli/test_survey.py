@@ -22,10 +22,18 @@ def write_png(path, rows):
 
 
 def read_png(path):
+    """Of 8-bit greys."""
     data = path.read_bytes()
     width, height = struct.unpack(">II", data[16:24])
-    pixels = zlib.decompressobj().decompress(data[data.index(b"IDAT") + 4:])
-    return [pixels[row * (width + 1) + 1:(row + 1) * (width + 1)] for row in range(height)]
+    stored = zlib.decompressobj().decompress(data[data.index(b"IDAT") + 4:])
+    rows = [[0] * (width + 1)]
+    for start in range(0, height * (width + 1), width + 1):
+        row = [0]
+        for value, up, corner in zip(stored[start + 1:start + 1 + width], rows[-1][1:], rows[-1]):
+            paeth = min(row[-1], up, corner, key=lambda one: abs(row[-1] + up - corner - one))
+            row.append((value + (0, row[-1], up, (row[-1] + up) // 2, paeth)[stored[start]]) % 256)
+        rows.append(row)
+    return [row[1:] for row in rows[1:]]
 
 
 class OnPlan(InFolder):
@@ -64,8 +72,6 @@ class Survey(OnPlan):
         write_png(self.folder / "plan.png", self.rows)
         other = self.write("other.yaml", self.plan.read_text().replace(".pgm", ".png"))
         result = run("survey", other, "--max-range", 8, "--route", self.route)
-        if "this build reads no PNG" in result.stderr:
-            self.skipTest("needs libpng")
         by_pgm = run(*self.common, "--route", self.route)
         self.assertEqual(result.stdout.splitlines()[1:], by_pgm.stdout.splitlines()[1:])
 
@@ -93,11 +99,21 @@ class Survey(OnPlan):
     def test_a_cost_map_lies_where_its_yaml_says(self):
         self.assertEqual(run(*self.common, "--grid", 1, "--out", self.folder / "cost.png").returncode, 0)
         yaml = (self.folder / "cost.yaml").read_text()
-        self.assertIn("resolution: 1.000000\norigin: [0.000000, -3.000000, 0.0]", yaml)
+        self.assertIn("resolution: 1.000000\norigin: [0.000000, -3.000000, 0.000000]", yaml)
         rows = read_png(self.folder / "cost.png")
         self.assertEqual((len(rows), len(rows[0])), (6, 52))
         self.assertEqual([row[26] for row in rows], [255, 255, 90, 90, 255, 255])
         self.assertLess(rows[2][2], 20)
+
+    def test_only_named_files_and_earlier_cost_maps_are_replaced(self):
+        def outputs(*names):
+            return run(*self.common, "--grid", 4, *(word for name in names for word in ("--out", self.folder / name)))
+        own = self.write("site.yaml", self.plan.read_text())
+        self.assertIn("comes with", outputs("site.png").stderr)
+        self.assertEqual(own.read_text(), self.plan.read_text())
+        for names in ("site.png", "site.yaml"), ("site.png",), ("site.yaml", "b.png", "a.html", "b.html"):
+            self.assertEqual(outputs(*names).returncode, 0)
+        self.assertLessEqual({"a.html", "b.html", "b.png", "b.yaml"}, {path.name for path in self.folder.iterdir()})
 
     def test_bad_input_is_named(self):
         room = self.simulate("room", "room.pcd")

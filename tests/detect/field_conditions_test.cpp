@@ -1,7 +1,7 @@
 // analyze() on scans as robots really get them.
 
-#include "support/courses.hpp"
 #include "support/testing.hpp"
+#include "testbed/courses.hpp"
 
 namespace testing {
 namespace {

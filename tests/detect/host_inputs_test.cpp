@@ -1,8 +1,8 @@
 #include <degen/particle/analyze.hpp>
 
-#include "support/courses.hpp"
-#include "support/host_matches.hpp"
 #include "support/testing.hpp"
+#include "testbed/courses.hpp"
+#include "testbed/host_matches.hpp"
 
 namespace testing {
 

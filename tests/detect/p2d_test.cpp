@@ -1,8 +1,8 @@
 #include <Eigen/Eigenvalues>
 
-#include "support/courses.hpp"
 #include "support/testing.hpp"
-#include "support/true_verdict.hpp"
+#include "testbed/courses.hpp"
+#include "testbed/true_verdict.hpp"
 
 namespace testing {
 

@@ -1,7 +1,7 @@
 #include <Eigen/LU>
 
-#include "support/plain_dbscan.hpp"
 #include "support/testing.hpp"
+#include "testbed/plain_dbscan.hpp"
 
 namespace testing {
 namespace {
@@ -99,7 +99,7 @@ TEST_CASE("DBSCAN agrees with brute force as its window slides", "[detect]") {
     }
     const degen::Detection detection = detector.update(hessian, times.back());
     REQUIRE((detection.status == Status::warming_up) == (i < 39));
-    REQUIRE(detection.degenerate() == (i >= 39 && plain_dbscan_flags_last(times, factors)));
+    REQUIRE(detection.degenerate() == (i >= 39 && plain::dbscan_flags_last(times, factors)));
     flagged += detection.free_count;
   }
   CHECK(flagged > 5);

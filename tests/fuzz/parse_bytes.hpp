@@ -4,6 +4,7 @@
 #include <degen/io/read_cloud.hpp>
 #include <degen/io/read_gnss.hpp>
 #include <degen/io/read_imu.hpp>
+#include <degen/io/read_occupancy_grid.hpp>
 #include <degen/io/trajectory.hpp>
 #include <sstream>
 #include <string>
@@ -24,6 +25,10 @@ inline bool parse_bytes(const std::string& name, const std::string& bytes) {
       degen::detail::parse_imu(input);
     } else if (extension == ".gnss") {
       degen::detail::parse_gnss(input);
+    } else if (extension == ".yaml") {
+      degen::detail::parse_map_description(input);
+    } else if (extension == ".pgm") {
+      degen::detail::parse_map_picture(input);
     } else if (extension == ".clf") {
       degen::detail::parse_carmen(input);
     } else {

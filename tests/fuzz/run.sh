@@ -5,13 +5,13 @@ set -euo pipefail
 source "$(dirname "$0")/../../scripts/common.sh"
 
 need_clang
-need libeigen3-dev liblz4-dev libzstd-dev libbz2-dev libsqlite3-dev python3
+need_libraries python3
 mkdir -p "$build/fuzz"
 cd "$build/fuzz"
 clang++ -std=c++17 "$root/tests/fuzz/write_seeds.cpp" -o write_seeds
 clang++ -std=c++17 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -I"$root/include" -isystem /usr/include/eigen3 "$root/tests/fuzz/fuzz_target.cpp" -o fuzz_target \
-  -llz4 -lzstd -lbz2 -lsqlite3
+  -llz4 -lzstd -lbz2 -lz -lsqlite3 -lpng -lyaml-cpp
 ./write_seeds corpus
 python3 -B "$root/tests/cli/recordings.py" corpus
 

@@ -1,3 +1,5 @@
+#include <degen/geometry/detail/normal_spread.hpp>
+
 #include "support/testing.hpp"
 
 namespace testing {

@@ -1,3 +1,4 @@
+#include <degen/detect/detail/scan_judge.hpp>
 #include <degen/geometry/surfaces.hpp>
 
 #include "support/testing.hpp"

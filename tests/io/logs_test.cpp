@@ -107,11 +107,6 @@ TEST_CASE("an lz4 block that is cut short gives its start", "[io]") {
   }
 }
 
-TEST_CASE("the checksum is zlib's", "[io]") {
-  CHECK(degen::detail::crc32("123456789") == 0xCBF43926U);
-  CHECK(degen::detail::crc32("The quick brown fox jumps over the lazy dog") == 0x414FA339U);
-}
-
 TEST_CASE("an aid is read only just ahead, and past a wild stamp", "[io]") {
   int read = 0;
   const auto source = [&] { return std::optional(degen::TimedPose{++read == 900 ? 1e9 : 0.01 * read}); };

@@ -1,5 +1,5 @@
 #include "support/guarded_walk.hpp"
-#include "support/recordings.hpp"
+#include "testbed/recordings.hpp"
 
 namespace testing {
 namespace {

@@ -1,5 +1,6 @@
+#include <degen/mitigate/detail/estimator.hpp>
 #include "support/aided_walk.hpp"
-#include "support/recordings.hpp"
+#include "testbed/recordings.hpp"
 
 namespace testing {
 

@@ -1,6 +1,6 @@
-#include "support/courses.hpp"
 #include "support/guarded_walk.hpp"
-#include "support/plain_hosts.hpp"
+#include "testbed/courses.hpp"
+#include "testbed/plain_hosts.hpp"
 
 namespace testing {
 
@@ -261,6 +261,19 @@ TEST_CASE("plain matchers slide in a corridor, and guarded they do not", "[mitig
     CHECK(error(to_planes, false) > 0.6);
     CHECK(error(to_planes, true) < 0.3);
   }
+}
+
+TEST_CASE("an aid that is added by time needs the sweeps' times", "[mitigate]") {
+  const Matrix3Xd sweep = sim::simulate(sim::room()).points;
+  degen::Guard guard;
+  guard.add_prior(0, Isometry3d::Identity());
+  CHECK(contains(refusal_of([&] { guard.predict(); }), "SweepInfo::time"));
+  guard.correct(sweep, guard.predict({std::nullopt, 0.0, {}, 1, {}}), Isometry3d::Identity());
+  CHECK(refusal_of([&] { guard.predict(); }) == "not refused");
+  degen::Odometry odometry;
+  odometry.add_imu({0, {0, 0, 0}, {0, 0, 9.81}});
+  CHECK(contains(refusal_of([&] { odometry.update(sweep); }), "SweepInfo::time"));
+  CHECK(odometry.map_size() == 0);
 }
 
 }  // namespace testing

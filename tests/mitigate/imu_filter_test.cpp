@@ -1,5 +1,6 @@
-#include "support/recordings.hpp"
+#include <degen/mitigate/detail/imu_source.hpp>
 #include "support/testing.hpp"
+#include "testbed/recordings.hpp"
 
 namespace testing {
 namespace {

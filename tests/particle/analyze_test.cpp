@@ -1,8 +1,8 @@
 #include <degen/particle/analyze.hpp>
 #include <sstream>
 
-#include "support/floor_plans.hpp"
 #include "support/testing.hpp"
+#include "testbed/floor_plans.hpp"
 
 namespace testing {
 namespace {
@@ -26,7 +26,7 @@ TEST_CASE("a 2D scan's free motions are found, in the words of 3D", "[particle]"
   CHECK(planar_words(degen::analyze(planar_scan(sim::room(8, 6)))) == "all three motions are constrained\n");
   const degen::PlanarReport tank = degen::analyze(planar_scan(sim::tank(4)));
   REQUIRE(tank.count(State::free) == 1);
-  CHECK(gap(degen::detail::point_on_axis(tank.directions[0].twist, tank.centroid), Vector3d(-1.2, 0.8, 0)) < 0.05);
+  CHECK(gap(degen::axis_of(tank.directions[0], tank.centroid).through, Vector3d(-1.2, 0.8, 0)) < 0.05);
   CHECK(degen::analyze(planar_scan(sim::corridor().add_plane({7, 0, 0}, {1, 0, 0}))).count(State::free) == 0);
   CHECK(degen::analyze(planar_scan(sim::corridor(5).add_cylinder({3, 1, -1}, {3, 1, 1}, 0.12))).count(State::free) ==
         0);

@@ -1,7 +1,7 @@
 #include "examples/particle_slam/gmapping.hpp"
 
-#include "support/floor_plans.hpp"
 #include "support/testing.hpp"
+#include "testbed/floor_plans.hpp"
 
 namespace testing {
 

@@ -1,8 +1,8 @@
 #include <degen/particle/dd_model.hpp>
 #include <degen/particle/strategy.hpp>
 
-#include "support/floor_plans.hpp"
 #include "support/testing.hpp"
+#include "testbed/floor_plans.hpp"
 
 namespace testing {
 

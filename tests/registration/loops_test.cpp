@@ -1,7 +1,7 @@
 #include <degen/registration/loops.hpp>
 
-#include "support/courses.hpp"
 #include "support/guarded_walk.hpp"
+#include "testbed/courses.hpp"
 
 namespace testing {
 namespace {

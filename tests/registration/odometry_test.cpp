@@ -1,5 +1,5 @@
-#include "support/courses.hpp"
 #include "support/testing.hpp"
+#include "testbed/courses.hpp"
 
 namespace testing {
 

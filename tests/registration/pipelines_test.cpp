@@ -1,5 +1,5 @@
-#include "support/recordings.hpp"
 #include "support/testing.hpp"
+#include "testbed/recordings.hpp"
 
 namespace testing {
 namespace {

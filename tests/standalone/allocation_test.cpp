@@ -1,22 +1,7 @@
-// Replaces operator new, and needs EIGEN_RUNTIME_NO_MALLOC.
+// Needs counting_new.cpp, and EIGEN_RUNTIME_NO_MALLOC.
 
-#include <cstdlib>
-#include <new>
-
+#include "counting_new.hpp"
 #include "support/testing.hpp"
-
-namespace {
-thread_local long allocations = 0;
-}
-
-[[gnu::noinline]] void* operator new(std::size_t size) {
-  ++allocations;
-  if (void* memory = std::malloc(size + 1)) return memory;
-  throw std::bad_alloc();
-}
-
-[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
-[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
 
 namespace testing {
 
@@ -26,13 +11,13 @@ TEST_CASE("a warm analyzer allocates nothing", "[allocation]") {
   degen::Analyzer analyzer;
   degen::Analyzer of_maps({Vector3d::Zero(), degen::Viewpoint::none});
   const auto allocations_of_a_pass = [&] {
-    const long before = allocations;
+    const long before = allocations();
     for (const sim::Scan& scan : scans) {
       analyzer.analyze(scan.points);
       of_maps.analyze(scan.points);
       analyzer.analyze(scan.points, scan.normals);
     }
-    return allocations - before;
+    return allocations() - before;
   };
   CHECK(allocations_of_a_pass() > 0);
   Eigen::internal::set_is_malloc_allowed(false);
@@ -52,13 +37,13 @@ TEST_CASE("a warm guard allocates nothing", "[allocation]") {
   degen::Guard guard;
   double time = 0;
   const auto allocations_of_a_lap = [&] {
-    const long before = allocations;
+    const long before = allocations();
     for (const int i : {0, 1, 2, 3, 4, 3, 2, 1}) {
       for (int k = 0; k < 10; ++k) guard.add_imu({time += 0.01, {0, 0, 0}, {0, 0, 9.81}});
       const degen::SweepInfo info{pose_at(0.6 * i, 0), time - 0.01, scans[i].times, 0.01, scans[i].intensities};
       guard.correct(scans[i].points, guard.predict(info), pose_at(0.6 * i, 0));
     }
-    return allocations - before;
+    return allocations() - before;
   };
   for (int lap = 0; lap < 20; ++lap) allocations_of_a_lap();
   Eigen::internal::set_is_malloc_allowed(false);

@@ -60,7 +60,6 @@ inline std::map<std::string, std::string> text_variants() {
   return {{"bom.csv", "\xEF\xBB\xBF" + clean},
           {"utf16le.csv", "\xFF\xFE" + as_utf16(clean, false)},
           {"utf16be.csv", "\xFE\xFF" + as_utf16(clean, true)},
-          {"utf16-unmarked.csv", as_utf16(clean, false)},
           {"crlf.xyz", "1.5 -2 3\r\n4 5.25 6\r\n"},
           {"cr.xyz", "1.5 -2 3\r4 5.25 6"},
           {"tabs.xyz", "1.5\t-2\t3\n\t4\t\t5.25 \t6\t\n"},
@@ -83,6 +82,8 @@ inline std::map<std::string, std::string> fuzz_seeds() {
   seeds["plain.tum"] = "# time x y z qx qy qz qw\n1.5 1 2 3 0 0 0 1\n2.5 1 2 4 0 0.6 0 0.8\n";
   seeds["euroc.imu"] = "#timestamp [ns],w_x,w_y,w_z,a_x,a_y,a_z\n0,1,2,3,4,5,6\n5000000,0,0,0,0,0,9.8\n";
   seeds["fixes.gnss"] = "time,lat,lon,alt,sigma\n1,48.1,11.5,520,2\n2,48.2,11.5,,\n";
+  seeds["map.yaml"] = "image: map.pgm\nresolution: 0.05\norigin: [1, 2, 0.5]\nnegate: no\nmode: scale\n";
+  seeds["map.pgm"] = "P5 # a map\n2 2 255\nabcd";
   seeds["kitti.tum"] = "0 -1 0 1 1 0 0 2 0 0 1 3\n";
   seeds["front.clf"] =
       "PARAM robot_front_laser_max 30 host 0\nODOM 0 0 0\nFLASER 3 1.5 2 81.83 1 2 0.5 3 4 0.25 77.5 host 0\n";

@@ -1,6 +1,6 @@
-#include "support/recordings.hpp"
-#include "support/sites.hpp"
 #include "support/testing.hpp"
+#include "testbed/recordings.hpp"
+#include "testbed/sites.hpp"
 
 namespace testing {
 namespace {

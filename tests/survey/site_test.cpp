@@ -1,6 +1,6 @@
 
-#include "support/sites.hpp"
 #include "support/testing.hpp"
+#include "testbed/sites.hpp"
 
 namespace testing {
 namespace {

@@ -29,7 +29,7 @@ inline std::vector<Eigen::Index> even_sample(const Eigen::Matrix3Xd& points, std
   std::vector<Eigen::Index> kept;
   const Eigen::Index picks = std::min<Eigen::Index>(points.cols(), 1'000'000);
   for (Eigen::Index k = 0; k < picks; ++k) {
-    const Eigen::Index i = degen::detail::scattered_pick(k, picks, points.cols());
+    const Eigen::Index i = degen::scattered_pick(k, picks, points.cols());
     if (degen::is_usable(points.col(i))) kept.push_back(i);
   }
   for (int round = 0; kept.size() > most; ++round) {

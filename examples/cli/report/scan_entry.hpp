@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <degen/particle/analyze.hpp>
+#include <degen/detect/planar.hpp>
 #include <string>
 #include <utility>
 #include <vector>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <degen/detect/detail/judge.hpp>
+#include <degen/detect/report.hpp>
 #include <degen/io/write_file.hpp>
 #include <string>
 #include <string_view>
@@ -11,8 +11,7 @@ namespace cli {
 
 /// Writes `page` with `data` in place of its {{DATA}}. Adds "limits", the strengths that directions.js explains by.
 inline void write_page(const std::string& path, std::string_view page, Json data) {
-  using degen::detail::Judge;
-  data["limits"] = {{"sure", Judge::surely_held}};
+  data["limits"] = {{"sure", degen::surely_held}};
   const std::string_view slot = "{{DATA}}";
   degen::write_file(path, [&](std::ostream& out) {
     out << page.substr(0, page.find(slot));

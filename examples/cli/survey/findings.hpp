@@ -49,9 +49,7 @@ inline std::string in_plan(const Eigen::Vector3d& place) {
   return "(" + fixed(place.x(), 1) + ", " + fixed(place.y(), 1) + ")";
 }
 
-inline double yaw_in_degrees(const Eigen::Isometry3d& pose) {
-  return std::atan2(pose(1, 0), pose(0, 0)) / degen::detail::degree;
-}
+inline double yaw_in_degrees(const Eigen::Isometry3d& pose) { return std::atan2(pose(1, 0), pose(0, 0)) / degree; }
 
 /// What is free, in the map's frame.
 inline std::string free_motions(const degen::SurveyedPlace& place) {
@@ -90,7 +88,7 @@ inline void add_advice_lines(const degen::Advice& advice, const SurveyArguments&
   }
   for (const degen::Landmark& landmark : advice.landmarks)
     lines.push_back("  at " + in_plan(landmark.centre) + ", turned by " +
-                    std::to_string(std::lround(landmark.yaw / degen::detail::degree)) + " degrees");
+                    std::to_string(std::lround(landmark.yaw / degree)) + " degrees");
 }
 
 inline std::vector<std::string> in_words(const Findings& found, const SurveyArguments& arguments) {
@@ -157,7 +155,7 @@ inline Json summary_of(const Findings& found) {
   Json row{{"sensor", found.setup.sensor},
            {"max_range", options.sensor.max_range},
            {"height", options.height ? Json(*options.height) : Json()},
-           {"tilt", options.tilt / degen::detail::degree}};
+           {"tilt", options.tilt / degree}};
   if (found.route)
     row.update({{"blind_metres", found.blind_metres()},
                 {"stretches", found.route->stretches.size()},

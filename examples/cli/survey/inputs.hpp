@@ -6,10 +6,6 @@
 #include <string>
 #include <vector>
 
-#ifdef DEGEN_HAS_PNG
-#include <png.h>
-#endif
-
 #include "cli/sensors.hpp"
 #include "common/source.hpp"
 #include "on_all_cores.hpp"
@@ -17,23 +13,6 @@
 // From survey's arguments to a site, and to the sensors and mounts that are tried on it.
 
 namespace cli {
-
-inline degen::GreyImage read_map_picture(const std::filesystem::path& file) {
-  if (lower_case_extension(file) != ".png") return degen::detail::read_file(file, degen::detail::parse_pgm);
-#ifdef DEGEN_HAS_PNG
-  png_image header{};
-  header.version = PNG_IMAGE_VERSION;
-  if (png_image_begin_read_from_file(&header, file.c_str()) == 0) throw degen::ReadError(file, header.message);
-  header.format = PNG_FORMAT_GRAY;
-  // What is transparent keeps this grey.
-  degen::GreyImage image = degen::GreyImage::Constant(header.height, header.width, degen::detail::unknown_grey);
-  if (png_image_finish_read(&header, nullptr, image.data(), 0, nullptr) == 0)
-    throw degen::ReadError(file, header.message);
-  return image;
-#else
-  throw degen::ReadError(file, "this build reads no PNG; convert it to PGM, or build with libpng-dev");
-#endif
-}
 
 inline bool is_yaml(const std::string& file) {
   return lower_case_extension(file) == ".yaml" || lower_case_extension(file) == ".yml";
@@ -45,11 +24,9 @@ inline degen::Site read_site(const SurveyArguments& arguments, Files& inputs) tr
   if (lower_case_extension(map) == ".pgm" || lower_case_extension(map) == ".png")
     throw degen::ReadError(map, "a picture has no scale; give the map's YAML file");
   inputs.emplace_back(map);
-  const auto read_picture = [&](const std::filesystem::path& file) {
-    return read_map_picture(inputs.emplace_back(file));
-  };
+  if (is_yaml(map)) inputs.push_back(degen::read_map_description(map).image);
   const degen::ForEach for_each = on_all_cores(arguments.threads);
-  return is_yaml(map) ? degen::Site(degen::read_occupancy_grid(map, read_picture), for_each)
+  return is_yaml(map) ? degen::Site(degen::read_occupancy_grid(map), for_each)
                       : degen::Site(degen::read_cloud(map).points, for_each);
 } catch (const std::invalid_argument& error) {
   throw degen::ReadError(arguments.map, std::string(error.what()).substr(std::string("degen: ").size()));
@@ -77,9 +54,9 @@ inline degen::sim::Sensor sensor_like(const SurveyArguments& arguments, Files& i
       complain("warning: " + scan.file + ": it does not look like one sweep from its origin, which --like needs");
     if (!sensor) sensor = scan.planar ? degen::sensor_like(*scan.planar) : degen::sensor_like(points);
     if (scan.planar) sensor->max_range = std::max(sensor->max_range, scan.planar->points().colwise().norm().maxCoeff());
-    degen::detail::for_each_usable(points, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) {
-      sensor->max_range = std::max(sensor->max_range, point.norm());
-    });
+    for (Eigen::Index k = 0; k < points.cols(); ++k) {
+      if (degen::is_usable(points.col(k))) sensor->max_range = std::max(sensor->max_range, points.col(k).norm());
+    }
     if (!scan.cloud.viewpoint.matrix().isIdentity(0)) break;  // Each may have its own doubtful VIEWPOINT.
   }
   if (!sensor) throw degen::ReadError(arguments.like, "has no sweep that can be read");
@@ -94,7 +71,7 @@ struct Setup {
   [[nodiscard]] std::string name() const {
     return sensor + " out to " + fixed(options.sensor.max_range, 0) + " m" +
            (options.height ? ", " + fixed(*options.height, 2) + " m up" : "") +
-           (options.tilt != 0 ? ", tilted " + fixed(options.tilt / degen::detail::degree, 0) + " degrees" : "");
+           (options.tilt != 0 ? ", tilted " + fixed(options.tilt / degree, 0) + " degrees" : "");
   }
 };
 
@@ -131,7 +108,7 @@ inline std::vector<Setup> setups_for(const SurveyArguments& arguments, const deg
         options.sensor = sensor;
         options.sensor.max_range = arguments.max_range.value_or(sensor.max_range);
         options.height = height;
-        options.tilt = tilt * degen::detail::degree;
+        options.tilt = tilt * degree;
       }
     }
   }

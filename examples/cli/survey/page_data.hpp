@@ -14,15 +14,7 @@ namespace cli {
 /// The map's upright things from above, as x and y in turn.
 inline Json walls_of(const degen::Site& site) {
   constexpr std::size_t most = 40'000;
-  constexpr float upright = 0.5F;  // A cosine with the vertical.
-  const degen::detail::SiteModel& model = degen::detail::SiteAccess::model(site);
-  std::vector<Eigen::Vector3d> points;
-  degen::detail::VoxelTable taken;
-  for (const degen::detail::Surfel& surfel : model.tree.surfels()) {
-    const Eigen::Vector3d point(model.anchor.x() + surfel.centre.x(), model.anchor.y() + surfel.centre.y(), 1);
-    if (std::abs(surfel.normal.z()) < upright && taken.insert_new(degen::detail::voxel_key(point, 10)))
-      points.push_back(point);
-  }
+  const std::vector<Eigen::Vector2d> points = site.walls(0.1);
   Json walls = Json::array();
   for (std::size_t i = 0; i < points.size(); i += points.size() / most + 1) {
     for (const int k : {0, 1}) walls.push_back(std::round(100 * points[i][k]) / 100);
@@ -113,8 +105,7 @@ class SurveyPage {
     for (std::size_t g = 0; g < groups.size(); ++g) {
       const auto size = static_cast<Eigen::Index>(groups[g].size());
       const auto count = std::min(size, static_cast<Eigen::Index>((most_sweeps - shown.size()) / (groups.size() - g)));
-      for (Eigen::Index k = 0; k < count; ++k)
-        shown.push_back(groups[g][degen::detail::scattered_pick(k, count, size)]);
+      for (Eigen::Index k = 0; k < count; ++k) shown.push_back(groups[g][degen::scattered_pick(k, count, size)]);
     }
     return shown;
   }

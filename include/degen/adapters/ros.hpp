@@ -1,6 +1,7 @@
 #pragma once
 
 #include "degen/core/layout.hpp"
+#include "degen/core/planar_scan.hpp"
 #include "degen/core/point_cloud2.hpp"
 #include "degen/core/scalar_view.hpp"
 
@@ -24,6 +25,18 @@ ScalarView ros_times(const PointCloud2& message) {
 template <class PointCloud2>
 ScalarView ros_intensities(const PointCloud2& message) {
   return ScalarView(detail::values_of(message, detail::names_intensity));
+}
+
+/// A copy of a sensor_msgs LaserScan. A beam that met nothing has NaN, however the driver reported it.
+template <class LaserScan>
+PlanarScan ros_scan(const LaserScan& message) {
+  PlanarScan scan{{message.ranges.begin(), message.ranges.end()},
+                  message.angle_min,
+                  message.angle_increment,
+                  message.range_max,
+                  message.time_increment};
+  detail::mark_missed_beams(scan, message.range_min);
+  return scan;
 }
 
 /// Fills the 36 numbers of a PoseWithCovariance, such as odometry.pose.covariance, from a covariance of ours.

@@ -1,18 +1,23 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <algorithm>
 #include <cmath>
+#include <iomanip>
+#include <locale>
+#include <sstream>
 #include <string>
 
 namespace degen::detail {
 
-/// Two decimals, whatever the locale, and never "-0.00".
-inline std::string two_decimals(double value) {
-  const long long hundredths = std::llround(std::min(std::abs(value), 1e15) * 100);
-  return (value < 0 && hundredths > 0 ? "-" : "") + std::to_string(hundredths / 100) + "." +
-         std::to_string(100 + hundredths % 100).substr(1);
+/// Whatever the locale, and never "-0.00".
+inline std::string with_decimals(double value, int decimals) {
+  std::ostringstream text;
+  text.imbue(std::locale::classic());
+  text << std::fixed << std::setprecision(decimals) << (std::abs(value) < 0.5 * std::pow(0.1, decimals) ? 0 : value);
+  return text.str();
 }
+
+inline std::string two_decimals(double value) { return with_decimals(value, 2); }
 
 inline std::string in_brackets(const Eigen::Vector3d& v) {
   std::string text = "(";

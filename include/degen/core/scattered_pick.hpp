@@ -4,7 +4,7 @@
 
 #include "degen/core/types.hpp"
 
-namespace degen::detail {
+namespace degen {
 
 /// The i-th of `count` picks spread evenly over `size` items, each at a place in its stride that varies: a fixed one
 /// would pick the same beams every time.
@@ -13,4 +13,4 @@ inline Eigen::Index scattered_pick(Eigen::Index i, Eigen::Index count, Eigen::In
   return (i * size + scrambled * (size - count) / 65536) / count;
 }
 
-}  // namespace degen::detail
+}  // namespace degen

@@ -23,10 +23,13 @@ enum class Status : std::uint8_t {
   not_finite,      ///< A matrix holds NaN or infinity.
   warming_up,      ///< A detector with history has not seen enough scans yet.
   lost,            ///< A sound scan that does not fit what was seen before, at the pose that was found.
+  not_in_metres,   ///< The points lie as far apart as millimetres do.
+  rounded_off,     ///< They were stored as floats so far from the origin, as in UTM, that rounding has reshaped them.
 };
 
 inline const char* to_string(Status status) {
-  constexpr const char* names[] = {"ok", "too_few_points", "no_surfaces", "not_finite", "warming_up", "lost"};
+  constexpr const char* names[] = {"ok",         "too_few_points", "no_surfaces",   "not_finite",
+                                   "warming_up", "lost",           "not_in_metres", "rounded_off"};
   return names[static_cast<int>(status)];
 }
 

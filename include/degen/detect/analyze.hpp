@@ -38,22 +38,9 @@ Report analyze(const PointView& points, const PointView& normals);
 
 #ifdef DEGEN_DEFINITIONS
 
-#include <memory>
-
 #include "degen/detect/detail/pair_judge.hpp"
 
 namespace degen {
-namespace detail {
-
-/// glibc keeps freed memory mapped up to twice the largest block that it has seen. An analysis takes many smaller ones,
-/// and their page faults would cost as much again as a small sweep's verdict. This block is never touched.
-inline void keep_heap_mapped() {
-  constexpr std::size_t working_memory = 3U << 20U;  // Bytes.
-  const std::unique_ptr<char[]> block(new char[working_memory]);
-  [[maybe_unused]] const char* volatile not_elided = block.get();
-}
-
-}  // namespace detail
 
 struct Analyzer::Engine {
   explicit Engine(const AnalyzeOptions& options) : scan(options), pairs(options) {}
@@ -74,7 +61,6 @@ DEGEN_INLINE Report Analyzer::analyze(const PointView& points, const PointView& 
 DEGEN_INLINE Surfaces Analyzer::surfaces() const { return detail::as_surfaces(engine_->scan.patches()); }
 
 DEGEN_INLINE Report analyze(const PointView& scan, const AnalyzeOptions& options) {
-  detail::keep_heap_mapped();
   return detail::ScanJudge(options).judge(scan);
 }
 

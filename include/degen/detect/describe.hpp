@@ -4,6 +4,7 @@
 #include <ostream>
 #include <string>
 
+#include "degen/core/coordinates.hpp"
 #include "degen/core/number_text.hpp"
 #include "degen/core/se3.hpp"
 #include "degen/detect/report.hpp"
@@ -35,6 +36,8 @@ std::ostream& print_report(std::ostream& out, const AnyReport& report, const cha
     return out << "cannot tell: too few points (" << std::to_string(report.points) << " usable)\n";
   }
   if (report.status == Status::no_surfaces) return out << "cannot tell: the points form next to no surface\n";
+  if (report.status == Status::not_in_metres || report.status == Status::rounded_off)
+    return out << "cannot tell: " << coordinate_fault(report.status) << '\n';
   if (report.status != Status::ok) return out << "cannot tell: " << report.status << '\n';
   if (report.count(State::free) + report.count(State::weak) == 0)
     return out << "all " << how_many << " motions are constrained\n";

@@ -24,6 +24,9 @@ inline const char* to_string(State state) {
 
 inline std::ostream& operator<<(std::ostream& out, State state) { return out << to_string(state); }
 
+/// A strength that noise in the normals does not reach: from here on a direction is constrained, whatever else is seen.
+inline constexpr double surely_held = 0.06;
+
 /// One of the six motions.
 struct Direction {
   /// [rx ry rz tx ty tz] in the frame of the points, scaled to move the surfaces by 1 m, root mean square.

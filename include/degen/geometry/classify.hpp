@@ -61,35 +61,13 @@ std::vector<Eigen::Index> downsample(const PointView& points, const std::vector<
 
 #ifdef DEGEN_DEFINITIONS
 
-#include "degen/geometry/detail/normal_map.hpp"
+#include "degen/geometry/detail/normal_spread.hpp"
 #include "degen/geometry/detail/voxel_table.hpp"
 
 namespace degen {
 namespace detail {
 
 inline constexpr double hidden_share = 0.15;  ///< Of the range, plus as many metres: farther back is another surface.
-
-/// Whether the mean angle between all pairs of unit normals exceeds a limit.
-inline bool diverge(const NormalMap::Vector* normals, int count, float limit) {
-  NormalMap::Vector sum(0, 0, 0);
-  for (int i = 0; i < count; ++i) sum += normals[i];
-  const auto n = static_cast<float>(count);
-  // The mean squared chord follows from the sum alone, and settles all but the close calls.
-  const float chord2 = 2 * (n * n - sum.squaredNorm()) / (n * (n - 1));
-  if (chord2 < 0.4F * limit * limit) return false;
-  if (chord2 > 2 * limit) return true;
-  float total = 0;
-  for (int i = 1; i < count; ++i) {
-    for (int j = 0; j < i; ++j) {
-      const float c = normals[i].dot(normals[j]);
-      const float a = std::min(std::abs(c), 1.F);
-      // Abramowitz and Stegun, 4.4.45: the arc cosine, to 1e-4.
-      const float acute = std::sqrt(1 - a) * (1.5707288F + a * (-0.2121144F + a * (0.074261F - 0.0187293F * a)));
-      total += c < 0 ? 3.14159265F - acute : acute;
-    }
-  }
-  return total > limit * n * (n - 1) / 2;
-}
 
 /// Edge when the window's normals diverge; else the class that two thirds of them point to.
 inline PointClass class_of_window(const NormalMap::Vector* normals, int count, const NormalMap::Vector& up,

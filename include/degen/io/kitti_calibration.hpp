@@ -10,7 +10,7 @@ namespace degen {
 /// The LiDAR's pose in the camera's frame: the line `Tr` of a KITTI calib.txt, if it has one. Throws ReadError.
 inline std::optional<Eigen::Isometry3d> read_kitti_calibration(const std::filesystem::path& path) {
   return detail::read_file(path, [](detail::Input& input) -> std::optional<Eigen::Isometry3d> {
-    input.detect_encoding();
+    input.begin_text();
     for (std::vector<std::string_view> words; input.next_words(words);) {
       if (words.size() != 13 || (words[0] != "Tr:" && words[0] != "Tr")) continue;
       double values[12];

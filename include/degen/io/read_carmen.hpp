@@ -104,7 +104,7 @@ inline LaserRecord read_robotlaser(CarmenLine line) {
 }
 
 inline std::vector<LaserRecord> parse_carmen(Input& input) {
-  input.detect_encoding();
+  input.begin_text();
   std::vector<LaserRecord> front;
   std::vector<LaserRecord> robot;
   FrontLaser laser;
@@ -117,7 +117,9 @@ inline std::vector<LaserRecord> parse_carmen(Input& input) {
   }
   if (front.empty() && robot.empty()) input.fail("not a CARMEN log: it has no FLASER or ROBOTLASER1 line");
   // Newer logs give each scan in both forms.
-  return std::move(robot.size() >= front.size() ? robot : front);
+  std::vector<LaserRecord> records = std::move(robot.size() >= front.size() ? robot : front);
+  for (LaserRecord& record : records) limit_to_real_returns(record.scan);
+  return records;
 }
 
 }  // namespace detail

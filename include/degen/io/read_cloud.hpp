@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "degen/core/quantile.hpp"
+#include "degen/core/coordinates.hpp"
 #include "degen/io/detail/pcd.hpp"
 #include "degen/io/detail/ply.hpp"
 #include "degen/io/detail/raw_floats.hpp"
@@ -19,24 +19,6 @@ inline std::string extension_of(const std::filesystem::path& path) { return lowe
 inline bool is_text_cloud_extension(const std::string& extension) {
   const auto known = {".xyz", ".csv", ".tsv", ".txt", ".pts", ".asc"};
   return std::find(known.begin(), known.end(), extension) != known.end();
-}
-
-/// A scan in metres keeps most of its points within some tens of units of their middle.
-inline void warn_of_millimetres(Cloud& cloud) {
-  std::vector<Eigen::Vector3d> sample;
-  for (Eigen::Index i = 0; i < cloud.points.cols(); i += 1 + cloud.points.cols() / 1000) {
-    const Eigen::Vector3d point = cloud.points.col(i);
-    if (is_usable(point)) sample.push_back(point);
-  }
-  if (sample.size() < 10) return;
-  std::vector<double> distances;
-  for (std::size_t i = 0; i < sample.size(); ++i)
-    distances.push_back((sample[i] - sample[(i + sample.size() / 3) % sample.size()]).norm());
-  const double typical = quantile(distances, 0.5);
-  if (typical > 500) {
-    cloud.warnings.push_back("its points lie some " + std::to_string(std::llround(typical)) +
-                             " units apart, which looks like millimetres; degen expects metres");
-  }
 }
 
 /// What to do with a file of a kind that we know and do not read; else nothing.
@@ -60,7 +42,7 @@ inline Cloud parse_any_format(Input& input) {
   const std::string name = lower_case(input.path().filename().string());
   const std::string extension = extension_of(name);
   if (const std::string advice = advice_on(input.peek(8), extension); !advice.empty()) input.fail(advice);
-  if (extension != ".bin") input.detect_encoding();
+  if (extension != ".bin") input.begin_text();
   const std::string_view head = input.peek(8);
   if (starts_with(head, "ply") && head.size() > 3 && is_blank(head[3])) return read_ply(input);
   if (starts_with(head, "# .PCD") || starts_with(head, "VERSION ") || extension == ".pcd") return read_pcd(input);
@@ -72,7 +54,8 @@ inline Cloud parse_any_format(Input& input) {
 
 inline Cloud parse_cloud(Input& input) {
   Cloud cloud = parse_any_format(input);
-  warn_of_millimetres(cloud);
+  if (const Status status = check_coordinates(cloud.points); status != Status::ok)
+    cloud.warnings.emplace_back(coordinate_fault(status));
   return cloud;
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "degen/core/gnss_fix.hpp"
+#include "degen/core/types.hpp"
 #include "degen/io/detail/clock.hpp"
 #include "degen/io/detail/table.hpp"
 
@@ -39,9 +40,9 @@ inline std::vector<int> gnss_columns(const Table& table) {
 }
 
 inline std::vector<GnssFix> parse_gnss(Input& input) {
-  input.detect_encoding();
+  input.begin_text();
   Table table(input, gnss_column_role, false);
-  table.forgive_half_a_line();
+  table.forgive_half_a_line(1);
   const bool named = table.has_header();
   std::vector<int> columns;
   std::vector<GnssFix> fixes;
@@ -74,7 +75,11 @@ inline std::vector<GnssFix> parse_gnss(Input& input) {
     stamps.push_back(fix.time);
   }
   if (fixes.empty()) input.fail("holds no GNSS fixes");
-  convert_to_seconds(stamps);
+  constexpr double metres_a_degree = 111e3;
+  const double north = fixes.back().latitude - fixes.front().latitude;
+  const double east =
+      std::remainder(fixes.back().longitude - fixes.front().longitude, 360) * std::cos(fixes[0].latitude * degree);
+  convert_to_seconds(stamps, metres_a_degree * std::hypot(north, east) / fastest_vehicle);
   for (std::size_t i = 0; i < fixes.size(); ++i) fixes[i].time = stamps[i];
   std::stable_sort(fixes.begin(), fixes.end(), [](const auto& a, const auto& b) { return a.time < b.time; });
   return fixes;

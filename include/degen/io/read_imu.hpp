@@ -39,9 +39,9 @@ inline void convert_to_seconds(std::vector<ImuSample>& samples) {
 }
 
 inline std::vector<ImuSample> parse_imu(Input& input) {
-  input.detect_encoding();
+  input.begin_text();
   Table table(input, imu_column_role, false);
-  table.forgive_half_a_line();
+  table.forgive_half_a_line(1);
   std::vector<int> columns;
   std::vector<ImuSample> samples;
   while (table.next_row()) {

@@ -10,7 +10,7 @@
 #include "degen/io/detail/recording/playback.hpp"
 #include "degen/io/list_scans.hpp"
 
-// Needs lz4, zstd, bzip2 and SQLite, and no ROS: link with -llz4 -lzstd -lbz2 -lsqlite3.
+// Needs lz4, zstd, bzip2, zlib and SQLite, and no ROS: link with -llz4 -lzstd -lbz2 -lz -lsqlite3.
 
 namespace degen {
 namespace detail {
@@ -59,6 +59,9 @@ inline bool is_recording(const std::filesystem::path& path) {
   return !files.empty() && detail::is_named_as_recording(files[0]);
 }
 
+/// Some topics' messages in order: next(message) is false at the end.
+using Playback = detail::Playback;
+
 /// A ROS 1 or ROS 2 recording: one file, or a folder of its parts. Messages are streamed, so memory does not grow with
 /// it.
 class Recording {
@@ -94,12 +97,17 @@ class Recording {
   [[nodiscard]] double start() const { return start_ <= end_ ? start_ : 0; }
   [[nodiscard]] double end() const { return start_ <= end_ ? end_ : 0; }
 
+  /// The same messages as read() gives, one for each call of next(message). Several may run side by side.
+  [[nodiscard]] Playback play(const std::vector<std::string>& topics, double from = -1e300, double to = 1e300) const {
+    return {parts_, {topics, from, to}};
+  }
+
   /// Calls visit(message) for those of some topics that were recorded between two times, in the order of those times,
   /// until it returns false. It may take from the message. One that cannot be decoded is passed over, with a warning.
   void read(const std::vector<std::string>& topics, const std::function<bool(Message&)>& visit, double from = -1e300,
             double to = 1e300) {
     Message message;
-    for (detail::Playback playback(parts_, {topics, from, to}); playback.next(message);) {
+    for (Playback playback = play(topics, from, to); playback.next(message);) {
       if (!visit(message)) return;
     }
   }
@@ -120,10 +128,6 @@ class Recording {
                         .append(" were passed over: ")
                         .append(cause));
     return all;
-  }
-
-  friend detail::Playback playback_of(const Recording& recording, detail::Selection selection) {
-    return {recording.parts_, std::move(selection)};
   }
 
  private:

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <iomanip>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "degen/core/se3.hpp"
@@ -16,7 +17,8 @@ namespace degen {
 
 struct Trajectory {
   std::vector<Eigen::Isometry3d> poses;
-  std::vector<double> times;  ///< Seconds, one a pose and never falling; empty for a KITTI file.
+  std::vector<double> times;               ///< Seconds, one a pose and never falling; empty for a KITTI file.
+  std::vector<std::string> warnings = {};  ///< "path: cause", for doubts that did not stop the reading.
 
   /// The pose at a time, interpolated; nothing when the time lies over `slack` seconds outside the trajectory.
   [[nodiscard]] std::optional<Eigen::Isometry3d> at(double time, double slack = 0) const {
@@ -66,10 +68,25 @@ inline Eigen::Isometry3d kitti_pose(const Input& input, const double* v) {
   return pose;
 }
 
+/// A few waypoints are typed in seconds. A log's whole numbers are ticks, unless no vehicle would then be so fast.
+inline void convert_to_seconds(Input& input, Trajectory& trajectory) {
+  constexpr double slowest_vehicle = 0.01;  // Metres a second, over a whole run.
+  std::vector<double>& times = trajectory.times;
+  if (times.empty()) return;
+  double length = 0;
+  for (std::size_t i = 1; i < times.size(); ++i)
+    length += (trajectory.poses[i].translation() - trajectory.poses[i - 1].translation()).norm();
+  const bool may_be_seconds =
+      length > slowest_vehicle * (times.back() - times.front()) && times.front() < earliest_date;
+  const bool is_typed = times.size() < least_logged_rows;
+  if (convert_to_seconds(times, is_typed ? hour : length / fastest_vehicle) > 1 && may_be_seconds)
+    input.warn("its whole-number times were taken for milliseconds; if they are seconds, give one of them a fraction");
+}
+
 inline Trajectory parse_trajectory(Input& input) {
-  input.detect_encoding();
+  input.begin_text();
   Table table(input, tum_column_role, false);
-  table.forgive_half_a_line();
+  table.forgive_half_a_line(least_logged_rows);
   bool has_quaternion = true;
   for (int role = 4; role < 8; ++role) has_quaternion = has_quaternion && table.column(role) >= 0;
   const bool named = table.width() >= 8 && (has_quaternion || (table.has_header() && table.width() == 8));
@@ -93,7 +110,8 @@ inline Trajectory parse_trajectory(Input& input) {
     trajectory.times.push_back(values[0]);
   }
   if (trajectory.poses.empty()) input.fail("holds no poses");
-  convert_to_seconds(trajectory.times);
+  convert_to_seconds(input, trajectory);
+  trajectory.warnings = input.warnings();
   return trajectory;
 }
 

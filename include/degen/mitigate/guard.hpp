@@ -97,6 +97,6 @@ class Guard {
 
 }  // namespace degen
 
-#ifdef DEGEN_DEFINITIONS
+#ifndef DEGEN_COMPILED
 #include "degen/mitigate/detail/guard_engine.hpp"
 #endif

@@ -63,6 +63,6 @@ class ImuFilter {
 
 }  // namespace degen
 
-#ifdef DEGEN_DEFINITIONS
+#ifndef DEGEN_COMPILED
 #include "degen/mitigate/detail/imu_engine.hpp"
 #endif

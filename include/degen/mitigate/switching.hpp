@@ -31,24 +31,20 @@ struct SwitchingOptions {
   int recovery_scans = 10;                    ///< Sound readings in a row that also end a failure.
 };
 
-namespace detail {
-
 /// The paper's failure checks.
 enum class SwitchingCheck : std::uint8_t { features, gyro_bias, accel_bias, translation, rotation };
 
 /// The first that a reading fails, if it fails any.
 inline std::optional<SwitchingCheck> failed_check(const SecondOdometry& second, const SwitchingOptions& options) {
-  const auto within = [](double value, double limit) { return is_finite(value) && std::abs(value) <= limit; };
+  const auto within = [](double value, double limit) { return detail::is_finite(value) && std::abs(value) <= limit; };
   if (second.tracked_features.value_or(options.min_features) < options.min_features) return SwitchingCheck::features;
   if (!within(second.gyro_bias_change, options.max_gyro_bias_change)) return SwitchingCheck::gyro_bias;
   if (!within(second.accel_bias_change, options.max_accel_bias_change)) return SwitchingCheck::accel_bias;
-  if (!all_finite(second.motion) || !within(second.motion.translation().norm(), options.max_translation))
+  if (!detail::all_finite(second.motion) || !within(second.motion.translation().norm(), options.max_translation))
     return SwitchingCheck::translation;
-  if (!within(so3_log(second.motion.linear()).norm(), options.max_rotation)) return SwitchingCheck::rotation;
+  if (!within(detail::so3_log(second.motion.linear()).norm(), options.max_rotation)) return SwitchingCheck::rotation;
   return std::nullopt;
 }
-
-}  // namespace detail
 
 /// Switch-SLAM's switching node. For each scan, call initial_guess() once, then step() in each iteration.
 class SwitchingNode {
@@ -106,7 +102,7 @@ DEGEN_INLINE Vector6d SwitchingNode::step(const Matrix6d& H, const Vector6d& b, 
 DEGEN_INLINE void SwitchingNode::reset() { *this = SwitchingNode(options_); }
 
 DEGEN_INLINE bool SwitchingNode::is_sound(const SecondOdometry& second) const {
-  return !detail::failed_check(second, options_);
+  return !failed_check(second, options_);
 }
 
 }  // namespace degen

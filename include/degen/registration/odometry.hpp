@@ -1,7 +1,7 @@
 #pragma once
 
+#include "degen/geometry/deskew.hpp"
 #include "degen/mitigate/guard.hpp"
-#include "degen/registration/deskew.hpp"
 #include "degen/registration/detail/odometry_interface.hpp"
 
 namespace degen {
@@ -53,6 +53,6 @@ class Odometry {
 
 }  // namespace degen
 
-#ifdef DEGEN_DEFINITIONS
+#ifndef DEGEN_COMPILED
 #include "degen/registration/detail/odometry_engine.hpp"
 #endif

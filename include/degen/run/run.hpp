@@ -1,8 +1,6 @@
 #pragma once
 
-#include <iomanip>
 #include <optional>
-#include <sstream>
 #include <string>
 #include <utility>
 #include <vector>
@@ -10,7 +8,7 @@
 #include "degen/run/detail/aids.hpp"
 #include "degen/run/sensor_frame.hpp"
 
-// Needs lz4, zstd, bzip2 and SQLite, as io/recording.hpp does.
+// Needs lz4, zstd, bzip2, zlib and SQLite, as io/recording.hpp does.
 
 namespace degen {
 
@@ -39,8 +37,7 @@ class Run {
     if (scans_.files().size() > 1) look_over(scans_.files());
     if (scans_.recorded_ && !is_planar_) {
       Message first;
-      is_planar_ =
-          playback_of(scans_.recorded_->recording(), {{scans_.topic()}}).next(first) && is_flat(first.cloud.points);
+      is_planar_ = scans_.recording()->play({scans_.topic()}).next(first) && is_flat(first.cloud.points);
     }
   }
 
@@ -103,12 +100,7 @@ class Run {
   static constexpr double longest_period = 1;  ///< Seconds. A longer mean comes of wild stamps.
   static constexpr double run_up = 5;          ///< Seconds before the first scan: more than a Guard keeps.
 
-  static std::string in_text(double seconds) {
-    std::ostringstream text;
-    text.imbue(std::locale::classic());
-    text << std::fixed << std::setprecision(3) << seconds;
-    return text.str();
-  }
+  static std::string in_text(double seconds) { return detail::with_decimals(seconds, 3); }
 
   static void take_beams(const PlanarScan& scan, Cloud& cloud) {
     const auto beams = static_cast<Eigen::Index>(scan.ranges.size());

@@ -10,13 +10,13 @@
 #include "degen/io/scan_times.hpp"
 #include "degen/run/detail/recorded_scans.hpp"
 
-// Needs lz4, zstd, bzip2 and SQLite, as io/recording.hpp does.
+// Needs lz4, zstd, bzip2, zlib and SQLite, as io/recording.hpp does.
 
 namespace degen {
 
 struct ScanSelection {
   std::string topic = {};  ///< A recording's LiDAR topic, where it has several.
-  /// Seconds from the first scan's stamp, or stamps themselves.
+  /// Stamps; or, where one of them lies before the first scan's, seconds from that.
   std::optional<double> from = std::nullopt;
   std::optional<double> to = std::nullopt;
   bool only_clouds = false;  ///< A recording's 2D scans are no choice.
@@ -91,7 +91,10 @@ class ScanReader {
 
   /// "path: cause", for what has been found wrong so far. A scan's own are in its cloud.
   [[nodiscard]] std::vector<std::string> warnings() const {
-    return recorded_ ? recorded_->recording().warnings() : time_warnings_;
+    std::vector<std::string> all = recorded_ ? recorded_->recording().warnings() : time_warnings_;
+    const std::string& doubt = (recorded_ ? recorded_->selected() : selected_).doubt;
+    if (!doubt.empty()) all.push_back(path_ + ": " + doubt);
+    return all;
   }
 
  private:
@@ -133,11 +136,11 @@ class ScanReader {
     is_ranged_ = selection.from || selection.to;
     if (recorded_ || !is_ranged_) return;
     if (times_.empty()) throw ReadError(path_, "--from and --to need the scans' times");
-    range_ = detail::range_of(selection.from, selection.to, times_.front(), times_.back() - times_.front());
+    selected_ = {selection.from, selection.to, times_.front(), times_.back() - times_.front()};
   }
 
   bool read_entry(StoredScan& scan) {
-    while (next_ < times_.size() && !range_.holds(times_[next_])) ++next_;
+    while (next_ < times_.size() && !selected_.range.holds(times_[next_])) ++next_;
     if (next_ >= size()) return false;
     scan = {};
     scan.index = next_++;
@@ -181,7 +184,7 @@ class ScanReader {
   std::vector<double> times_;
   std::vector<std::string> time_warnings_;
   std::optional<detail::RecordedScans> recorded_;
-  detail::TimeRange range_;
+  detail::TimeSelection selected_;
   std::size_t next_ = 0;
   bool is_ranged_ = false;
   bool has_given_ = false;

@@ -26,6 +26,23 @@ class Site {
 
   [[nodiscard]] const Eigen::AlignedBox3d& bounds() const { return model_->bounds; }
 
+  /// Metres between the map's neighbouring points, typically.
+  [[nodiscard]] double spacing() const { return model_->spacing; }
+
+  /// The map's upright things from above, to draw: x and y of one point in each square of `spacing` metres.
+  [[nodiscard]] std::vector<Eigen::Vector2d> walls(double spacing) const {
+    constexpr float upright = 0.5F;  // A normal's cosine with the vertical: walls lean by less than 30 degrees.
+    detail::require(detail::is_positive(spacing), "degen: the spacing must be positive");
+    std::vector<Eigen::Vector2d> points;
+    detail::VoxelTable taken;
+    for (const detail::Surfel& surfel : model_->tree.surfels()) {
+      const Eigen::Vector3d point(model_->anchor.x() + surfel.centre.x(), model_->anchor.y() + surfel.centre.y(), 1);
+      if (std::abs(surfel.normal.z()) < upright && taken.insert_new(detail::voxel_key(point, 1 / spacing)))
+        points.emplace_back(point.head<2>());
+    }
+    return points;
+  }
+
  private:
   friend struct detail::SiteAccess;
 

@@ -10,7 +10,6 @@ namespace degen::detail {
 /// Turns patches into directions and their states. Surfaces nominate a free direction, and evidence refutes it.
 class Judge {
  public:
-  static constexpr double surely_held = 0.06;   ///< A strength that noise in the normals does not reach.
   static constexpr double firmly_held = 0.015;  ///< A strength that is enough when many patches face the motion:
   static constexpr double many = 5;             ///< this many times `few`.
   static constexpr double near_axis2 = 0.01;

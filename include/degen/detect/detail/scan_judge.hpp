@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "degen/core/coordinates.hpp"
 #include "degen/detect/detail/judge.hpp"
 #include "degen/detect/detail/witnesses.hpp"
 #include "degen/geometry/detail/surface_finder.hpp"
@@ -24,9 +25,10 @@ class ScanJudge {
     report.viewpoint = finder_.viewpoint();
     report.simd = finder_.options().simd;
     report.sensor_position = finder_.sensor();
-    report.status = status_without_verdict(report.points);
+    const Status coordinates = check_coordinates(scan);
+    report.status = coordinates == Status::ok ? status_without_verdict(report.points) : coordinates;
     Report verdict = report;
-    if (planes_ >= least_planes) decide(verdict);
+    if (planes_ >= least_planes && coordinates == Status::ok) decide(verdict);
     report.patches = verdict.patches = static_cast<Eigen::Index>(patches_.size());
     return !verdict.degenerate() || can_show_freedom() ? verdict : report;
   }
@@ -51,8 +53,7 @@ class ScanJudge {
     constexpr std::size_t least_sample = 100;
     if (planes.size() < least_sample) return false;
     const MotionSpace space = motion_space_of(planes);
-    return space.spans_a_plane() &&
-           SymmetricEigen<6>(Judge(planes, 0).hessian_in(space)).values[0] > 2 * Judge::surely_held;
+    return space.spans_a_plane() && SymmetricEigen<6>(Judge(planes, 0).hessian_in(space)).values[0] > 2 * surely_held;
   }
 
   /// What the planes' evidence adds to the witnesses'. A map's planes and its view are two looks at the same things,

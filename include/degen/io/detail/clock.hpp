@@ -13,6 +13,8 @@ namespace degen::detail {
 inline constexpr double earliest_date = 1e9;  ///< Seconds since 1970. A smaller number is a count, or another clock's.
 inline constexpr double hour = 3600;
 
+inline constexpr double fastest_vehicle = 50;  ///< Metres a second, over a whole run.
+
 /// A time since 1970 says its unit by its size: seconds, milliseconds, microseconds or nanoseconds.
 inline double in_seconds(double stamp) {
   return stamp / (stamp > 1e17 ? 1e9 : stamp > 1e14 ? 1e6 : stamp > 1e11 ? 1e3 : 1);
@@ -26,12 +28,13 @@ inline double usual_gap(const std::vector<double>& stamps) {
   return quantile(gaps, 0.5);
 }
 
-/// Any other clock says its unit by its pace: whole numbers that lie far apart are no seconds. One that starts again
-/// each hour is unwound.
-inline void convert_to_seconds(std::vector<double>& stamps) {
+/// Any other clock says its unit by its pace: whole numbers that lie far apart are no seconds, unless the stamps would
+/// then span less than `least_duration` seconds. One that starts again each hour is unwound. Returns its ticks a
+/// second.
+inline double convert_to_seconds(std::vector<double>& stamps, double least_duration = 0) {
   constexpr double least_ticks = 10;     // Between two stamps: 100 Hz in milliseconds.
   constexpr double longest_pause = 1e4;  // Seconds between two scans that have dates.
-  if (stamps.empty()) return;
+  if (stamps.empty()) return 1;
   const double first = std::max(stamps[stamps.size() / 2], 1.0);
   const double gap = usual_gap(stamps);
   const bool are_whole =
@@ -40,7 +43,12 @@ inline void convert_to_seconds(std::vector<double>& stamps) {
   const bool is_date =
       first / ticks > earliest_date && first / ticks < 4 * earliest_date && gap / ticks < longest_pause;
   if (!is_date) ticks = 1;
-  while (!is_date && are_whole && gap / ticks >= least_ticks && ticks < 1e9) ticks *= 1000;
+  const double span = gap * static_cast<double>(stamps.size() - 1);
+  const auto are_ticks = [&](double per_second) {
+    return gap / per_second >= least_ticks &&
+           (span / per_second / 1000 >= least_duration || gap / per_second > longest_pause);
+  };
+  while (!is_date && are_whole && are_ticks(ticks) && ticks < 1e9) ticks *= 1000;
   double hours = 0;
   for (std::size_t i = 0; i < stamps.size(); ++i) {
     stamps[i] = stamps[i] / ticks + hours;
@@ -48,6 +56,7 @@ inline void convert_to_seconds(std::vector<double>& stamps) {
     hours += hour;
     stamps[i] += hour;
   }
+  return ticks;
 }
 
 /// Makes times rise: those outside their longest rising subsequence are put evenly between its members. Returns how

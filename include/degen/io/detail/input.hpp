@@ -1,13 +1,18 @@
 #pragma once
 
+#include <iconv.h>
+
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <memory>
 #include <new>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "degen/io/detail/text.hpp"
 #include "degen/io/errors.hpp"
@@ -28,6 +33,9 @@ class Input {
   [[noreturn]] void fail_at_line(const std::string& cause) const {
     fail("line " + std::to_string(line_number_) + ": " + cause);
   }
+
+  void warn(const std::string& cause) { warnings_.push_back(path_.string() + ": " + cause); }
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::uint64_t line_number() const { return line_number_; }
@@ -65,19 +73,22 @@ class Input {
     if (rows > max_rows) fail(std::string("holds more than the limit of ") + std::to_string(max_rows) + " " + noun);
   }
 
-  /// Drops a byte-order mark, and from here on decodes UTF-16 if the file is in it.
-  void detect_encoding() {
-    const std::string_view head = peek(4);
-    if (starts_with(head, "\xEF\xBB\xBF")) return skip(3);
-    if (head.size() < 4) return;
-    const bool marked = starts_with(head, "\xFF\xFE") || starts_with(head, "\xFE\xFF");
-    const bool little = starts_with(head, "\xFF\xFE") || (head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0);
-    const bool big = starts_with(head, "\xFE\xFF") || (head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0);
-    if (!little && !big) return;
-    low_byte_ = big ? 1 : 0;
-    buffer_.erase(0, at_ + (marked ? 2 : 0));
+  /// For a text file: takes its byte-order mark, and gives UTF-8 from here on.
+  void begin_text() {
+    if (peek(3) == "\xEF\xBB\xBF") return skip(3);
+    if (peek(2) != "\xFF\xFE" && peek(2) != "\xFE\xFF") return;
+    std::string wide(peek(remaining()));
+    buffer_.resize(wide.size() / 2 * 3);
+    char* from = wide.data();
+    char* to = buffer_.data();
+    std::size_t unread = wide.size();
+    std::size_t room = buffer_.size();
+    const std::unique_ptr<std::remove_pointer_t<iconv_t>, decltype(&iconv_close)> utf16(iconv_open("UTF-8", "UTF-16"),
+                                                                                        iconv_close);
+    iconv(utf16.get(), &from, &unread, &to, &room);
+    if (unread > 0) fail("starts as UTF-16, but cannot be decoded as that; save it as UTF-8");
+    buffer_.resize(buffer_.size() - room);
     at_ = 0;
-    narrow(0);
   }
 
   /// The next line, ended by LF, CRLF or CR. False at the end of the file.
@@ -93,6 +104,8 @@ class Input {
     }
     const std::string_view whole = peek(length + 2);
     line = whole.substr(0, length);
+    if (line_number_ == 1 && line.find('\0') != line.npos)
+      fail("holds binary data, or UTF-16 without its byte-order mark; text must be UTF-8");
     is_line_open_ = whole.size() == length;
     at_ += std::min(whole.size(), length + (whole.substr(length) == "\r\n" ? 2 : 1));
     return true;
@@ -130,18 +143,6 @@ class Input {
     buffer_.resize(kept + count);
     if (!stream_.read(&buffer_[kept], static_cast<std::streamsize>(count))) fail("reading failed part of the way");
     unread_ -= count;
-    if (low_byte_ >= 0) narrow(kept);
-  }
-
-  /// Turns the UTF-16 from `start` on into single bytes. Only ASCII, the minus sign and spaces matter to a reader.
-  void narrow(std::size_t start) {
-    std::size_t end = start;
-    for (std::size_t i = start; i + 1 < buffer_.size(); i += 2) {
-      const unsigned unit = static_cast<unsigned char>(buffer_[i + low_byte_]) +
-                            256U * static_cast<unsigned char>(buffer_[i + 1 - low_byte_]);
-      buffer_[end++] = unit < 0x80 ? static_cast<char>(unit) : unit == 0x2212 ? '-' : unit == 0xA0 ? ' ' : '?';
-    }
-    buffer_.resize(end);
   }
 
   std::istream& stream_;
@@ -151,7 +152,7 @@ class Input {
   std::size_t at_ = 0;
   std::uint64_t line_number_ = 0;
   bool is_line_open_ = false;
-  int low_byte_ = -1;  ///< Which byte of a UTF-16 unit is the low one; -1 for other encodings.
+  std::vector<std::string> warnings_;
 };
 
 /// Opens a file and returns parse(input).

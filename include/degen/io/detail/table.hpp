@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,6 +9,9 @@
 #include "degen/io/detail/input.hpp"
 
 namespace degen::detail {
+
+/// Rows. A shorter table may well have been typed, and a longer one was most likely logged.
+inline constexpr std::uint64_t least_logged_rows = 10;
 
 /// A table of numbers as people save them: any common separator, either decimal mark, comments, a title, a header.
 class Table {
@@ -48,8 +52,9 @@ class Table {
   [[nodiscard]] std::uint64_t unknown_header_line() const { return has_header() ? 0 : unknown_header_.second; }
   [[nodiscard]] bool is_blank_separated() const { return separator_ == ' '; }
 
-  /// For a log, which a crash can end in the middle of a line: such a line is then left out.
-  void forgive_half_a_line() { forgives_ = true; }
+  /// For a log, which a crash can end in the middle of a line: after `least_rows` whole ones, such a line is
+  /// then left out, with a warning.
+  void forgive_half_a_line(std::uint64_t least_rows) { forgives_after_ = least_rows; }
 
   /// The columns of the first `count` roles. Those that the header does not name get the columns that are left, or keep
   /// their usual places; where that leaves a choice, the file is refused. `usual` names the roles, for the message.
@@ -78,7 +83,10 @@ class Table {
       if (is_empty_row(line) || comment_of(line).size() < line.size() || take_count(line)) continue;
       split_row(without_comment(line));
       if (line == header_line_) continue;  // Joined files repeat their header.
-      if (forgives_ && is_cut_short()) break;
+      if (forgives_after_ && is_cut_short() && rows_ >= *forgives_after_) {
+        input_.warn("line " + std::to_string(input_.line_number()) + ", the last, is cut short, and was left out");
+        break;
+      }
       check_width();
       input_.check_limit(++rows_, "rows");
       return true;
@@ -253,7 +261,7 @@ class Table {
   char decimal_mark_ = 0;
   bool header_is_comment_ = false;
   bool row_waits_ = false;
-  bool forgives_ = false;
+  std::optional<std::uint64_t> forgives_after_;
   bool has_fixed_decimals_ = true;
   std::size_t decimals_ = 0;
 };

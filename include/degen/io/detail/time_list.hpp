@@ -77,7 +77,7 @@ inline std::vector<double> numbers_in(std::string line) {
 }
 
 inline std::vector<double> parse_times(Input& input) {
-  input.detect_encoding();
+  input.begin_text();
   std::vector<std::vector<double>> columns;
   for (std::string_view line; input.next_line(line);) {
     line = trim(line);

@@ -34,8 +34,21 @@ class Estimator {
   /// For a published pipeline, whose matcher may slide: that must not count against the prior.
   void take_prior_as_it_comes() { gates_prior_ = false; }
 
-  void add_imu(const ImuSample& sample) { imu_.add(sample); }
-  void add_prior(double time, const Eigen::Isometry3d& pose) { prior_.add(time, pose); }
+  void add_imu(const ImuSample& sample) {
+    imu_.add(sample);
+    has_timed_aid_ = true;
+  }
+
+  void add_prior(double time, const Eigen::Isometry3d& pose) {
+    prior_.add(time, pose);
+    has_timed_aid_ = true;
+  }
+
+  /// One sweep may lack its time. If all do, the aids can never be used.
+  void require_time(const std::optional<double>& time) const {
+    require(time || !has_timed_aid_ || has_had_time_,
+            "degen: add_imu and add_prior need each sweep's time: give SweepInfo::time, on their clock");
+  }
 
   /// The last one that was handed out.
   [[nodiscard]] const Eigen::Isometry3d& pose() const { return pose_; }
@@ -74,6 +87,7 @@ class Estimator {
     open_clock_ = clock_;
     interval_ = open_clock_.take(time);
     has_time_ = time && is_finite(*time);
+    has_had_time_ = has_had_time_ || time;
     velocity_.open(interval_);
     const Vector6d steady = velocity_.expected_step(closed_);
     if (has_time_ && !has_pose_) imu_.start(closed_, interval_.end, closed_.part<3>(Part::velocity));
@@ -351,6 +365,8 @@ class Estimator {
   bool calibrates_prior_;
   bool gates_prior_ = true;
   bool is_planar_ = false;
+  bool has_timed_aid_ = false;
+  bool has_had_time_ = false;
 
   // As the last step left them.
   Belief closed_;

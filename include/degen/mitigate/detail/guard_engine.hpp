@@ -33,6 +33,7 @@ class GuardEngine final : public GuardInterface {
 
   Eigen::Isometry3d predict(const SweepInfo& info) override {
     require(is_non_negative(info.sweep_share), "degen: sweep_share must not be negative");
+    estimator().require_time(info.time);
     copy(info.point_times, point_times_);
     copy(options_.planar ? ScalarView() : info.intensities, intensities_);
     sweep_share_ = info.sweep_share;

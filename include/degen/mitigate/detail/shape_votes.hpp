@@ -21,7 +21,7 @@ Report by_steady_marks(const SweepMarks<>& sweep, const std::vector<Patch>& stea
   const Matrix6d hessian = Judge(steady, 0).hessian_in(space);
   diagonalize(motions.basis, motions.free, 6, hessian);
   for (int i = motions.free; i < 6; ++i) {
-    motions.states[i] = motions.strength(i, hessian) < Judge::surely_held ? State::weak : State::constrained;
+    motions.states[i] = motions.strength(i, hessian) < surely_held ? State::weak : State::constrained;
   }
   present(space, hessian, motions, report);
   return report;
@@ -130,7 +130,7 @@ class ShapeVotes {
   /// aid.
   static int count_doubtful(const Report& report, const Case& now) {
     int count = 0;
-    while (count < 6 && report.directions[count].strength < Judge::surely_held) ++count;
+    while (count < 6 && report.directions[count].strength < surely_held) ++count;
     if (!now.expected.is_proven) return count;
     const Eigen::Vector3d apart = (now.found.inverse() * now.expected.pose).translation();
     if (apart.norm() <= now.expected.gate_along(make_twist({0, 0, 0}, apart.normalized()), least_scatter)) return count;
@@ -202,7 +202,7 @@ class ShapeVotes {
   [[nodiscard]] Answer answer_without_votes(const Question& question, const Case& now, bool was_free) const {
     const Expectation& expected = now.expected;
     const bool stops = std::abs(question.found - question.last) < std::abs(question.found - question.guess);
-    const bool is_free = question.direction.strength < Judge::surely_held &&
+    const bool is_free = question.direction.strength < surely_held &&
                          (is_bare(question) || (was_free && expected.is_measured) ||
                           fails_gate(question, expected, question.found, std::sqrt(scatter_)) ||
                           (question.is_travelled && (was_free || stops || expected.is_proven) &&

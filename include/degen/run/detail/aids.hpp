@@ -11,7 +11,7 @@
 #include "degen/io/read_gnss.hpp"
 #include "degen/io/read_imu.hpp"
 #include "degen/run/detail/aid_stream.hpp"
-#include "degen/run/detail/frame_tree.hpp"
+#include "degen/run/mount.hpp"
 #include "degen/run/sweep.hpp"
 
 namespace degen::detail {
@@ -39,10 +39,10 @@ class Aids {
     const Topic* gnss_topic = topic_for(recorded, options.gnss, {TopicKind::gnss});
     if (has_imu_) lidar_in_imu = given_.value_or(lidar_in_imu);
     if (imu_topic == nullptr && !options.imu.empty())
-      imu = AidStream<ImuSample>::of(read_imu(files.emplace_back(options.imu)), options.imu_time_shift);
+      imu = AidStream<ImuSample>::of(read_log(options.imu, parse_imu), options.imu_time_shift);
     if (prior_topic == nullptr && !options.prior.empty()) read_prior(options.prior, options.prior_time_shift);
     if (gnss_topic == nullptr && !options.gnss.empty())
-      gnss = AidStream<GnssFix>::of(read_gnss(files.emplace_back(options.gnss)), 0);
+      gnss = AidStream<GnssFix>::of(read_log(options.gnss, parse_gnss), 0);
     if (recorded != nullptr) read_lidar_frame(*recorded);
     if (prior_topic == nullptr && imu_topic == nullptr && gnss_topic == nullptr) return;
     survey(*recorded, {prior_topic, imu_topic, gnss_topic});
@@ -54,10 +54,19 @@ class Aids {
  private:
   using Extents = std::map<std::string, Extent>;  ///< By frame.
 
+  template <class Readings>
+  Readings read_log(const std::filesystem::path& file, Readings (*parse)(Input&)) {
+    return read_file(files.emplace_back(file), [&](Input& input) {
+      Readings readings = parse(input);
+      warnings.insert(warnings.end(), input.warnings().begin(), input.warnings().end());
+      return readings;
+    });
+  }
+
   /// A cloud that is already placed in the world, by REP 105's names, shows no motion.
   void read_lidar_frame(const RecordedScans& recorded) {
     Message first;
-    if (playback_of(recorded.recording(), {{recorded.topic().name}}).next(first)) lidar_frame_ = first.frame;
+    if (recorded.recording().play({recorded.topic().name}).next(first)) lidar_frame_ = first.frame;
     if (std::set<std::string>{"odom", "map", "earth", "world"}.count(lidar_frame_) == 0) return;
     misplaced_ = recorded.topic().name + " is in the frame '" + lidar_frame_ +
                  "', and tracking needs points in the sensor's; choose another with --topic";
@@ -83,18 +92,16 @@ class Aids {
   void survey(const RecordedScans& recorded, const std::set<const Topic*>& aids) {
     const Recording& recording = recorded.recording();
     Message message;
-    Selection selection;
+    std::vector<std::string> topics;
     for (const Topic& topic : recording.topics()) {
-      if (topic.kind == TopicKind::transforms || aids.count(&topic) > 0) selection.topics.push_back(topic.name);
+      if (topic.kind == TopicKind::transforms || aids.count(&topic) > 0) topics.push_back(topic.name);
     }
-    for (Playback playback = playback_of(recording, selection); playback.next(message);) {
+    for (Playback playback = recording.play(topics); playback.next(message);) {
       Extents& extents = extents_[std::string(without_slash(message.topic))];
       if (message.kind == TopicKind::imu || (message.kind == TopicKind::gnss && message.fix.is_valid()))
         extents[message.frame].add(message.time);
-      for (const FramePose& edge : message.poses) {
-        extents[edge.child].add(edge.time);
-        if (message.kind == TopicKind::transforms) frames_.add(edge, ends_with(message.topic, "static"));
-      }
+      for (const FramePose& edge : message.poses) extents[edge.child].add(edge.time);
+      if (message.kind == TopicKind::transforms) frames_.add(message);
     }
   }
 
@@ -117,8 +124,8 @@ class Aids {
   /// pick(message) gives its reading, if it has one.
   template <class Reading, class Pick>
   static typename AidStream<Reading>::Source source_of(const Recording& recording, const Topic& topic, Pick pick) {
-    return [playback = std::make_shared<Playback>(playback_of(recording, {{topic.name}})),
-            message = std::make_shared<Message>(), pick]() {
+    return [playback = std::make_shared<Playback>(recording.play({topic.name})), message = std::make_shared<Message>(),
+            pick]() {
       std::optional<Reading> reading;
       while (!reading && playback->next(*message)) reading = pick(*message);
       return reading;
@@ -168,7 +175,7 @@ class Aids {
   }
 
   Eigen::Isometry3d mount_in(const std::string& frame) {
-    const std::optional<FrameTree::Mount> mount = frames_.mount_of(lidar_frame_, frame);
+    const std::optional<Mount> mount = frames_.mount_of(lidar_frame_, frame);
     if (mount && mount->moving_link) {
       if (!misplaced_.empty()) throw ReadError(path_, misplaced_);
       throw ReadError(path_, "the joint from '" + mount->moving_link->parent + "' to '" + mount->moving_link->child +
@@ -183,7 +190,7 @@ class Aids {
   }
 
   void read_prior(const std::filesystem::path& file, double shift) {
-    const Trajectory read = read_trajectory(files.emplace_back(file));
+    const Trajectory read = read_log(file, parse_trajectory);
     prior_has_times = !read.times.empty();
     std::optional<Eigen::Isometry3d> mount = has_imu_ ? std::nullopt : given_;
     if (!mount && !prior_has_times) mount = kitti_mount(read.poses, file);

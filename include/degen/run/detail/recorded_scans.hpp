@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "degen/core/number_text.hpp"
 #include "degen/io/detail/clock.hpp"
 #include "degen/io/recording.hpp"
 
@@ -17,15 +18,29 @@ struct TimeRange {
   [[nodiscard]] bool holds(double time) const { return time >= from && time <= to; }
 };
 
-/// A time counts from the start, unless it is too large for that and lies on the scans' own clock.
-inline TimeRange range_of(const std::optional<double>& from, const std::optional<double>& to, double start,
-                          double duration) {
-  constexpr double printed = 5e-4;  // Seconds that a stamp loses to three decimals.
-  const auto on_clock = [&](double time) {
-    return start > duration && time > duration && time > start - duration ? time : start + time;
-  };
-  return {from ? on_clock(*from) - printed : -1e300, to ? on_clock(*to) + printed : 1e300};
-}
+/// What --from and --to select. A time is a stamp if it can be one, and else counts from the first scan.
+struct TimeSelection {
+  TimeRange range;
+  std::string doubt;  ///< Which reading was taken, if the other would do too.
+
+  TimeSelection() = default;
+  TimeSelection(const std::optional<double>& from, const std::optional<double>& to, double start, double duration) {
+    constexpr double printed = 5e-4;     // Seconds that a stamp loses to three decimals.
+    constexpr double same_clock = 0.25;  // Seconds. A first stamp so near 0 leaves the readings a scan or two apart.
+    const auto can_count = [&](const std::optional<double>& time) { return time && *time <= duration; };
+    const auto is_early = [&](const std::optional<double>& time) { return can_count(time) && *time < start - printed; };
+    const bool are_counts = is_early(from) || is_early(to);
+    const auto on_clock = [&](double time) {
+      return (are_counts && time <= duration) || time < start - duration ? start + time : time;
+    };
+    range = {from ? on_clock(*from) - printed : -1e300, to ? on_clock(*to) + printed : 1e300};
+    const auto can_be_either = [&](const std::optional<double>& time) { return can_count(time) && !is_early(time); };
+    if (start > same_clock && (can_be_either(from) || can_be_either(to))) {
+      doubt = "its stamps start at " + two_decimals(start) + " s; --from and --to were taken as " +
+              (are_counts ? "seconds from then, and not as stamps" : "stamps, and not as seconds from then");
+    }
+  }
+};
 
 inline std::string list_of(const std::vector<Topic>& topics) {
   std::string list;
@@ -52,7 +67,7 @@ class RecordedScans {
  public:
   RecordedScans(const std::filesystem::path& path, const std::string& topic, Offer offered,
                 const std::optional<double>& from, const std::optional<double>& to)
-      : recording_(path), topic_(choose(path, topic, offered)), playback_(playback_of(recording_, {{topic_.name}})) {
+      : recording_(path), topic_(choose(path, topic, offered)), playback_(recording_.play({topic_.name})) {
     if (!from && !to) return;
     if (!playback_.next(message_)) return;
     goes_by_stamps_ = message_.time > 0;  // Else they were never filled in.
@@ -60,22 +75,23 @@ class RecordedScans {
     const double delay = message_.log_time - start;
     // A date, where the stamps are on another clock, is the recorder's.
     const auto stamp_for = [&](const std::optional<double>& time) {
-      return time && *time > earliest_date && start < earliest_date ? std::optional(*time - message_.log_time) : time;
+      return time && *time > earliest_date && start < earliest_date ? std::optional(*time - delay) : time;
     };
-    range_ = range_of(stamp_for(from), stamp_for(to), start, duration());
+    selected_ = {stamp_for(from), stamp_for(to), start, duration()};
     // A recording that was made from another, played at another speed, is read whole.
     const double slack = std::abs(delay) < most_delay ? most_delay : 1e300;
-    playback_ = playback_of(recording_, {{topic_.name}, range_.from - slack, range_.to + slack});
+    playback_ = recording_.play({topic_.name}, selected_.range.from - slack, selected_.range.to + slack);
   }
 
   [[nodiscard]] const Recording& recording() const { return recording_; }
   [[nodiscard]] const Topic& topic() const { return topic_; }
+  [[nodiscard]] const TimeSelection& selected() const { return selected_; }
   [[nodiscard]] double duration() const { return recording_.end() - recording_.start(); }
 
   /// Null at the end.
   Message* next() {
     while (playback_.next(message_)) {
-      if (message_.kind == topic_.kind && range_.holds(goes_by_stamps_ ? message_.time : message_.log_time))
+      if (message_.kind == topic_.kind && selected_.range.holds(goes_by_stamps_ ? message_.time : message_.log_time))
         return &message_;
     }
     return nullptr;
@@ -108,7 +124,7 @@ class RecordedScans {
   Topic topic_;
   Playback playback_;
   Message message_;
-  TimeRange range_;
+  TimeSelection selected_;
   bool goes_by_stamps_ = true;
 };
 

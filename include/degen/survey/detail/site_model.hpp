@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "degen/core/coordinates.hpp"
 #include "degen/core/number_text.hpp"
 #include "degen/core/point_view.hpp"
 #include "degen/survey/detail/grid_cells.hpp"
@@ -33,6 +34,7 @@ struct SiteModel {
     constexpr double flat = 1e-3;  // Metres of height.
     for_each_usable(map, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) { bounds.extend(point); });
     require(!bounds.isEmpty(), "degen: the map is empty: it has no usable point");
+    require_that(!is_rounded_off(PointSample(map)), std::string("degen: ") + coordinate_fault(Status::rounded_off));
     is_planar = bounds.sizes().z() < flat;
     anchor = median_of(map);
     const std::vector<Eigen::Vector3f> points = voxel_means(map);

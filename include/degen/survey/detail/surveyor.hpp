@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "degen/detect/analyze.hpp"
+#include "degen/detect/planar.hpp"
 #include "degen/geometry/downsample.hpp"
-#include "degen/particle/analyze.hpp"
 #include "degen/sim/scene.hpp"
 #include "degen/survey/options.hpp"
 #include "degen/survey/place.hpp"

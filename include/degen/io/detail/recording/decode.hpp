@@ -130,12 +130,10 @@ inline void read_laser_scan(Wire& wire, PlanarScan& scan) {
   scan.time_step = is_finite(time_step) ? time_step : 0;
   scan.first_angle = angles[0];
   scan.angle_step = angles[2];
-  scan.max_range = std::nextafter(limits[2], 1e300);
+  scan.max_range = limits[2];
   scan.ranges.resize(wire.length(4));
-  for (double& range : scan.ranges) {
-    range = wire.get<float>();
-    if (!is_finite(range) || range < limits[1] || range > limits[2]) range = std::numeric_limits<double>::quiet_NaN();
-  }
+  for (double& range : scan.ranges) range = wire.get<float>();
+  mark_missed_beams(scan, limits[1]);
 }
 
 inline GnssFix read_fix(Wire& wire, double time) {

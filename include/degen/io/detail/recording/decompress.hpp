@@ -1,15 +1,17 @@
 #pragma once
 
 #include <bzlib.h>
+#include <lz4.h>
 #include <lz4frame.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
+#include <algorithm>
 #include <memory>
 #include <string>
 #include <string_view>
 
-#include "degen/io/detail/recording/lz4_remains.hpp"
+#include "degen/io/detail/recording/wire.hpp"
 #include "degen/io/detail/text.hpp"
 
 namespace degen::detail {
@@ -30,6 +32,7 @@ class Decompressor {
  private:
   static constexpr std::size_t first_size = 1U << 16U;
   static constexpr int largest_window_log = 25;  ///< 32 MiB, which zstd keeps within up to its level 20.
+  static constexpr std::uint64_t largest_lz4_block = 4U << 20U;  ///< Bytes, by its frame format.
 
   void grow(std::uint64_t limit) {
     buffer_.resize(std::min<std::uint64_t>(limit, std::max(2 * buffer_.size(), first_size)));
@@ -81,11 +84,34 @@ class Decompressor {
         run(packed, limit, [&](const char* in, std::size_t& read, void* out, std::size_t& written) {
           return LZ4F_isError(LZ4F_decompress(context.get(), out, &written, in, &read, nullptr)) == 0;
         });
-    const std::string_view rest = cut_lz4_block(packed);
-    if (rest.empty()) return whole;
-    buffer_.resize(whole.size());
-    append_lz4_sequences(rest, limit, buffer_);
-    return buffer_;
+    // The frame's decoder gives nothing of a block that is cut short, and a bag's block can hold seconds of scans.
+    const std::string_view block = cut_lz4_block(packed);
+    if (block.empty()) return whole;
+    const auto room = static_cast<int>(std::min(limit - whole.size(), largest_lz4_block));
+    buffer_.resize(whole.size() + room);
+    // A cut within a sequence's lengths is an error, so the block is shortened until it ends elsewhere.
+    int written = -1;
+    for (std::size_t dropped = 0; written < 0 && dropped < block.size(); dropped = 2 * dropped + 1) {
+      written = LZ4_decompress_safe_partial(block.data(), buffer_.data() + whole.size(),
+                                            static_cast<int>(block.size() - dropped), room, room);
+    }
+    return {buffer_.data(), whole.size() + std::max(written, 0)};
+  }
+
+  /// The compressed block that a frame ends within, or nothing.
+  static std::string_view cut_lz4_block(std::string_view frame) try {
+    constexpr std::uint32_t is_stored = 1U << 31U;
+    Wire wire(frame);
+    wire.take(4);
+    const unsigned flags = wire.get<std::uint8_t>();
+    wire.take(2 + (flags & 8U) + 4 * (flags & 1U));  // The rest of the descriptor, with a size and a dictionary.
+    for (std::uint32_t size = 0; (size = wire.get<std::uint32_t>()) != 0;) {
+      if ((size & ~is_stored) > wire.left()) return size < is_stored ? wire.take(wire.left()) : std::string_view();
+      wire.take((size & ~is_stored) + (flags & 16U) / 4);  // With its checksum.
+    }
+    return {};
+  } catch (const Damage&) {
+    return {};
   }
 
   std::string_view unpack_bz2(std::string_view packed, std::uint64_t limit) {

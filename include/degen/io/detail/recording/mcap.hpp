@@ -1,11 +1,12 @@
 #pragma once
 
+#include <zlib.h>
+
 #include <map>
 #include <string>
 
 #include "degen/io/detail/recording/byte_stream.hpp"
 #include "degen/io/detail/recording/catalog.hpp"
-#include "degen/io/detail/recording/crc32.hpp"
 #include "degen/io/detail/recording/decompress.hpp"
 
 namespace degen::detail {
@@ -27,7 +28,7 @@ class Mcap {
     const auto checksum = ending.get<std::uint32_t>();
     if (position == 0 || ending.take(magic.size()) != magic) return false;
     file.seek(position);
-    if (checksum != 0 && crc32(file.take(file.left() - 4 - magic.size())) != checksum) return false;
+    if (checksum != 0 && checksum_of(file.take(file.left() - 4 - magic.size())) != checksum) return false;
     file.seek(position);
     std::string counts;
     for (std::uint8_t op = 0; (op = file.get<std::uint8_t>()) != footer;) {
@@ -65,6 +66,10 @@ class Mcap {
     statistics = 11,
     data_end = 15
   };
+
+  static uLong checksum_of(std::string_view bytes) {
+    return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+  }
 
   static double read_time(Wire& wire) { return static_cast<double>(wire.get<std::uint64_t>()) / 1e9; }
 
@@ -121,7 +126,7 @@ class Mcap {
       std::string_view bytes = file.take(std::min(size, file.left()));
       if (!method.empty()) bytes = decompressor_.unpack(method, bytes, claimed);
       ByteStream records(bytes);
-      if (is_whole && checksum != 0 && crc32(bytes) != checksum) {
+      if (is_whole && checksum != 0 && checksum_of(bytes) != checksum) {
         pass.damage = "a chunk is corrupt, by its checksum";
       } else {
         if (is_whole && bytes.size() != claimed) pass.damage = "a chunk is corrupt";

@@ -4,10 +4,10 @@
 #include <functional>
 #include <vector>
 
-namespace testing {
+namespace plain {
 
 /// Textbook DBSCAN with MinPts 3 and the knee rule, in quadratic time: is the last sample noise above all normal ones?
-inline bool plain_dbscan_flags_last(const std::vector<double>& times, const std::vector<double>& values) {
+inline bool dbscan_flags_last(const std::vector<double>& times, const std::vector<double>& values) {
   const std::size_t n = times.size();
   const auto distance2 = [&](std::size_t i, std::size_t j) {
     return (times[i] - times[j]) * (times[i] - times[j]) + (values[i] - values[j]) * (values[i] - values[j]);
@@ -43,4 +43,4 @@ inline bool plain_dbscan_flags_last(const std::vector<double>& times, const std:
   return !clustered.back() && values.back() > largest_normal;
 }
 
-}  // namespace testing
+}  // namespace plain

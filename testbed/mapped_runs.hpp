@@ -4,7 +4,7 @@
 #include <degen/registration/loops.hpp>
 #include <degen/sim/ring.hpp>
 
-#include "tests/support/recordings.hpp"
+#include "testbed/recordings.hpp"
 
 // Runs made into pose graphs, for the tests and the evaluation.
 

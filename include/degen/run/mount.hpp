@@ -6,9 +6,17 @@
 #include <vector>
 
 #include "degen/core/se3.hpp"
-#include "degen/io/message.hpp"
+#include "degen/io/recording.hpp"
 
-namespace degen::detail {
+namespace degen {
+
+/// A frame's pose in another, by tf.
+struct Mount {
+  Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
+  std::optional<FramePose> moving_link = std::nullopt;  ///< A joint between them that moves, if there is one.
+};
+
+namespace detail {
 
 /// The tree of a recording's frames. Of a static link the last pose counts, as in tf2.
 class FrameTree {
@@ -18,16 +26,13 @@ class FrameTree {
     bool moves = false;
   };
 
-  /// A frame's pose in another.
-  struct Mount {
-    Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
-    std::optional<FramePose> moving_link = std::nullopt;
-  };
-
-  void add(const FramePose& edge, bool is_static) {
-    Link& link = links_.try_emplace(edge.child, Link{edge}).first->second;
-    if (is_static) link = {edge};
-    link.moves = link.moves || distance_between(link.edge.pose, edge.pose) > play;
+  /// Takes a message of tf.
+  void add(const Message& message) {
+    for (const FramePose& edge : message.poses) {
+      Link& link = links_.try_emplace(edge.child, Link{edge}).first->second;
+      if (ends_with(message.topic, "static")) link = {edge};
+      link.moves = link.moves || distance_between(link.edge.pose, edge.pose) > play;
+    }
   }
 
   /// From a frame up to the root.
@@ -64,4 +69,18 @@ class FrameTree {
   std::map<std::string, Link> links_;  ///< By child.
 };
 
-}  // namespace degen::detail
+}  // namespace detail
+
+/// Nothing where the recording's tf does not join the two. It reads all of tf, since a mount may be corrected anywhere.
+inline std::optional<Mount> find_mount(const Recording& recording, const std::string& frame, const std::string& in) {
+  std::vector<std::string> topics;
+  for (const Topic& topic : recording.topics()) {
+    if (topic.kind == TopicKind::transforms) topics.push_back(topic.name);
+  }
+  detail::FrameTree frames;
+  Message message;
+  for (Playback playback = recording.play(topics); playback.next(message);) frames.add(message);
+  return frames.mount_of(frame, in);
+}
+
+}  // namespace degen

@@ -2,7 +2,7 @@
 
 #include <degen/survey/survey.hpp>
 
-#include "tests/support/courses.hpp"
+#include "testbed/courses.hpp"
 
 // Maps of simulated scenes, as an odometry would leave them.
 

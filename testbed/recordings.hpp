@@ -3,7 +3,7 @@
 #include <degen/io/trajectory.hpp>
 #include <degen/sim/imu.hpp>
 
-#include "tests/support/courses.hpp"
+#include "testbed/courses.hpp"
 
 // Whole runs with their times, wheels and IMU, for the tests and the evaluations of the odometry's methods.
 

@@ -3,7 +3,7 @@
 #include <degen/adapters/opencv.hpp>
 #include <degen/sim/camera.hpp>
 
-#include "tests/support/recordings.hpp"
+#include "testbed/recordings.hpp"
 
 // Runs with a camera, for the tests and the evaluation.
 

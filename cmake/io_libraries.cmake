@@ -1,0 +1,23 @@
+# What the readers and writers of io/ link with. Each target exists when all of its libraries are installed.
+function(degen_find_libraries target)
+  foreach(pair ${ARGN})
+    string(REPLACE ":" ";" pair ${pair})
+    list(GET pair 0 name)
+    list(GET pair 1 header)
+    find_library(DEGEN_${name}_LIBRARY ${name})
+    find_path(DEGEN_${name}_INCLUDE ${header})
+    if(NOT DEGEN_${name}_LIBRARY OR NOT DEGEN_${name}_INCLUDE)
+      return()
+    endif()
+    list(APPEND libraries ${DEGEN_${name}_LIBRARY})
+    list(APPEND includes ${DEGEN_${name}_INCLUDE})
+  endforeach()
+  add_library(${target} INTERFACE)
+  target_link_libraries(${target} INTERFACE ${libraries})
+  target_include_directories(${target} SYSTEM INTERFACE ${includes})
+endfunction()
+
+degen_find_libraries(degen_io lz4:lz4frame.h zstd:zstd.h bz2:bzlib.h sqlite3:sqlite3.h z:zlib.h png:png.h
+                     yaml-cpp:yaml-cpp/yaml.h)
+degen_find_libraries(degen_tbb tbb:tbb/task_arena.h)
+set(degen_io_packages "liblz4-dev libzstd-dev libbz2-dev libsqlite3-dev zlib1g-dev libpng-dev libyaml-cpp-dev")

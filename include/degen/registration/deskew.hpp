@@ -1,3 +1,0 @@
-#pragma once
-
-#include "degen/geometry/deskew.hpp"
