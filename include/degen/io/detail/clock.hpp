@@ -45,8 +45,7 @@ inline double convert_to_seconds(std::vector<double>& stamps, double least_durat
   if (!is_date) ticks = 1;
   const double span = gap * static_cast<double>(stamps.size() - 1);
   const auto are_ticks = [&](double per_second) {
-    return gap / per_second >= least_ticks &&
-           (span / per_second / 1000 >= least_duration || gap / per_second > longest_pause);
+    return gap / per_second >= least_ticks && (per_second > 1 || gap > longest_pause || span / 1000 >= least_duration);
   };
   while (!is_date && are_whole && are_ticks(ticks) && ticks < 1e9) ticks *= 1000;
   double hours = 0;
