@@ -27,7 +27,7 @@ ScalarView ros_intensities(const PointCloud2& message) {
   return ScalarView(detail::values_of(message, detail::names_intensity));
 }
 
-/// A copy of a sensor_msgs LaserScan. A beam that met nothing has NaN, however the driver reported it.
+/// A copy of a sensor_msgs LaserScan. A beam that met nothing is no return, however the driver reported it.
 template <class LaserScan>
 PlanarScan ros_scan(const LaserScan& message) {
   PlanarScan scan{{message.ranges.begin(), message.ranges.end()},

@@ -51,13 +51,15 @@ inline void limit_to_real_returns(PlanarScan& scan) {
   if (greatest > 0 && (greatest == scan.max_range || is_repeated)) scan.max_range = (1 - noisy_share) * greatest;
 }
 
-/// Turns what a LaserScan's limits and its driver's habits make no return into NaN.
+/// Applies a LaserScan's limits: a range outside them becomes NaN, and max_range ends before the missed beams.
 inline void mark_missed_beams(PlanarScan& scan, double min_range) {
   if (!is_positive(scan.max_range)) scan.max_range = std::numeric_limits<double>::max();
-  limit_to_real_returns(scan);
   for (double& range : scan.ranges) {
-    if (!scan.is_return(range) || range < min_range) range = std::numeric_limits<double>::quiet_NaN();
+    if (!is_positive(range) || range < min_range || range > scan.max_range) {
+      range = std::numeric_limits<double>::quiet_NaN();
+    }
   }
+  limit_to_real_returns(scan);
 }
 
 }  // namespace detail

@@ -67,7 +67,7 @@ struct Message {
   double log_time = 0;  ///< Seconds, when it was recorded.
   std::string frame;
   Cloud cloud;
-  PlanarScan scan;  ///< A beam without a return has NaN.
+  PlanarScan scan;  ///< Ranges outside the scanner's limits are NaN.
   ImuSample imu;
   std::vector<FramePose> poses;  ///< An odometry's one, or the transforms.
   GnssFix fix;                   ///< Not valid where the receiver had none.
