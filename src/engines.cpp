@@ -1,12 +1,13 @@
 // The part of degen::compiled that holds Guard, Odometry and the matcher.
 
+#include <degen/mitigate/detail/guard_engine.hpp>
 #include <degen/registration/detail/odometry_engine.hpp>
 #include <degen/registration/detail/register_pair.hpp>
 #include <degen/registration/register_scans.hpp>
 
 namespace degen::detail {
 
-template Boxed<ImuInterface> make_imu_filter<void>(const ImuOptions&, bool);
+template Boxed<ImuInterface> make_imu_filter<void>(const ImuOptions&, bool, bool);
 template Boxed<GuardInterface> make_guard<void>(const GuardOptions&);
 template Boxed<OdometryInterface> make_odometry<void>(const OdometryOptions&);
 

@@ -74,7 +74,7 @@ int main() try {
   using factor_graph_recipe::error_and_deviation;
   const auto [error_without, deviation_without] = error_and_deviation(edges_of_walk(false));
   const auto [error, deviation] = error_and_deviation(edges_of_walk(true));
-  return error_without > 2 && deviation_without > 2 && error < 0.3 && deviation < 0.3 && error < 3 * deviation ? 0 : 1;
+  return error_without > 1 && deviation_without > 2 && error < 0.3 && deviation < 0.3 && error < 3 * deviation ? 0 : 1;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -59,13 +59,20 @@ struct Field {
 template <class Get>
 Field(const char*, Get) -> Field<Get>;
 
+/// pybind11 names its own wrappers only when it writes a signature.
+template <class Value>
+const char* annotation_of() {
+  if constexpr (std::is_same_v<Value, py::str>) return "str";
+  if constexpr (std::is_same_v<Value, py::dict>) return "dict";
+  return py::detail::make_caster<Value>::name.text;
+}
+
 /// A dataclass that stands for a `Type`. `base` names the class in degen._records that has its methods.
 template <class Type, class... Gets>
 std::function<py::object(Type&)> declare_record(const char* name, const char* base, const char* doc,
                                                 Field<Gets>... fields) {
   declarations.emplace_back([=] {
-    const py::dict types(py::arg(fields.name) =
-                             py::str(py::detail::make_caster<std::invoke_result_t<Gets, Type&>>::name.text)...);
+    const py::dict types(py::arg(fields.name) = py::str(annotation_of<std::invoke_result_t<Gets, Type&>>())...);
     records.attr("_declare_record")(name, base, doc, types);
   });
   const char* const own_name = name + (std::string_view(name).rfind('.') + 1);

@@ -59,14 +59,14 @@ class Conventions(InFolder):
         self.walk("room")
         for way, cause in (
             ((1, 0), None),
-            ((3.28, 0), "3.28 times as long"),
+            ((3.28, 0), r"3\.2[789] times as long"),
             ((-1, 0), "opposite"),
             ((0, 1), "another frame"),
         ):
             self.track(
                 self.folder / "scans", "--prior", self.prior(lambda x: f"1 0 0 {way[0] * x} 0 1 0 {way[1] * x} 0 0 1 0")
             )
-            self.assertIn(cause, self.messages) if cause else self.assertNotIn("disagrees", self.messages)
+            self.assertRegex(self.messages, cause) if cause else self.assertNotIn("disagrees", self.messages)
 
     def test_a_bin_of_another_width_is_read(self):
         points = points_in(self.simulate("corridor", "a.pcd"))

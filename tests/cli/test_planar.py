@@ -40,7 +40,8 @@ class Planar(InFolder):
         png = (self.folder / "map.png").read_bytes()
         width, height = struct.unpack(">II", png[16:24])
         self.assertEqual(png[29:33], struct.pack(">I", zlib.crc32(png[12:29])))
-        self.assertEqual(len(zlib.decompress(png[png.index(b"IDAT") + 4:-16])), ((width * png[24] + 7) // 8 + 1) * height)
+        rows = zlib.decompress(png[png.index(b"IDAT") + 4:-16])
+        self.assertEqual(len(rows), ((width * png[24] + 7) // 8 + 1) * height)
 
     def test_the_papers_strategy_keeps_pace_where_gmapping_lags(self):
         plain = self.track_particles(self.log, "--method", "gmapping")

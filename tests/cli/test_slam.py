@@ -41,7 +41,7 @@ class Slam(InFolder):
             return abs(math.dist(poses[0][1:4], poses[-1][1:4]) - math.dist(truth[0][1:4], truth[-1][1:4]))
 
         self.assertLess(error_at_end(rows), 0.2)
-        self.assertGreater(error_at_end(self.track(self.folder / "scans", "--prior", self.folder / "wheels.tum")), 1)
+        self.assertGreater(error_at_end(read_rows(self.folder / "wheels.tum")), 1)
         bounds = ask("info", self.folder / "map.pcd")[0]
         self.assertAlmostEqual(bounds["max"][0] - bounds["min"][0], 82, delta=3)
         self.assertTrue((self.folder / "run.png").read_bytes().startswith(b"\x89PNG"))

@@ -1,5 +1,5 @@
-#include <degen/mitigate/detail/gate.hpp>
-#include <degen/mitigate/detail/velocity_model.hpp>
+#include <degen/estimation/detail/gate.hpp>
+#include <degen/estimation/detail/velocity_model.hpp>
 
 #include "support/testing.hpp"
 

@@ -1,4 +1,4 @@
-#include <degen/mitigate/detail/estimator.hpp>
+#include <degen/estimation/detail/estimator.hpp>
 #include "support/aided_walk.hpp"
 #include "testbed/recordings.hpp"
 
@@ -259,7 +259,7 @@ TEST_CASE("an IMU on another clock does not fill the memory", "[mitigate]") {
     for (int sweep = 0; sweep < 600; ++sweep) {
       for (int k = 0; k < 20; ++k) estimator.add_imu({ahead + 0.1 * sweep + 0.005 * k, {0, 0, 0}, {0, 0, 9.8}});
       estimator.predict(0.1 * sweep, std::nullopt);
-      estimator.update(degen::detail::fix_of(pose_at(0, 0), Matrix6d::Zero()));
+      estimator.update(degen::detail::PoseMeasurement::of_pose(pose_at(0, 0), Matrix6d::Zero()));
     }
     CHECK(estimator.imu().log().size() < 2000);
   }

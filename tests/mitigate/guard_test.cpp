@@ -87,7 +87,8 @@ TEST_CASE("one odd scan neither starts nor ends a degenerate stretch", "[mitigat
   CHECK(verdicts == "......FFFFFF...");
 }
 
-TEST_CASE("a pose that does not fit is lost, and unsure in every direction", "[mitigate]") {
+TEST_CASE("a host's pose that does not fit loses to one that does, and a sweep that fits nowhere is lost",
+          "[mitigate]") {
   const sim::Scene scene = courses::yards({0});
   degen::Guard guard;
   const auto correct = [&](int i, const Isometry3d& found) {
@@ -95,7 +96,12 @@ TEST_CASE("a pose that does not fit is lost, and unsure in every direction", "[m
                          found);
   };
   for (int i = 0; i < 5; ++i) CHECK(correct(i, pose_at(0.3 * i, 0)).overlap > 0.4);
-  const degen::Correction wrong = correct(5, pose_at(3.5, 2, 0.7));
+  const degen::Correction mended = correct(5, pose_at(3.5, 2, 0.7));
+  CHECK(mended.status == Status::ok);
+  CHECK(gap(mended.pose.matrix(), pose_at(1.5, 0).matrix()) < 0.01);
+  const Matrix3Xd elsewhere =
+      sim::simulate(sim::room(), sim::spinning16(), degen::se3_exp(0.6 * Vector6d::Unit(0))).points;
+  const degen::Correction wrong = guard.correct(elsewhere, guard.predict(), pose_at(1.8, 0));
   CHECK(wrong.status == Status::lost);
   CHECK(wrong.uncertainty.covariance.diagonal().minCoeff() > 50);
 }
@@ -159,8 +165,7 @@ TEST_CASE("one lost sweep leaves the velocity as it was", "[mitigate]") {
     const Isometry3d guess = guard.predict();
     if (i > 9) CHECK(gap(guess.matrix(), truth.matrix()) < 0.01);
     const Matrix3Xd sweep = sim::simulate(sim::room(), short_sighted(), truth, i).points;
-    CHECK((guard.correct(sweep, guess, i == 8 ? truth * pose_at(0, 0.6, 0.3) : truth).status == Status::lost) ==
-          (i == 8));
+    CHECK((guard.correct(sweep, guess, i == 8 ? pose_at(not_a_number, 0) : truth).status == Status::lost) == (i == 8));
   }
 }
 
@@ -183,7 +188,7 @@ TEST_CASE("the guess does not repeat a host's scatter, but follows a change of s
   CHECK(worst_miss(0, 0.01) < 0.011);  // The average lags by 0.06.
 }
 
-TEST_CASE("a leap that nothing bears out is believed only when it is repeated", "[mitigate]") {
+TEST_CASE("a leap that nothing bears out is not believed", "[mitigate]") {
   GuardedWalk walk;
   walk.has_wheels = false;
   walk.sticks_from = 99;
@@ -197,7 +202,7 @@ TEST_CASE("a leap that nothing bears out is believed only when it is repeated", 
     return walk.guard.correct(sweep, guess, guess * pose_at(-0.9, 0)).pose(0, 3) - guess(0, 3);
   };
   CHECK(gap(leap(3), 0) < 0.05);
-  CHECK(gap(leap(-3), -0.9) < 0.05);
+  CHECK(gap(leap(-3), 0) < 0.05);
 }
 
 TEST_CASE("a guess that has just been far off does not stand against the host", "[mitigate]") {

@@ -1,4 +1,4 @@
-#include <degen/mitigate/detail/imu_source.hpp>
+#include <degen/estimation/detail/imu_source.hpp>
 #include "support/testing.hpp"
 #include "testbed/recordings.hpp"
 

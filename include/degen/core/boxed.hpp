@@ -7,7 +7,7 @@
 namespace degen::detail {
 
 /// A value whose type need be known only where it is made. It copies and moves as that value does, and stays at one
-/// address. `Base` is that type, which may be incomplete, or an interface of it.
+/// address while it keeps its type. `Base` is that type, which may be incomplete, or an interface of it.
 template <class Base>
 class Boxed {
  public:
@@ -32,7 +32,12 @@ class Boxed {
   }
 
   Boxed& operator=(Boxed&& other) noexcept {
-    if (this != &other) operations_->assign(*value_, *other);
+    if (operations_ != other.operations_) {
+      std::swap(value_, other.value_);
+      std::swap(operations_, other.operations_);
+    } else if (this != &other) {
+      operations_->assign(*value_, *other);
+    }
     return *this;
   }
 

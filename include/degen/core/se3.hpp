@@ -82,6 +82,17 @@ inline double movement_of(const Vector6d& twist) {
   return twist.tail<3>().norm() + usual_range * twist.head<3>().norm();
 }
 
+/// `to`, with only its shift along x and y and its turn about z from `from`.
+inline Eigen::Isometry3d in_plane_of(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to) {
+  const Eigen::Isometry3d step = from.inverse() * to;
+  return from * make_pose(so3_exp({0, 0, std::atan2(step(1, 0), step(0, 0))}), {step(0, 3), step(1, 3), 0});
+}
+
+/// A diagonal covariance, from deviations in radians and metres.
+inline Matrix6d variances_of(double turn, double shift) {
+  return make_twist(Eigen::Vector3d::Constant(turn * turn), Eigen::Vector3d::Constant(shift * shift)).asDiagonal();
+}
+
 inline bool all_finite(const Eigen::Isometry3d& pose) { return all_finite(pose.matrix()); }
 
 }  // namespace detail

@@ -39,11 +39,11 @@ inline void take_verdict(const Report& report, PlanarReport& planar) {
   planar.status = report.status;
 }
 
-inline PlanarReport analyze_lines(const std::vector<Eigen::Vector3d>& points) {
+inline PlanarReport analyze_lines(const std::vector<Eigen::Vector3d>& points, std::vector<Patch>& patches) {
+  find_planar_patches(points, patches);
   PlanarReport planar{check_coordinates(points)};
   planar.points = static_cast<Eigen::Index>(points.size());
   if (planar.status != Status::ok) return planar;
-  const std::vector<Patch> patches = planar_patches(points);
   planar.patches = static_cast<Eigen::Index>(patches.size());
   if (patches.size() < 3) {
     constexpr Eigen::Index plenty = 30;  // Any real scene shows lines in this many.
@@ -64,20 +64,20 @@ inline PlanarReport analyze_lines(const std::vector<Eigen::Vector3d>& points) {
 /// at the origin; NaN, infinite and all-zero ones are skipped.
 template <class Derived, std::enable_if_t<Derived::RowsAtCompileTime == 2 || Derived::ColsAtCompileTime == 2, int> = 0>
 PlanarReport analyze(const Eigen::MatrixBase<Derived>& points) {
-  return detail::analyze_lines(detail::by_bearing(points));
+  std::vector<detail::Patch> patches;
+  return detail::analyze_lines(detail::by_bearing(points), patches);
 }
 
 inline PlanarReport analyze(const PlanarScan& scan) { return analyze(scan.points()); }
 
-/// The pieces of line, and the posts, that analyze() judges a 2D scan by. They lie in the plane z = 0.
-inline Surfaces planar_surfaces(const PlanarScan& scan) {
-  return detail::as_surfaces(detail::planar_patches(detail::by_bearing(scan.points())));
-}
-
-/// The same for 2xN or Nx2 points.
+/// The pieces of line, and the posts, that analyze() judges 2xN or Nx2 points by. They lie in the plane z = 0.
 template <class Derived>
 Surfaces planar_surfaces(const Eigen::MatrixBase<Derived>& points) {
-  return detail::as_surfaces(detail::planar_patches(detail::by_bearing(points)));
+  std::vector<detail::Patch> patches;
+  detail::find_planar_patches(detail::by_bearing(points), patches);
+  return detail::as_surfaces(patches);
 }
+
+inline Surfaces planar_surfaces(const PlanarScan& scan) { return planar_surfaces(scan.points()); }
 
 }  // namespace degen

@@ -23,7 +23,7 @@ struct Correction {
   Report report;            ///< Smoothed, in the sweep's frame: free where nothing that stands still holds the pose.
   Uncertainty uncertainty;  ///< Of the pose against the recent sweeps. Wide along what is free; all over, unless ok.
   Status status = Status::too_few_points;  ///< The report's, or `lost` when the sweep does not fit the recent ones.
-  double overlap = 0;  ///< The share of the sweep that fits them, for the motion where that share is least.
+  double overlap = 0;  ///< The share of the sweep that fits them, for the motion where that share is second least.
   int held_by_intensity =
       0;  ///< Directions that the shapes leave free, and intensity holds. The report calls them weak.
   /// Metres: with 99 % confidence, the position error gathered along free directions since the run began is no larger.
@@ -32,8 +32,8 @@ struct Correction {
   bool starts_map = false;
 };
 
-/// What a Guard has measured of the step to a sweep, where the caller's scan matching could not: by the earlier sweeps'
-/// votes, and by the prior. It holds nothing of an IMU, of constant velocity, or of the caller's own guess.
+/// What a Guard has measured of the step to a sweep, where the caller's scan matching could not: by the earlier sweeps,
+/// and by the prior. It holds nothing of an IMU, of constant velocity, or of the caller's own guess.
 ///
 /// With x the change of the sweep's pose in the caller's layout, and the last sweep's pose taken as given:
 ///

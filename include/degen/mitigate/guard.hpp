@@ -13,8 +13,8 @@ namespace degen {
 ///     const Eigen::Isometry3d found = my_matcher(sweep, guess);
 ///     const degen::Correction fixed = guard.correct(sweep, guess, found);
 ///
-/// Poses are the sensor's in the matcher's map, and sweeps are in the sensor's frame. Its memory is that of five
-/// sweeps.
+/// Poses are the sensor's in the matcher's map, and sweeps are in the sensor's frame. It keeps a thin map of its
+/// own, of what lies within 120 m.
 class Guard {
  public:
   /// A template, so that a file which makes none compiles none of its engine.

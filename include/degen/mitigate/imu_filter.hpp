@@ -9,7 +9,7 @@
 namespace degen {
 namespace detail {
 template <class>
-class GuardEngine;
+class SweepMotion;
 }  // namespace detail
 
 /// Guard's Kalman filter, with nothing but an IMU and poses: add() the samples, and for each sweep advance() and then
@@ -18,7 +18,7 @@ class GuardEngine;
 class ImuFilter {
  public:
   template <class Lazy = void>
-  explicit ImuFilter(const ImuOptions& options = {}) : engine_(detail::make_imu_filter<Lazy>(options, true)) {}
+  explicit ImuFilter(const ImuOptions& options = {}) : engine_(detail::make_imu_filter<Lazy>(options, true, false)) {}
 
   /// A raw sample, in any order. Acceleration may be in g. Bad samples are skipped.
   void add(const ImuSample& sample) { engine_->add(sample); }
@@ -52,11 +52,11 @@ class ImuFilter {
 
  private:
   template <class>
-  friend class detail::GuardEngine;
+  friend class detail::SweepMotion;
 
   template <class Lazy = void>
-  ImuFilter(const ImuOptions& options, bool calibrates_prior)
-      : engine_(detail::make_imu_filter<Lazy>(options, calibrates_prior)) {}
+  ImuFilter(const ImuOptions& options, bool calibrates_prior, bool is_planar)
+      : engine_(detail::make_imu_filter<Lazy>(options, calibrates_prior, is_planar)) {}
 
   detail::Boxed<detail::ImuInterface> engine_;
 };

@@ -16,10 +16,6 @@ struct KalmanUpdate {
 namespace detail {
 
 /// The covariance of a twist whose turns and shifts have these deviations.
-inline Matrix6d variances_of(double turn, double shift) {
-  return make_twist(Eigen::Vector3d::Constant(turn * turn), Eigen::Vector3d::Constant(shift * shift)).asDiagonal();
-}
-
 /// The Kalman update in information form, for the states from `first` on: A = J' inv(R) J, and pull = J' inv(R) z.
 /// The gain's N x N inverse becomes that of I + A P, which needs no inverse of A or P.
 /// States are few, so the lazy products are as fast as blocked ones, and compile far faster.

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "degen/mitigate/prediction.hpp"
+#include "degen/estimation/prediction.hpp"
 #include "degen/registration/options.hpp"
 
 namespace degen {

@@ -6,9 +6,9 @@
 
 namespace degen {
 
-/// LiDAR odometry: a matcher, a bounded local map, and a Guard. The first pose is the identity.
+/// LiDAR odometry: Guard's own fit, without a host. The first pose is the identity.
 ///
-/// With a detector, a fusion or features other than our own, the Guard only predicts.
+/// With any part other than the default, it is an ICP of those parts, and Guard's filter only predicts.
 class Odometry {
  public:
   /// A template, so that a file which makes none compiles none of its engine.

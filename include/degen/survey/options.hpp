@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "degen/mitigate/imu_options.hpp"
+#include "degen/estimation/imu_options.hpp"
 #include "degen/sim/sensor.hpp"
 #include "degen/survey/for_each.hpp"
 

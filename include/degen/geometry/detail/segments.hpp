@@ -32,6 +32,13 @@ inline constexpr double post_tilt = 3 * degree;
 inline constexpr double post_evidence = 1.5;  ///< Places: one post is enough to hold a motion.
 }  // namespace lines
 
+inline void sort_by_bearing(std::vector<Eigen::Vector3d>& points) {
+  for (Eigen::Vector3d& point : points) point.z() = std::atan2(point.y(), point.x());  // The sort key, for now.
+  std::sort(points.begin(), points.end(),
+            [](const Eigen::Vector3d& a, const Eigen::Vector3d& b) { return a.z() < b.z(); });
+  for (Eigen::Vector3d& point : points) point.z() = 0;
+}
+
 /// The usable points of a 2xN or Nx2 array, in that form.
 template <class Derived>
 std::vector<Eigen::Vector3d> by_bearing(const Eigen::MatrixBase<Derived>& points) {
@@ -39,14 +46,10 @@ std::vector<Eigen::Vector3d> by_bearing(const Eigen::MatrixBase<Derived>& points
   const auto& values = points.derived().eval();
   std::vector<Eigen::Vector3d> usable;
   for (Eigen::Index i = 0; i < values.size() / 2; ++i) {
-    Eigen::Vector3d point(columns ? values(0, i) : values(i, 0), columns ? values(1, i) : values(i, 1), 0);
-    if (!is_usable(point)) continue;
-    point.z() = std::atan2(point.y(), point.x());  // The sort key, for now.
-    usable.push_back(point);
+    const Eigen::Vector3d point(columns ? values(0, i) : values(i, 0), columns ? values(1, i) : values(i, 1), 0);
+    if (is_usable(point)) usable.push_back(point);
   }
-  std::sort(usable.begin(), usable.end(),
-            [](const Eigen::Vector3d& a, const Eigen::Vector3d& b) { return a.z() < b.z(); });
-  for (Eigen::Vector3d& point : usable) point.z() = 0;
+  sort_by_bearing(usable);
   return usable;
 }
 
@@ -57,24 +60,33 @@ inline bool is_break(const Eigen::Vector3d& a, const Eigen::Vector3d& b) {
   return (a - b).norm() > lines::range_slack + lines::steepest * across;
 }
 
+/// The best line through some points.
+struct Line {
+  Eigen::Vector3d normal;
+  double length2;     ///< Their variance along it.
+  double thickness2;  ///< Their variance across it.
+};
+
+inline Line line_of(const Moments& moments) {
+  const Eigen::Matrix3d c = moments.covariance();
+  const double half_gap = std::hypot((c(0, 0) - c(1, 1)) / 2, c(0, 1));
+  const double along = (c(0, 0) + c(1, 1)) / 2 + half_gap;
+  const double angle = std::atan2(2 * c(0, 1), c(0, 0) - c(1, 1)) / 2;
+  return {{-std::sin(angle), std::cos(angle), 0}, along, std::max(along - 2 * half_gap, 0.0)};
+}
+
 /// Adds the line through points [first, end) if they are thin against their length, and returns whether it did.
 inline bool add_segment(const Eigen::Vector3d* first, const Eigen::Vector3d* end, std::vector<Patch>& patches) {
   Moments moments;
   for (const Eigen::Vector3d* point = first; point != end; ++point) moments.add(*point);
-  const Eigen::Matrix3d c = moments.covariance();
-  const double half_gap = std::hypot((c(0, 0) - c(1, 1)) / 2, c(0, 1));
-  const double along = (c(0, 0) + c(1, 1)) / 2 + half_gap;
-  const double thickness2 = std::max(along - 2 * half_gap, 0.0);
-
+  const auto [normal, along, thickness2] = line_of(moments);
   const double variance = std::max(thickness2 / (moments.count() - 2), square(lines::least_noise) / moments.count()) /
                           std::max(along, 1e-12);
   if (thickness2 > lines::flatness * along || thickness2 > square(lines::thickest) ||
       variance > square(lines::worst_tilt))
     return false;
-  const double angle = std::atan2(2 * c(0, 1), c(0, 0) - c(1, 1)) / 2;
   const double length = (*(end - 1) - *first).norm();
-  patches.push_back(
-      {moments.mean(), {-std::sin(angle), std::cos(angle), 0}, 1, variance, std::min(length / lines::place_size, 2.0)});
+  patches.push_back({moments.mean(), normal, 1, variance, std::min(length / lines::place_size, 2.0)});
   return true;
 }
 
@@ -100,8 +112,8 @@ inline void add_post(const Eigen::Vector3d& middle, std::vector<Patch>& patches)
     patches.push_back({middle, Eigen::Vector3d::Unit(axis), 0.5, square(lines::post_tilt), lines::post_evidence});
 }
 
-inline std::vector<Patch> planar_patches(const std::vector<Eigen::Vector3d>& points) {
-  std::vector<Patch> patches;
+inline void find_planar_patches(const std::vector<Eigen::Vector3d>& points, std::vector<Patch>& patches) {
+  patches.clear();
   for (std::size_t first = 0, end = 1; first < points.size(); first = end++) {
     while (end < points.size() && !is_break(points[end - 1], points[end])) ++end;
     const Eigen::Vector3d middle = 0.5 * (points[first] + points[end - 1]);
@@ -119,7 +131,6 @@ inline std::vector<Patch> planar_patches(const std::vector<Eigen::Vector3d>& poi
       add_segments(&points[first], points.data() + end, patches);
     }
   }
-  return patches;
 }
 
 }  // namespace degen::detail

@@ -4,19 +4,11 @@
 #include <optional>
 
 #include "degen/detect/analyze_host.hpp"
-#include "degen/mitigate/detail/error_bound.hpp"
-#include "degen/mitigate/detail/scene_fix.hpp"
+#include "degen/estimation/detail/error_bound.hpp"
+#include "degen/mitigate/detail/decision.hpp"
 #include "degen/mitigate/kalman.hpp"
 
 namespace degen::detail {
-
-/// What a correction has decided in the matcher's place.
-struct Decision {
-  SceneFix fix;
-  bool is_measured;   ///< Along the free directions, by an aid of Guard's own.
-  Vector6d change;    ///< From the matcher's pose to the corrected one.
-  Vector6d velocity;  ///< A twist a second, over the step.
-};
 
 /// Replaces a filter's belief along the decided directions D. With A the projector onto them, and K = I - A on the pose
 /// and the velocity:
@@ -29,7 +21,7 @@ template <class = void>
 KalmanUpdate hand_over(const std::optional<Decision>& decision, double error_bound, const Eigen::MatrixXd& covariance,
                        const Eigen::Vector3d& velocity, Eigen::Index velocity_column, const Layout& layout,
                        const PoseColumns& pose) {
-  constexpr double least_deviation = 0.01;  // Metres: that of a vote.
+  constexpr double least_deviation = 0.01;  // Metres: that of a fit.
   constexpr double speed_deviation = 0.1;   // Metres a second: that over a step.
   const Eigen::Index n = covariance.rows();
   const auto apart = [](Eigen::Index a, Eigen::Index b) { return std::abs(a - b) >= 3; };
@@ -40,13 +32,12 @@ KalmanUpdate hand_over(const std::optional<Decision>& decision, double error_bou
   require(all_finite(covariance) && all_finite(velocity), "degen: the covariance and the velocity must be finite");
   KalmanUpdate update{Eigen::VectorXd::Zero(n), covariance};
   if (!decision) return update;
-  const SceneFix& fix = decision->fix;
   Matrix6d D = Matrix6d::Zero();
-  Matrix6d coordinates = fix.directions.inverse();
+  Matrix6d coordinates = decision->directions.inverse();
   for (int i = 0; i < 6; ++i) {
     coordinates.row(i) = layout.gradient_to_host(coordinates.row(i));
-    if (fix.support[i] == Support::votes || (fix.support[i] == Support::none && decision->is_measured))
-      D.col(i) = layout.step_to_host(fix.directions.col(i));
+    if (i < decision->free ? decision->is_measured : decision->by_scene[i] > 0)
+      D.col(i) = layout.step_to_host(decision->directions.col(i));
   }
   if (D.isZero(0)) return update;
   const Matrix6d A = D * coordinates;

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "degen/detect/analyze_host.hpp"
+#include "degen/estimation/health.hpp"
+#include "degen/estimation/prediction.hpp"
 #include "degen/mitigate/correction.hpp"
-#include "degen/mitigate/health.hpp"
-#include "degen/mitigate/prediction.hpp"
 
 namespace degen::detail {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <utility>
 
-#include "degen/mitigate/detail/estimator.hpp"
+#include "degen/estimation/detail/estimator.hpp"
 #include "degen/mitigate/detail/imu_interface.hpp"
 
 namespace degen::detail {
@@ -12,7 +12,10 @@ namespace degen::detail {
 template <class = void>
 class ImuEngine final : public ImuInterface {
  public:
-  ImuEngine(const ImuOptions& options, bool calibrates_prior) : estimator_(options, calibrates_prior) { refresh(); }
+  ImuEngine(const ImuOptions& options, bool calibrates_prior, bool is_planar)
+      : estimator_(options, calibrates_prior, is_planar) {
+    refresh();
+  }
 
   void add(const ImuSample& sample) override { estimator_.add_imu(sample); }
 
@@ -35,7 +38,7 @@ class ImuEngine final : public ImuInterface {
   void correct(const Eigen::Isometry3d& found, const Uncertainty& uncertainty) override {
     if (!all_finite(found) || !all_finite(uncertainty.covariance)) return;
     if (!estimator_.is_open()) return relocate(found);
-    estimator_.update(fix_of(found, uncertainty.covariance));
+    estimator_.update(PoseMeasurement::of_pose(found, uncertainty.covariance));
     refresh();
   }
 
@@ -79,8 +82,8 @@ class ImuEngine final : public ImuInterface {
 };
 
 template <class Lazy>
-Boxed<ImuInterface> make_imu_filter(const ImuOptions& options, bool calibrates_prior) {
-  return Boxed<ImuInterface>::make<ImuEngine<Lazy>>(options, calibrates_prior);
+Boxed<ImuInterface> make_imu_filter(const ImuOptions& options, bool calibrates_prior, bool is_planar) {
+  return Boxed<ImuInterface>::make<ImuEngine<Lazy>>(options, calibrates_prior, is_planar);
 }
 
 }  // namespace degen::detail

@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "degen/core/boxed.hpp"
+#include "degen/estimation/imu.hpp"
+#include "degen/estimation/imu_options.hpp"
 #include "degen/mitigate/detail/uncertainty_records.hpp"
-#include "degen/mitigate/imu.hpp"
-#include "degen/mitigate/imu_options.hpp"
 
 namespace degen::detail {
 
@@ -28,6 +28,6 @@ class ImuInterface {
 };
 
 template <class Lazy>
-Boxed<ImuInterface> make_imu_filter(const ImuOptions& options, bool calibrates_prior);
+Boxed<ImuInterface> make_imu_filter(const ImuOptions& options, bool calibrates_prior, bool is_planar);
 
 }  // namespace degen::detail

@@ -8,24 +8,39 @@
 
 namespace degen::detail {
 
+/// Restores a report's order after its states have changed.
+inline void put_free_first(Report& report) {
+  auto* next = report.directions.data();
+  for (Direction& direction : report.directions) {
+    if (direction.state != State::free) continue;
+    std::rotate(next, &direction, &direction + 1);
+    ++next;
+  }
+}
+
 /// Whether the run is in a degenerate stretch, and along what. It takes two scans in a row to start one, or to end it.
 template <class = void>
 class StretchMemory {
  public:
   [[nodiscard]] bool is_on() const { return is_on_; }
 
-  /// Whether a scan with a free direction is believed: it is the run's first, or follows another.
-  [[nodiscard]] bool believes_free() const { return is_first_ || is_on_ || last_was_free_; }
+  /// A report in which a first free direction is only weak.
+  [[nodiscard]] Report confirmed(Report report) const {
+    if (report.status != Status::ok || is_first_ || is_on_ || last_was_free_) return report;
+    for (Direction& direction : report.directions) direction.state = std::max(direction.state, State::weak);
+    return report;
+  }
 
-  /// Whether the next scan that holds the pose is too early to end the stretch.
-  [[nodiscard]] bool doubts_held() const { return is_on_ && last_was_free_; }
-
-  /// Whether a direction of a sweep at `pose` is much the same motion as was free in the stretch.
-  [[nodiscard]] bool was_free(const Vector6d& twist, const Eigen::Isometry3d& pose) const {
-    if (!is_on_) return false;
-    const Vector6d then = adjoint(pose_.inverse() * pose) * twist;
-    const Vector6d coordinates = to_coordinates_ * then;
-    return coordinates.cwiseProduct(is_free_).squaredNorm() > same_motion * coordinates.squaredNorm();
+  /// Likewise, and one in which a first held direction is still free.
+  [[nodiscard]] Report smoothed(Report report, const Eigen::Isometry3d& pose) const {
+    if (report.status != Status::ok || !is_on_ || !last_was_free_) return confirmed(report);
+    for (Direction& direction : report.directions) {
+      const Vector6d coordinates = to_coordinates_ * adjoint(pose_.inverse() * pose) * direction.twist;
+      if (coordinates.cwiseProduct(is_free_).squaredNorm() > same_motion * coordinates.squaredNorm())
+        direction.state = State::free;
+    }
+    put_free_first(report);
+    return report;
   }
 
   /// Takes what a scan itself leaves free; the free directions lead.
@@ -53,15 +68,5 @@ class StretchMemory {
   Matrix6d to_coordinates_ = Matrix6d::Identity();
   Vector6d is_free_ = Vector6d::Zero();  ///< 1 for each free coordinate.
 };
-
-/// Restores a report's order after its states have changed.
-inline void put_free_first(Report& report) {
-  auto* next = report.directions.data();
-  for (Direction& direction : report.directions) {
-    if (direction.state != State::free) continue;
-    std::rotate(next, &direction, &direction + 1);
-    ++next;
-  }
-}
 
 }  // namespace degen::detail

@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "degen/estimation/detail/estimator.hpp"
 #include "degen/geometry/detail/deskewing.hpp"
-#include "degen/mitigate/detail/estimator.hpp"
 
 namespace degen::detail {
 

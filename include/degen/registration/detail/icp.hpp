@@ -16,14 +16,16 @@ struct Task {
   Eigen::Isometry3d guess;  ///< Where the pose stays along free directions.
   double doubt = 0;         ///< Metres that it may be off by.
   StepRule step = {};       ///< When set, takes the place of the options' own.
-  Detection known_free = make_detection(Matrix6d::Identity(), Vector6d::Ones(), 0);  ///< Whatever the matches say.
-  bool is_measured = false;       ///< Another sensor has made the guess.
-  bool is_proven = false;         ///< That sensor has agreed with the scene before.
-  bool is_near = false;           ///< The start is, whatever the doubt of the guess.
-  double shift_doubt = no_limit;  ///< Metres, of the sensor's place alone.
-  bool holds_free = true;         ///< False for a guess that is too vague to keep.
-  std::function<bool(const Eigen::Isometry3d&)> fits_elsewhere = {};  ///< A second opinion on a pose that seems lost.
+  bool is_near = false;     ///< The start is, whatever the doubt of the guess.
 };
+
+inline void check(const RegistrationOptions& options) {
+  require(is_positive(options.kernel_scale) && is_positive(options.max_distance) && options.max_distance <= 10,
+          "degen: kernel_scale must be positive, and max_distance from 0 to 10");
+  require(options.max_iterations > 0, "degen: max_iterations must be positive");
+  check(options.uncertainty);
+  check(options.extraction);
+}
 
 /// Iterative closest point, with a robust kernel that shrinks each time the pose settles.
 template <class = void>
@@ -33,10 +35,7 @@ class Icp {
 
   explicit Icp(const RegistrationOptions& options)
       : options_(options), parts_(parts_of(options)), matches_(options.match_by_class) {
-    require(is_positive(options.kernel_scale) && is_positive(options.max_distance) && options.max_distance <= 10,
-            "degen: kernel_scale must be positive, and max_distance from 0 to 10");
-    require(options.max_iterations > 0, "degen: max_iterations must be positive");
-    check(options.uncertainty);
+    check(options);
   }
 
   Registration align(const Features<>& source, const LocalMap<>& map, const Eigen::Isometry3d& start,
@@ -66,9 +65,7 @@ class Icp {
       if (parts_.weights) weigh();
       result.system = now_.system = now_.pairs.system();
       if (CheckedHessian(now_.system.H).status != Status::ok) return give_up(source, guess);
-      if (at_scale++ == 0) detect(source, map, scale, task, result);
-      if (!finest && !task.is_near && !task.is_measured && task.doubt > 2 * least_first_scale)
-        tie_place(scale * map.unit(), task.shift_doubt);
+      if (at_scale++ == 0) detect(source, map, scale, result);
       const Vector6d step = (task.step ? task.step : parts_.step)(now_, result.detection);
       if (!all_finite(step)) return give_up(source, guess);
       now_.pose = orthonormalized(now_.pose * se3_exp(step));
@@ -84,7 +81,7 @@ class Icp {
     result.pose = now_.pose;
     result.report = judge_matches(source, map, scale);
     result.uncertainty = uncertainty(result.report, result.detection);
-    result.overlap = matches_.overlap(task.known_free);
+    result.overlap = matches_.overlap();
     return result;
   }
 
@@ -109,9 +106,8 @@ class Icp {
   static constexpr double settled = 0.03;              ///< Of the kernel's scale: a smaller step ends its turn,
   static constexpr double settled_finally = 0.01;      ///< or for the last kernel, this.
   static constexpr int most_at_scale = 10;             ///< Iterations. By then, pairs only swap back and forth.
-  static constexpr double bent_share = 0.2;  ///< Of the kernel: what a faint direction's error adds to the others.
-  static constexpr double independent_pairs = 100;  ///< That all pairs count as, under a wide kernel.
-  static constexpr double weak_inflation = 9;       ///< Of a weak direction's variance, which gives 95 % coverage.
+  static constexpr double bent_share = 0.2;    ///< Of the kernel: what a faint direction's error adds to the others.
+  static constexpr double weak_inflation = 9;  ///< Of a weak direction's variance, which gives 95 % coverage.
 
   static std::size_t most_features(const Features<>& source, bool thins, bool finest) {
     return !thins ? source.items().size() : finest ? fine_features : coarse_features;
@@ -142,25 +138,13 @@ class Icp {
     return report;
   }
 
-  void detect(const Features<>& source, const LocalMap<>& map, double scale, const Task& task, Registration& state) {
-    const Detection& known_free = task.known_free;
+  void detect(const Features<>& source, const LocalMap<>& map, double scale, Registration& state) {
     if (parts_.detector) {
       state.detection = parts_.detector(now_.pairs);
       return;
     }
     state.detection = state.report = judge_matches(source, map, scale);
-    if (known_free.degenerate() && known_free.free_count >= state.detection.free_count) state.detection = known_free;
-    if (!task.holds_free) state.detection = Task().known_free;
     state.detection.directions = apart_at_sensor(state.detection.directions, state.detection.free_count);
-  }
-
-  /// A kernel that is wide enough for a turn would let the place slide to the next window. Wrong pairs err together, so
-  /// all of them count as a few, each as unsure as the kernel is wide.
-  void tie_place(double scale, double doubt) {
-    const double weight = now_.system.H.diagonal().tail<3>().sum();
-    const double stiffness = weight / independent_pairs * square(scale / std::max(doubt, least_first_scale));
-    now_.system.H.diagonal().tail<3>().array() += stiffness;
-    now_.system.b.tail<3>() -= stiffness * now_.to_guess.tail<3>();
   }
 
   [[nodiscard]] Uncertainty uncertainty(const Report& report, const Detection& obeyed) const {

@@ -6,8 +6,8 @@
 
 #include "degen/core/quantile.hpp"
 #include "degen/detect/correspondences.hpp"
-#include "degen/mitigate/detail/overlap.hpp"
 #include "degen/registration/detail/map_shapes.hpp"
+#include "degen/registration/detail/overlap.hpp"
 
 namespace degen::detail {
 
@@ -110,10 +110,10 @@ class Matches {
   }
 
   /// There must be one pair at least.
-  double overlap(const Detection& known_free) {
+  double overlap() {
     evidence_.clear();
     for (const Partners& partners : partners_) evidence_.push_back(*partners.own);
-    Overlap<> overlap(motion_space_of(evidence_), known_free);
+    Overlap<> overlap(motion_space_of(evidence_));
     for (const Partners& partners : partners_) {
       const Patch patch = patch_of(partners);
       // Two scans never sample the same point, so a point that is matched to a point fits from farther off.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "degen/mitigate/health.hpp"
+#include "degen/estimation/health.hpp"
 #include "degen/registration/methods.hpp"
 
 namespace degen::detail {

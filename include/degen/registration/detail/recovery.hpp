@@ -24,15 +24,10 @@ class Recovery {
     const Eigen::Isometry3d& guess = task.guess;
     Registration result = icp.align(source, map, guess, task);
     if (source.items().size() < Icp<>::least_matches || map.size() == 0) return result;
-    const auto is_lost = [&](const Registration& found) {
-      return usual_.is_lost(found.overlap) &&
-             !(found.status == Status::ok && task.fits_elsewhere && task.fits_elsewhere(found.pose));
-    };
-    const bool is_poor =
-        task.is_measured || task.doubt < sure_guess ? is_lost(result) : usual_.is_suspect(result.overlap);
+    const bool is_poor = task.doubt < sure_guess ? usual_.is_lost(result.overlap) : usual_.is_suspect(result.overlap);
     if (is_poor && (retries_with_own_parts_ || !(has_own_parts_ || task.step))) {
       add_starts_around(guess, map.unit(), other_starts);
-      const Trial best = best_of(other_starts, source, map, task.known_free);
+      const Trial best = best_of(other_starts, source, map);
       if (best.overlap > result.overlap + clear_gain) {
         Task near = task;
         near.is_near = true;
@@ -41,7 +36,7 @@ class Recovery {
       }
     }
     const double overlap = result.overlap;
-    const bool fits = !is_lost(result);
+    const bool fits = !usual_.is_lost(overlap);
     usual_.add(overlap);
     if (fits) return result;
     result = icp.give_up(source, guess);
@@ -65,12 +60,9 @@ class Recovery {
     double overlap;
   };
 
-  /// Whether the best of the trials may take the place of the first answer. Against a measured guess it takes more.
+  /// Whether the best of the trials may take the place of the first answer.
   [[nodiscard]] bool is_credible(const Registration& found, const Task& task) const {
-    if ((task.is_proven || !task.is_measured) && strays(found, task)) return false;
-    const bool is_no_luck = !usual_.is_lost(found.overlap / luck);
-    const bool is_seconded = task.fits_elsewhere && task.fits_elsewhere(found.pose);
-    return task.is_measured ? is_no_luck && is_seconded : is_no_luck || is_seconded;
+    return !strays(found, task) && !usual_.is_lost(found.overlap / luck);
   }
 
   /// Whether a pose lies far from the guess along a direction that little holds. A person can make the overlap there.
@@ -100,8 +92,7 @@ class Recovery {
   }
 
   /// A few plain steps on a sample of the features, from each start. Of those that fit alike, the earliest wins.
-  Trial best_of(const std::vector<Eigen::Isometry3d>& starts, const Features<>& source, const LocalMap<>& map,
-                const Detection& known_free) {
+  Trial best_of(const std::vector<Eigen::Isometry3d>& starts, const Features<>& source, const LocalMap<>& map) {
     Trial best{starts.front(), -1};
     const double shrink = std::pow(trial_shrink, 1.0 / source.patience());
     for (Eigen::Isometry3d pose : starts) {
@@ -115,7 +106,7 @@ class Recovery {
         const System system = pairs_.system();
         pose = pose * se3_exp(plain_step(system.H, system.b));
       }
-      const double overlap = inliers >= Icp<>::least_matches ? matches_.overlap(known_free) : 0;
+      const double overlap = inliers >= Icp<>::least_matches ? matches_.overlap() : 0;
       if (overlap > best.overlap + clear_gain / 2) best = {pose, overlap};
     }
     return best;

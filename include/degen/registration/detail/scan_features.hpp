@@ -6,7 +6,7 @@
 #include "degen/detect/detail/sweep_marks.hpp"
 #include "degen/geometry/detail/adaptive_downsampling.hpp"
 #include "degen/geometry/detail/edge_points.hpp"
-#include "degen/registration/features.hpp"
+#include "degen/registration/detail/range_limits.hpp"
 
 namespace degen::detail {
 
@@ -18,8 +18,13 @@ struct Feature : Patch {
   bool on_line = false;    ///< An edge, which is matched to a line.
 };
 
-inline AnalyzeOptions analysis_for(const FeatureOptions& options) {
-  return {Eigen::Vector3d::Zero(), options.viewpoint, 0, options.simd};
+inline void check(const FeatureOptions& options) {
+  require(is_positive(options.spacing), "degen: the features' spacing must be positive");
+  require(is_non_negative(options.min_range) && options.max_range > options.min_range,
+          "degen: min_range must not be negative, and max_range must lie above it");
+  require(is_usable(options.up), "degen: the up vector must be finite and not zero");
+  require(options.wanted_points >= 0 && is_non_negative(options.planarity),
+          "degen: wanted_points and planarity must not be negative");
 }
 
 /// The features of one scan, relative to its sensor.
@@ -27,29 +32,17 @@ template <class = void>
 class Features {
  public:
   explicit Features(FeatureKind kind, const FeatureOptions& options = {})
-      : kind_(kind), options_(options), own_marks_(analysis_for(options)) {
-    require(is_positive(options.spacing), "degen: the features' spacing must be positive");
-    require(is_non_negative(options.min_range) && options.max_range > options.min_range,
-            "degen: min_range must not be negative, and max_range must lie above it");
-    require(is_usable(options.up), "degen: the up vector must be finite and not zero");
-    require(options.wanted_points >= 0 && is_non_negative(options.planarity),
-            "degen: wanted_points and planarity must not be negative");
+      : kind_(kind), options_(options), marks_(analysis_for(options)), limits_(options) {
+    check(options);
   }
 
   /// The scan, with zeros for the points outside the options' ranges. Valid until the next call.
-  PointView within_range(const PointView& scan) {
-    if (options_.min_range == 0 && options_.max_range >= no_limit) return scan;
-    in_range_.assign(scan.size(), Eigen::Vector3d::Zero());
-    for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-      if (point.norm() > options_.min_range && point.norm() <= options_.max_range) in_range_[i] = point;
-    });
-    return in_range_;
-  }
+  PointView within_range(const PointView& scan) { return limits_.within(scan); }
 
   void extract(const PointView& scan) {
     if (are_marks()) {
-      own_marks_.look(scan);
-      take(own_marks_);
+      marks_.look(scan);
+      take(marks_);
       if (kind_ == FeatureKind::edges) add_edges(scan);
       return;
     }
@@ -61,25 +54,8 @@ class Features {
     if (kind_ == FeatureKind::loam) add_edges(scan);
   }
 
-  /// For `patches`, from a sweep that has been looked at already.
-  void take(const SweepMarks<>& sweep) {
-    items_.clear();
-    witnesses_.clear();
-    usable_points_ = sweep.report().points;
-    few_ = sweep.judge().few();
-    scale_ = sweep.report().viewpoint == Viewpoint::none ? 0 : sweep.scale();
-    resisting_.clear();
-    const double inverse_size = 1 / (thing_size * unit());
-    for (const Patch& patch : sweep.judge().patches()) {
-      if (!patch.planar) resisting_.insert(voxel_key(witnesses_.emplace_back(patch).point, inverse_size));
-    }
-    for (const Patch& mark : sweep.marks()) {
-      const bool resists = !mark.planar && resisting_.find(voxel_key(mark.point, inverse_size)) >= 0;
-      items_.push_back(
-          {mark, class_of(mark.normal), sweep.report().viewpoint == Viewpoint::none, !mark.planar, resists});
-      items_.back().planar = true;
-    }
-  }
+  /// What `patches` and `edges` were taken from.
+  [[nodiscard]] const SweepMarks<>& marks() const { return marks_; }
 
   [[nodiscard]] FeatureKind kind() const { return kind_; }
   [[nodiscard]] bool are_marks() const { return kind_ == FeatureKind::patches || kind_ == FeatureKind::edges; }
@@ -111,6 +87,25 @@ class Features {
   [[nodiscard]] PointClass class_of(const Eigen::Vector3d& normal) const {
     const double rise = normal.dot(options_.up.normalized());
     return rise > level_cosine ? PointClass::ground : rise < -level_cosine ? PointClass::roof : PointClass::wall;
+  }
+
+  void take(const SweepMarks<>& sweep) {
+    items_.clear();
+    witnesses_.clear();
+    usable_points_ = sweep.report().points;
+    few_ = sweep.judge().few();
+    scale_ = sweep.report().viewpoint == Viewpoint::none ? 0 : sweep.scale();
+    resisting_.clear();
+    const double inverse_size = 1 / (thing_size * unit());
+    for (const Patch& patch : sweep.judge().patches()) {
+      if (!patch.planar) resisting_.insert(voxel_key(witnesses_.emplace_back(patch).point, inverse_size));
+    }
+    for (const Patch& mark : sweep.marks()) {
+      const bool resists = !mark.planar && resisting_.find(voxel_key(mark.point, inverse_size)) >= 0;
+      items_.push_back(
+          {mark, class_of(mark.normal), sweep.report().viewpoint == Viewpoint::none, !mark.planar, resists});
+      items_.back().planar = true;
+    }
   }
 
   void add_neighbour_normals(const PointView& scan) {
@@ -161,8 +156,8 @@ class Features {
 
   FeatureKind kind_;
   FeatureOptions options_;
-  SweepMarks<> own_marks_;
-  std::vector<Eigen::Vector3d> in_range_;
+  SweepMarks<> marks_;
+  RangeLimits limits_;
   std::vector<Feature> items_;
   std::vector<Patch> witnesses_;
   VoxelTable resisting_;

@@ -1,0 +1,387 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "degen/core/pose_prior.hpp"
+#include "degen/estimation/detail/error_bound.hpp"
+#include "degen/estimation/detail/imu_source.hpp"
+#include "degen/estimation/detail/pose_measurement.hpp"
+#include "degen/estimation/detail/prior_source.hpp"
+#include "degen/estimation/prediction.hpp"
+
+namespace degen::detail {
+
+/// One Kalman filter over the sensor's motion, in which every source is a measurement of the step with a variance.
+///
+/// A step opens unknown. The prediction is what the aids make of it. Once the scene has spoken, the step is solved
+/// again from all sources.
+template <class = void>
+class Estimator {
+ public:
+  /// With `is_planar`, the poses that it makes stay in the plane of the last.
+  Estimator(const ImuOptions& imu, bool calibrates_prior, bool is_planar = false)
+      : imu_(imu), prior_(calibrates_prior), is_planar_(is_planar) {
+    VelocityModel<>::initialize(closed_);
+    prior_.initialize(closed_);
+  }
+
+  void add_imu(const ImuSample& sample) {
+    imu_.add(sample);
+    has_timed_aid_ = true;
+  }
+
+  void add_prior(double time, const Eigen::Isometry3d& pose) {
+    prior_.add(time, pose);
+    has_timed_aid_ = true;
+  }
+
+  /// One sweep may lack its time. If all do, the aids can never be used.
+  void require_time(const std::optional<double>& time) const {
+    require(time || !has_timed_aid_ || has_had_time_,
+            "degen: add_imu and add_prior need each sweep's time: give SweepInfo::time, on their clock");
+  }
+
+  /// The last one that was handed out.
+  [[nodiscard]] const Eigen::Isometry3d& pose() const { return pose_; }
+  [[nodiscard]] const Prediction& prediction() const { return prediction_; }
+  [[nodiscard]] const Interval& interval() const { return interval_; }
+  [[nodiscard]] const ImuSource<>& imu() const { return imu_; }
+  [[nodiscard]] const PriorSource<>& prior() const { return prior_; }
+  [[nodiscard]] double error_bound() const { return bound_.metres(); }
+  [[nodiscard]] bool is_aided() const { return prior_.claim() || imu_.step() != nullptr; }
+  [[nodiscard]] bool is_measured() const { return uses_prior_ || uses_forces_; }
+  [[nodiscard]] bool has_own_aid() const { return uses_forces_ || (uses_prior_ && prediction_.by_prior); }
+  [[nodiscard]] bool has_pose() const { return has_pose_; }
+  [[nodiscard]] bool is_first_step() const { return is_first_step_; }
+  [[nodiscard]] bool is_open() const { return is_open_; }
+
+  /// As predicted while a step is open, and else as corrected.
+  [[nodiscard]] const Belief& belief() const { return is_open_ ? predicted_ : closed_; }
+  [[nodiscard]] const ImuState& imu_state() const { return imu_state_; }
+
+  [[nodiscard]] Calibration calibration() const {
+    Calibration calibration;
+    if (imu_.has_started() && !imu_.is_left_out()) imu_.calibration().report(closed_, calibration);
+    prior_.report(closed_, calibration);
+    return calibration;
+  }
+
+  /// The aids' part of it.
+  void report(Health& health) const {
+    prior_.report(closed_, health);
+    if (!is_first_step_ || imu_.step() != nullptr) imu_.report(closed_, health);
+  }
+
+  void relocate(const Eigen::Isometry3d& pose) { prediction_.last_pose = pose_ = orthonormalized(pose); }
+
+  /// Always from the last step that was closed, so a prediction may be repeated or dropped.
+  const Prediction& predict(const std::optional<double>& time, const std::optional<Eigen::Isometry3d>& prior) {
+    open_clock_ = clock_;
+    interval_ = open_clock_.take(time);
+    has_time_ = time && is_finite(*time);
+    has_had_time_ = has_had_time_ || time;
+    velocity_.open(interval_);
+    const Vector6d steady = velocity_.expected_step(closed_);
+    if (has_time_ && !has_pose_) imu_.start(closed_, interval_.end, closed_.part<3>(Part::velocity));
+    if (!imu_.has_started() && interval_.is_timed)
+      imu_.start(closed_, interval_.start(), steady.tail<3>() / interval_.duration);
+    opened_ = closed_;
+    opened_.mean.segment<6>(Part::step) = steady;
+    opened_.reset(Part::step, 3, unknown_turn);
+    opened_.reset(Part::step + 3, 3, unknown_shift);
+    imu_.open(opened_, interval_);
+    prior_.open(interval_, prior, has_time_);
+    prediction_ = {};
+    prediction_.last_pose = pose_;
+    prediction_.time = time;
+    prediction_.duration = interval_.duration;
+    prediction_.by_velocity = se3_exp(steady);
+    is_open_ = true;
+    combine_aids();
+    prediction_.by_prior = prior_.claim();
+    return prediction_;
+  }
+
+  /// Where no aid is given, takes a caller's own measured guess for a prior. Beside an IMU it would count that twice.
+  void take_measured_guess(const Eigen::Isometry3d& guess) {
+    if (is_aided() || !has_pose_) return;
+    prior_.claim(orthonormalized(pose_.inverse() * guess));
+    const Prediction ours = prediction_;
+    combine_aids();
+    prediction_ = ours;
+  }
+
+  /// Where the sensor is expected in the map. Without an aid, the caller's guess knows as much as constant velocity.
+  [[nodiscard]] PosePrior expected(const Eigen::Isometry3d& guess) const {
+    const Eigen::Isometry3d estimate = estimate_in(predicted_);
+    const Eigen::Isometry3d by_guess = is_measured() ? guess : guess * prediction_.pose().inverse() * estimate;
+    const Eigen::Isometry3d& pose = has_own_aid() ? estimate : by_guess;
+    return {is_planar_ ? in_plane_of(pose_, pose) : pose,
+            predicted_.covariance(pose_rows(predicted_.part<6>(Part::step))) +
+                (uses_prior_ ? learnt_share : 1) * variances_of(view_turn, view_shift),
+            is_measured()};
+  }
+
+  /// Whether the prediction can stand in for a matcher: it is measured, or constant velocity has lately done well.
+  [[nodiscard]] bool is_reliable() const { return is_measured() || velocity_.is_calm(); }
+
+  /// Against gravity, by an accelerometer that is in use; else zero.
+  [[nodiscard]] Eigen::Vector3d up() const {
+    return uses_forces_ ? Eigen::Vector3d(-imu_state_.gravity.normalized()) : Eigen::Vector3d::Zero();
+  }
+
+  /// The metres a second at which the sensor surely moves along that, either way.
+  [[nodiscard]] double sure_rise() const {
+    StateVector rise = StateVector::Zero();
+    rise.segment<3>(Part::velocity) = up();
+    return std::abs(up().dot(imu_state_.velocity)) - 3 * std::sqrt(opened_.variance(rise));
+  }
+
+  [[nodiscard]] std::optional<Eigen::Isometry3d> motion_by_imu(double seconds) const {
+    return imu_.motion_over(belief(), imu_state_, interval_.end, seconds);
+  }
+
+  /// Closes the step by what the scene says, at the measurement's own pose.
+  void update(const PoseMeasurement& scene) { close_step(scene, false); }
+
+  /// The same, but along the free directions the pose becomes the filter's.
+  void update_and_fill_in(const PoseMeasurement& scene) { close_step(scene, true); }
+
+  /// The step that was last closed, without the IMU, constant velocity or a caller's guess; and whether a prior went
+  /// in.
+  [[nodiscard]] std::pair<Belief, bool> by_scene_and_prior() const {
+    Belief belief = opened_;
+    belief.update(scene_);
+    const bool has_prior = prediction_.by_prior && prior_.is_usable();
+    if (has_prior) prior_.apply(belief, true);
+    return {belief, has_prior};
+  }
+
+  /// Closes the step at a pose that says nothing about the motion, and that may be anywhere in the map.
+  void update_lost(const Eigen::Isometry3d& pose) {
+    update({pose});
+    closed_.mean.segment<6>(Part::offset).setZero();
+    if (!uses_prior_ && !uses_forces_) widen_offset(closed_, lost_turn, lost_shift);
+    doubt_ = most_doubt;
+  }
+
+  /// Starts a new map at a pose: whatever that is off by stays for good.
+  void start_at(const Eigen::Isometry3d& pose) {
+    if (has_pose_) {
+      Belief belief = solve({pose});
+      close(belief, pose, Matrix6d::Identity(), std::nullopt);
+      bound_.update(closed_, false);
+      VelocityModel<>::initialize(closed_);
+      return;
+    }
+    has_pose_ = true;
+    relocate(pose);
+    prior_.close(opened_, std::nullopt);
+    imu_state_ = ImuSource<>::state_in(closed_);
+    clock_ = open_clock_;
+    is_open_ = false;
+  }
+
+  /// Dead reckoning, whether or not the IMU has earned it.
+  void update_by_imu_alone() {
+    const Eigen::Isometry3d pose = pose_by_imu();
+    if (!has_pose_) return start_at(pose);
+    Belief belief = by_imu_alone();
+    has_used_forces_ = imu_.has_forces();
+    close(belief, pose, Matrix6d::Zero(), std::nullopt);
+  }
+
+  [[nodiscard]] Eigen::Isometry3d pose_by_imu() const {
+    return !is_open_ ? pose_ : pose_ * (imu_.step() != nullptr ? imu_.step()->motion : prediction_.motion);
+  }
+
+  [[nodiscard]] Matrix6d pose_covariance() const {
+    if (!is_open_) return closed_.covariance(StateRows(6).by(Part::offset, Matrix6d::Identity()));
+    const Belief belief = by_imu_alone();
+    return belief.covariance(pose_rows(belief.part<6>(Part::step)));
+  }
+
+  /// What the IMU starts from, in the LiDAR's frame.
+  void assume_velocity(const Eigen::Vector3d& velocity) { closed_.mean.segment<3>(Part::velocity) = velocity; }
+
+ private:
+  static constexpr double unknown_turn = 3;          ///< Radians: the deviation of a step before any measurement.
+  static constexpr double unknown_shift = 30;        ///< Metres: more than keyframes lie apart.
+  static constexpr double map_turn = 0.01 * degree;  ///< By which a map drifts, over the root of a metre.
+  static constexpr double map_shift = 0.003;         ///< Metres by which a map drifts, over the root of a metre.
+  static constexpr double view_turn = 3e-3;          ///< Radians by which two parts of one map disagree about a pose.
+  static constexpr double view_shift = 0.02;         ///< Metres by which they disagree.
+  static constexpr double learnt_share =
+      0.002;                                  ///< Of their squares: what a prior's learnt noise does not hold already.
+  static constexpr double bare_shift = 0.02;  ///< Metres: a sweep that slides on an uneven road must not tilt gravity.
+  static constexpr double doubt_kept = 0.75;  ///< From sweep to sweep: a jolt is forgotten within a second.
+  static constexpr double most_doubt = 1.5;   ///< Metres. Farther off, the next door looks as good.
+
+  void close_step(const PoseMeasurement& scene, bool fills_in) {
+    if (!has_pose_) {
+      start_at(scene.pose);
+      has_pose_ = scene.free < 6;  // The run begins with the first sweep that shows anything.
+      return;
+    }
+    Belief belief = solve(scene);
+    Eigen::Isometry3d pose = scene.pose;
+    if (fills_in && scene.free > 0) {
+      pose = orthonormalized(pose * se3_exp(scene.free_projector() * se3_log(pose.inverse() * estimate_in(belief))));
+      if (is_planar_) pose = in_plane_of(pose_, pose);
+    }
+    const bool is_unplaced = scene.free == 6;
+    const double duration = interval_.is_wild() ? interval_.period : interval_.duration;
+    bound_.coast(scene.free > 0 && !is_measured(), duration);
+    bound_.add_disputed(scene.free > 0, duration);
+    const std::optional<Eigen::Isometry3d> held_motion =
+        scene.free == 0 ? std::optional((pose_ * to_measured_).inverse() * scene.measured()) : std::nullopt;
+    to_measured_ = se3_exp(scene.directions * scene.shifts);
+    close(belief, pose, is_unplaced ? Matrix6d::Zero() : scene.free_projector(), held_motion);
+    bound_.update(closed_, is_unplaced);
+  }
+
+  [[nodiscard]] Eigen::Isometry3d estimate_in(const Belief& belief) const {
+    return pose_ * se3_exp(belief.part<6>(Part::offset)) * se3_exp(belief.part<6>(Part::step));
+  }
+
+  [[nodiscard]] Belief by_imu_alone() const {
+    if (!imu_.has_forces()) return predicted_;
+    Belief belief = opened_;
+    belief.update(imu_.step()->turn);
+    belief.update(imu_.step()->shift);
+    return belief;
+  }
+
+  void combine_aids() {
+    prior_.screen(opened_, velocity_);
+    if (prior_.is_usable()) opened_.mean.segment<6>(Part::step) = se3_log(*prior_.claim());
+    predicted_ = opened_;
+    uses_forces_ = imu_.gives_shift(opened_);
+    if (imu_.gives_turn()) predicted_.update(imu_.step()->turn);
+    if (uses_forces_) predicted_.update(imu_.step()->shift);
+    uses_prior_ = prior_.is_usable() && !(uses_forces_ && prior_.contradicts(predicted_));
+    if (uses_prior_) prior_.apply(predicted_, imu_.gives_turn());
+    if (!uses_prior_) velocity_.apply(predicted_);
+    const Vector6d step = predicted_.part<6>(Part::step);
+    const Matrix6d covariance = predicted_.covariance(pose_rows(step));
+    const bool is_as_claimed = !prior_.is_calibrated() && prior_.claim() && !prior_.is_jump();
+    prediction_.motion = is_as_claimed ? *prior_.claim() : se3_exp(step);
+    if (imu_.gives_turn()) {
+      prediction_.by_imu = imu_.has_sound_forces()
+                               ? imu_.step()->motion
+                               : make_pose(imu_.step()->motion.linear(), prediction_.by_velocity.translation());
+      if (!prior_.is_calibrated()) prediction_.motion.linear() = imu_.step()->motion.linear();
+    }
+    if (is_planar_) prediction_.motion = in_plane_of(Eigen::Isometry3d::Identity(), prediction_.motion);
+    if (uses_forces_) prediction_.covariance = covariance;
+    prediction_.doubt = std::min(
+        std::max(doubt_, interval_.is_gap ? 2 * std::sqrt(covariance.diagonal().tail<3>().maxCoeff()) : 0), most_doubt);
+    if (imu_.has_started())
+      imu_state_ = has_pose_ ? imu_.state_after(predicted_, uses_forces_) : ImuSource<>::state_in(opened_);
+  }
+
+  [[nodiscard]] Measurement rows_of(const PoseMeasurement& scene) const {
+    const Vector6d offset = opened_.part<6>(Part::offset);
+    StateVector measured = opened_.mean;
+    measured.segment<6>(Part::step) = se3_log(se3_exp(-offset) * pose_.inverse() * scene.measured());
+    const Matrix6d coordinates = scene.coordinates(false);
+    Measurement rows{pose_rows(measured.segment<6>(Part::step), coordinates, 6 - scene.free)};
+    rows.values = rows.rows.at(measured);
+    if (is_aided() || scene.is_hosts)
+      rows.variances = coordinates.cwiseAbs2() * (is_aided() ? noise_.variances() : velocity_.scatter());
+    const bool is_bare = imu_.step() != nullptr && scene.free > 0;
+    for (int i = scene.free; i < 6; ++i)
+      rows.variances[i - scene.free] += scene.variances[i] + (is_bare ? square(bare_shift) : 0);
+    return rows;
+  }
+
+  Belief solve(const PoseMeasurement& scene) {
+    const int free = scene.free;
+    const bool is_measured = free == 0 || uses_prior_;
+    if (!is_measured && uses_forces_) bound_.limit_blind_speed(opened_, scene.free_projector(), interval_.duration);
+    if (free == 0) bound_.restore_speed(opened_);
+    scene_ = rows_of(scene);
+    Belief belief = opened_;
+    belief.update(scene_);
+    has_used_forces_ = imu_.judge(belief, opened_, scene_, uses_forces_ || is_measured, free == 0 ? &noise_ : nullptr);
+    if (!is_measured && !uses_forces_) imu_.learn_from_rest(belief, opened_);
+    if (free > 0 && has_used_forces_) side_with_drifting_prior(belief);
+    if (!prior_.judge(belief, free == 0, has_used_forces_))
+      free == 0 ? velocity_.apply(belief) : velocity_.apply(belief, scene.coordinates(true), free);
+    if (free > 0 && scene.is_hosts) follow_host(belief, scene);
+    return belief;
+  }
+
+  /// So that the next guess goes on as the host's own would. Nothing bears its answer out, so the bound allows for it.
+  void follow_host(Belief& belief, const PoseMeasurement& scene) {
+    const Vector6d step = se3_log(pose_.inverse() * scene.pose);
+    belief.mean.segment<6>(Part::step) += scene.free_projector() * (step - belief.part<6>(Part::step));
+    bound_.add_unknown(distance_between(prediction_.pose(), scene.pose));
+  }
+
+  /// Where the scene cannot tell which of the two is right. A matcher that tilts or lags teaches the IMU a wrong
+  /// gravity or speed, whose error grows with the square of time; that of a prior stays a share of the way.
+  void side_with_drifting_prior(Belief& belief) {
+    const std::optional<double> speed = prior_.excuse_drift(belief);
+    if (!speed) return;
+    ImuSource<>::doubt(belief, *speed);
+    bound_.dispute(*speed);
+  }
+
+  /// Makes `pose` the one that the state is relative to. `free` projects onto the directions that it defines.
+  void close(Belief& belief, const Eigen::Isometry3d& pose, const Matrix6d& free,
+             const std::optional<Eigen::Isometry3d>& held_motion) {
+    const Eigen::Isometry3d motion = pose_.inverse() * pose;
+    belief.assign(Part::offset, pose_rows(belief.part<6>(Part::step)), se3_log(pose.inverse() * estimate_in(belief)));
+    ErrorBound<>::gather(belief, motion, free);
+    const double way = std::sqrt(motion.translation().norm());
+    widen_offset(belief, map_turn * way, map_shift * way);
+    imu_.close(belief, has_used_forces_, held_motion);
+    prior_.close(belief, held_motion);
+    velocity_.close(belief);
+    velocity_.learn(all_finite(belief.mean) ? held_motion : std::nullopt);
+    if (all_finite(belief.mean)) closed_ = belief;  // A pose near the end of the number range teaches nothing.
+    imu_state_ = ImuSource<>::state_in(closed_);
+    doubt_ = std::min(std::max(doubt_kept * doubt_, 2 * distance_between(prediction_.motion, motion)), most_doubt);
+    pose_ = orthonormalized(pose);
+    clock_ = open_clock_;
+    is_open_ = is_first_step_ = false;
+  }
+
+  ImuSource<> imu_;
+  PriorSource<> prior_;
+  VelocityModel<> velocity_;
+  SharedNoise<> noise_;
+  ErrorBound<> bound_;
+  bool is_planar_;
+  bool has_timed_aid_ = false;
+  bool has_had_time_ = false;
+
+  // As the last step left them.
+  Belief closed_;
+  SweepClock clock_;
+  Eigen::Isometry3d pose_ = Eigen::Isometry3d::Identity();
+  Eigen::Isometry3d to_measured_ = Eigen::Isometry3d::Identity();  ///< From it to where the scene alone put the sensor.
+  double doubt_ = most_doubt;
+  bool has_pose_ = false;
+  bool is_first_step_ = true;
+
+  // Of the open step.
+  Belief opened_;
+  Belief predicted_;
+  Measurement scene_;
+  SweepClock open_clock_;
+  Interval interval_;
+  Prediction prediction_;
+  ImuState imu_state_;
+  bool is_open_ = false;
+  bool has_time_ = false;
+  bool uses_prior_ = false;
+  bool uses_forces_ = false;
+  bool has_used_forces_ = false;
+};
+
+}  // namespace degen::detail

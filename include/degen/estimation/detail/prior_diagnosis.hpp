@@ -1,0 +1,49 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "degen/core/types.hpp"
+#include "degen/estimation/health.hpp"
+
+namespace degen::detail {
+
+/// Names what is wrong with a prior that keeps failing the gate, from its steps and the scene's.
+class PriorDiagnosis {
+ public:
+  void add(const Eigen::Vector3d& claimed, const Eigen::Vector3d& seen) {
+    claimed2_ = kept * claimed2_ + claimed.squaredNorm();
+    seen2_ = kept * seen2_ + seen.squaredNorm();
+    product_ = kept * product_ + claimed.dot(seen);
+    if (std::max(claimed.norm(), seen.norm()) > least_step) ++steps_;
+  }
+
+  /// What its distances must be multiplied by.
+  [[nodiscard]] double scale() const { return std::sqrt(seen2_ / std::max(claimed2_, 1e-12)); }
+
+  /// Whether it is wrong in a way that no noise explains: in its unit, its sign or its axes.
+  [[nodiscard]] bool is_gross() const { return steps_ >= enough_steps && fault() != Fault::inconsistent; }
+
+  /// One that has mostly been right, as a wheel that slips, only disagrees.
+  [[nodiscard]] Fault fault() const {
+    if (claimed2_ + seen2_ - 2 * product_ < square(plain) * seen2_) return Fault::inconsistent;
+    const double cosine = product_ / std::sqrt(std::max(claimed2_ * seen2_, 1e-24));
+    if (cosine > aligned) return Fault::unit;
+    if (cosine < -aligned) return Fault::sign;
+    return std::abs(std::log(scale())) < plain ? Fault::mount : Fault::inconsistent;
+  }
+
+ private:
+  static constexpr double kept = 0.995;       ///< From sweep to sweep.
+  static constexpr double plain = 0.35;       ///< Of the steps, root mean square. No odometry drifts so.
+  static constexpr double aligned = 0.94;     ///< A cosine: 20 degrees.
+  static constexpr double least_step = 0.03;  ///< Metres. A shorter one is mostly noise.
+  static constexpr double enough_steps = 15;  ///< More than a few wrong fits make.
+
+  double steps_ = 0;
+  double claimed2_ = 0;
+  double seen2_ = 0;
+  double product_ = 0;
+};
+
+}  // namespace degen::detail

@@ -1,0 +1,80 @@
+#pragma once
+
+#include "degen/mitigate/detail/tracker.hpp"
+#include "degen/registration/detail/odometry_base.hpp"
+#include "degen/registration/detail/range_limits.hpp"
+
+namespace degen::detail {
+
+/// Our odometry: a tracker without a host.
+template <class = void>
+class OwnOdometry final : public OdometryBase<> {
+ public:
+  explicit OwnOdometry(const OdometryOptions& options)
+      : options_(options), limits_(options.registration.extraction), tracker_(tracker_for(options)) {}
+
+  Registration update(const PointView& whole_sweep, const SweepInfo& info) override {
+    require_one_for_each_point(info, whole_sweep);
+    tracker_.motion().predict(info);
+    const Eigen::Isometry3d guess = prediction().pose();
+    const PointView sweep = limits_.within(whole_sweep);
+    tracker_.look(sweep, guess);
+    if (!tracker_.can_align()) return registration_of(tracker_.pass(guess, std::nullopt));
+    const Alignment best = tracker_.align(sweep, guess, std::nullopt);
+    if (tracker_.is_lost(best)) return registration_of(tracker_.give_up(best, guess));
+    Registration result = registration_of(tracker_.accept(best, std::nullopt, Fault::none));
+    tracker_.revisit();
+    result.pose = pose();
+    // As if each witness were a pair of weight 1.
+    result.system = {square(tracker_.width()) * best.system.H, square(tracker_.width()) * best.system.b};
+    result.iterations = best.fit.iterations;
+    result.converged = best.fit.has_converged;
+    return result;
+  }
+
+  void relocate(const Eigen::Isometry3d& pose) override { tracker_.relocate(pose); }
+
+  [[nodiscard]] std::size_t map_size() const override { return tracker_.reference().size(); }
+  [[nodiscard]] const Report& sweep_report() const override { return tracker_.features().report(); }
+  [[nodiscard]] Surfaces sweep_surfaces() const override { return as_surfaces(tracker_.features().surfaces()); }
+
+  void reset() override { *this = OwnOdometry(options_); }
+
+ private:
+  SweepMotion<>& motion() override { return tracker_.motion(); }
+  [[nodiscard]] const SweepMotion<>& motion() const override { return tracker_.motion(); }
+
+  static Tracker<> tracker_for(const OdometryOptions& options) {
+    const RegistrationOptions& matcher = options.registration;
+    TrackerOptions own;
+    own.most_iterations = matcher.max_iterations;
+    own.map_radius = options.map_radius;
+    own.spacing = matcher.extraction.spacing;
+    own.least_width = matcher.kernel_scale;
+    own.up = matcher.extraction.up;
+    return {{analysis_for(matcher.extraction), matcher.uncertainty, options.calibrate_prior, false, options.imu,
+             options.planar},
+            own};
+  }
+
+  static Registration registration_of(const Correction& fixed) {
+    Registration result;
+    result.status = fixed.status;
+    result.pose = fixed.pose;
+    result.report = fixed.report;
+    result.report.status = fixed.status;
+    if (fixed.status == Status::lost) result.report.directions = Report().directions;
+    result.detection = result.report;
+    result.uncertainty = fixed.uncertainty;
+    result.converged = fixed.starts_map;
+    result.overlap = fixed.overlap;
+    result.error_bound = fixed.error_bound;
+    return result;
+  }
+
+  OdometryOptions options_;
+  RangeLimits limits_;
+  Tracker<> tracker_;
+};
+
+}  // namespace degen::detail
