@@ -7,7 +7,7 @@ Points are N x 3 arrays in metres, poses are 4 x 4 arrays, and a twist is [rx ry
 """
 from typing import TYPE_CHECKING, Any
 
-from . import _core, _records, sim
+from . import _core, _records, sim  # type: ignore[attr-defined]  # _core is compiled.
 
 _members = _records._members_of(__name__)
 globals().update(_members, sim=sim)

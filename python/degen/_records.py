@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any, Optional, Union
 import numpy as np
 from numpy.typing import NDArray
 
-import degen
+if TYPE_CHECKING:
+    degen: Any  # Its classes are the extension's, which a checker cannot read.
+else:
+    import degen
 
 
 class ReadError(OSError):
@@ -133,7 +136,8 @@ def _keep(made: type, path: str, doc: str) -> None:
 
 def _declare_record(path: str, base: str, doc: str, types: dict[str, str]) -> None:
     name = path.rpartition(".")[2]
-    _keep(dataclasses.make_dataclass(name, types.items(), bases=(globals()[base],), eq=False, repr=False), path, doc)
+    fields: Any = types.items()
+    _keep(dataclasses.make_dataclass(name, fields, bases=(globals()[base],), eq=False, repr=False), path, doc)
 
 
 def _declare_enum(name: str, doc: str, words: list[str]) -> None:
