@@ -25,11 +25,12 @@ class FitJudge {
         to_map_(target_.origin.inverse() * pose),
         gone_(terms.directions().inverse() * se3_log(reference.earlier_pose().inverse() * pose)) {}
 
-  /// `own` is the sweep's verdict. Only its first `size` directions can be free.
-  [[nodiscard]] FitVerdict judge(const Report& own, int size) const {
+  /// `own` is the sweep's verdict. Only its first `size` directions can be free. It `can_wait` for
+  /// more parallax if an aid carries the pose meanwhile.
+  [[nodiscard]] FitVerdict judge(const Report& own, int size, bool can_wait) const {
     const SymmetricEigen<6> fit(aligner_.system().H, size);
     int free = 0;
-    while (free < size && !holds(fit.vectors.col(free), own)) ++free;
+    while (free < size && !holds(fit.vectors.col(free), own, can_wait)) ++free;
     const int own_free = own.count(State::free);
     FitVerdict verdict{own};
     if (free == own_free) return verdict;
@@ -56,6 +57,7 @@ class FitJudge {
   static constexpr double chance_margin = 0.25;   ///< Of the witnesses by chance: their own scatter.
   static constexpr double overruling = 2;  ///< Deviations of that count: what it takes against the sweep's own verdict.
   static constexpr double least_parallax = 0.06;  ///< Metres by which a fit to that pattern scatters.
+  static constexpr double ring_parallax = 0.2;    ///< Metres over which the rings pull: two kernels of a rough mark.
   static constexpr double many_witnesses = 6;  ///< Along a direction that the sweep holds firmly, they are no chance.
   static constexpr double firm = 0.03;         ///< A strength that the noise in the normals does not reach.
 
@@ -64,12 +66,13 @@ class FitJudge {
                        [](const Term& term) { return term.mark.texture == Texture::paint; });
   }
 
-  [[nodiscard]] bool holds(const Vector6d& coordinates, const Report& own) const {
+  [[nodiscard]] bool holds(const Vector6d& coordinates, const Report& own, bool can_wait) const {
     if (coordinates.cwiseAbs2().dot(terms_.relief()) > 0.5) return true;
     const int own_free = own.count(State::free);
     const bool seems_free = coordinates.head(own_free).squaredNorm() > 0.5;
     // Where a keyframe was taken, the pattern of the rings fits itself, whether or not the sensor has moved.
-    if (seems_free && gone_.head(own_free).norm() < least_parallax) return false;
+    const double parallax = gone_.head(own_free).norm();
+    if (seems_free && parallax < (can_wait && !has_paint() ? ring_parallax : least_parallax)) return false;
     double strength = 0;
     for (int i = 0; i < 6; ++i) strength += square(coordinates[i]) * own.directions[i].strength;
     const Witnesses fitting =

@@ -195,8 +195,8 @@ class Tracker {
   Alignment refine(const PosePrior& prior, const Eigen::Isometry3d& start) {
     aligner_.take(terms_, most_terms_);
     Fit fit = aligner_.solve(reference_.recent(), prior, start, 0);
-    FitVerdict verdict =
-        FitJudge<>(terms_, aligner_, reference_, fit.pose).judge(features_.report(), options_.planar ? 3 : 6);
+    FitVerdict verdict = FitJudge<>(terms_, aligner_, reference_, fit.pose)
+                             .judge(features_.report(), options_.planar ? 3 : 6, estimator().is_measured());
     const Vector6d miss = prior.miss(fit.pose);
     cabin_.judge(miss, estimator().sure_rise(), verdict.report);
     // What is left along a free direction is the noise in the normals.
