@@ -47,12 +47,17 @@ def body(doc: str) -> str:
 
 
 def function(name: str, made: Any) -> str:
-    """A compiled function's docstring starts with its signature."""
     if inspect.isfunction(made):
         head = ast.parse(textwrap.dedent(inspect.getsource(made))).body[0]
         assert isinstance(head, ast.FunctionDef) and head.returns
         return f"def {name}({ast.unparse(head.args)}) -> {ast.unparse(head.returns)}:\n{body(made.__doc__ or '')}"
-    signature, _, doc = re.sub(r"array\(.*?\)", "...", made.__doc__, flags=re.S).partition("\n")
+    overloads = re.split(rf"^\d+\. (?={name}\()", made.__doc__, flags=re.M)[1:]
+    return "\n".join(f"@typing.overload\n{compiled(name, one)}" for one in overloads) or compiled(name, made.__doc__)
+
+
+def compiled(name: str, docstring: str) -> str:
+    """A compiled function's docstring starts with its signature."""
+    signature, _, doc = re.sub(r"array\(.*?\)", "...", docstring, flags=re.S).partition("\n")
     arguments, result = signature[signature.index("(") + 1:].rsplit(") -> ", 1)
     head = ast.parse(f"def {name}({as_argument(arguments)}): ...").body[0]
     assert isinstance(head, ast.FunctionDef)
@@ -77,7 +82,8 @@ def members(made: type) -> Iterator[str]:
             yield f"{name}: {getter.split(' -> ')[1][:-1]}" if member.fset else f"@property\n{getter}"
             yield body(member.__doc__ or "").strip() if member.fset else body(member.__doc__ or "")
         elif callable(member):
-            yield function(name, member)
+            is_static = isinstance(inspect.getattr_static(made, name), staticmethod)
+            yield "@staticmethod\n" * is_static + function(name, member)
 
 
 def stub(module: ModuleType) -> str:

@@ -75,12 +75,13 @@ struct Numbers {
 inline degen::PointView view_points(py::handle given, int axes = 3) {
   const Numbers numbers(given, "points must be an N x " + std::to_string(axes) + " array");
   const py::array& array = numbers.array;
-  const char* advice = array.ndim() == 3        ? "; pass array.reshape(-1, array.shape[2])"
-                       : array.ndim() != 2      ? ""
-                       : array.shape(0) == axes ? "; pass array.T"
-                       : array.shape(1) > axes  ? (axes == 2 ? "; pass array[:, :2]" : "; pass array[:, :3]")
-                       : array.shape(1) == 2    ? "; for a 2D scan, see analyze_2d"
-                                                : "";
+  const char* advice = array.ndim() == 3                            ? "; pass array.reshape(-1, array.shape[2])"
+                       : array.ndim() != 2                          ? ""
+                       : array.shape(0) == 6 && array.shape(1) == 6 ? "; for a Hessian, see analyze_hessian"
+                       : array.shape(0) == axes                     ? "; pass array.T"
+                       : array.shape(1) > axes ? (axes == 2 ? "; pass array[:, :2]" : "; pass array[:, :3]")
+                       : array.shape(1) == 2   ? "; for a 2D scan, see analyze_2d"
+                                               : "";
   numbers.require_shape({-1, axes}, advice);
   // An array of integers is in some other unit than metres.
   if (numbers.type < ScalarType::f32 && py::isinstance<py::array>(given)) numbers.reject_type();
@@ -93,7 +94,7 @@ inline degen::PointView view_points(py::handle given, int axes = 3) {
 
 inline degen::ScalarView view_values(py::handle given) {
   if (given.is_none()) return {};
-  const Numbers numbers(given, "times, intensities, residuals and weights must be a one-dimensional array");
+  const Numbers numbers(given, "times, intensities, labels, residuals and weights must be a one-dimensional array");
   numbers.require_shape({-1});
   return degen::ScalarView(degen::detail::ScalarMemory{numbers.data(),
                                                        numbers.array.shape(0),
@@ -195,6 +196,18 @@ struct type_caster<Eigen::Matrix<double, Rows, Columns>, std::enable_if_t<(Rows 
     if (Columns == 1) return array_t<double>({Rows}, {size}, matrix.data()).release();
     const Eigen::Matrix<double, Columns, Rows> by_rows = matrix.transpose();
     return array_t<double>({Rows, Columns}, {Columns * size, size}, by_rows.data()).release();
+  }
+};
+
+template <>
+struct type_caster<Eigen::MatrixXd> {
+  PYBIND11_TYPE_CASTER(Eigen::MatrixXd, const_name("ndarray[N, M]"));
+  bool load(handle given, bool /*convert*/) {
+    const bindings::Numbers numbers(given, "a matrix must be a two-dimensional array");
+    numbers.require_shape({-1, -1});
+    value = Eigen::MatrixXd::NullaryExpr(numbers.array.shape(0), numbers.array.shape(1),
+                                         [&](Eigen::Index i, Eigen::Index j) { return numbers.at(i, j); });
+    return true;
   }
 };
 

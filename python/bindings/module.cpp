@@ -7,7 +7,10 @@
 #include "files.hpp"
 #include "geometry.hpp"
 #include "localization.hpp"
+#include "pickling.hpp"
+#include "runs.hpp"
 #include "simulator.hpp"
+#include "solvers.hpp"
 #include "survey.hpp"
 #include "tracking.hpp"
 
@@ -23,6 +26,8 @@ PYBIND11_MODULE(_core, module) {
   bind_simulator(module);
   module.attr("__name__") = "degen";
   bind_analysis(module);
+  bind_layout(module);
+  bind_solvers(module);
   bind_geometry(module);
   bind_adaptive_voxels(module);
   bind_hessian_detectors(module);
@@ -31,10 +36,12 @@ PYBIND11_MODULE(_core, module) {
   bind_imu_options(module);
   bind_guard(module);
   bind_odometry(module);
+  bind_register_scans(module);
   bind_files(module);
   bind_run(module);
   bind_site(module);
   bind_localizer(module);
   bind_survey(module);
+  replace_reduce(module);
   module.attr("__name__") = name;
 }

@@ -50,6 +50,31 @@ inline void bind_scenes(py::module_& module) {
   module.def("street", &sim::street, seed, "200 m of street with houses, parked cars and lamp posts.");
 }
 
+/// Python can switch a sensor's intensities on, but not change their model.
+inline void set_has_intensity(sim::Sensor& sensor, bool has) {
+  sensor.intensity = has ? std::optional(sim::IntensityModel()) : std::nullopt;
+}
+
+inline auto sensor_pickling() {
+  using Values = std::vector<double>;
+  const auto state_of = [](const sim::Sensor& it) {
+    const auto values_of = [](const auto& matrix) { return Values(matrix.data(), matrix.data() + matrix.size()); };
+    return std::tuple(values_of(it.rays), it.min_range, it.max_range, it.noise, it.stray_share,
+                      values_of(it.range_offsets), it.intensity.has_value());
+  };
+  return pickled_as<sim::Sensor>(state_of, [](const Values& rays, double min_range, double max_range, double noise,
+                                              double stray_share, const Values& offsets, bool has_intensity) {
+    sim::Sensor sensor{Eigen::Matrix3Xd::Map(rays.data(), 3, static_cast<Eigen::Index>(rays.size() / 3)),
+                       min_range,
+                       max_range,
+                       noise,
+                       stray_share,
+                       Eigen::VectorXd::Map(offsets.data(), static_cast<Eigen::Index>(offsets.size()))};
+    set_has_intensity(sensor, has_intensity);
+    return sensor;
+  });
+}
+
 inline void bind_sensors(py::module_& module) {
   using degen::detail::degree;
   using sim::Sensor;
@@ -64,14 +89,14 @@ inline void bind_sensors(py::module_& module) {
              return sensor;
            }),
            "rays"_a, "From the directions of its rays, in firing order.")
+      .def(sensor_pickling())
       .def_readonly("rays", &Sensor::rays, "A copy of the N x 3 unit directions.")
       .def_readwrite("min_range", &Sensor::min_range, "Metres.")
       .def_readwrite("max_range", &Sensor::max_range, "Metres.")
       .def_readwrite("noise", &Sensor::noise, "The standard deviation of a range, in metres.")
       .def_readwrite("stray_share", &Sensor::stray_share, "The share of returns that stop in mid-air, as in rain.")
       .def_property(
-          "has_intensity", [](const Sensor& self) { return self.intensity.has_value(); },
-          [](Sensor& self, bool has) { self.intensity = has ? std::optional(sim::IntensityModel()) : std::nullopt; },
+          "has_intensity", [](const Sensor& self) { return self.intensity.has_value(); }, &set_has_intensity,
           "Whether its scans have intensities.")
       .def("__repr__", [](const Sensor& self) {
         return py::str("<Sensor: {} rays, {:g} to {:g} m>").format(self.rays.cols(), self.min_range, self.max_range);

@@ -46,28 +46,38 @@ namespace bindings {
 
 inline const std::vector<std::string> aid_names{"none", "wheels", "imu"};
 
-inline degen::SurveyOptions survey_options(const std::optional<sim::Sensor>& sensor, std::optional<double> height,
-                                           double tilt, const std::string& aid, double wheel_error,
-                                           const OptionalImu& imu, std::optional<double> speed,
-                                           std::optional<double> floor, int threads, bool is_odometry,
-                                           double look_alike) {
-  return {sensor ? *sensor : sim::spinning16(),
-          height,
-          tilt,
-          named<degen::SurveyAid>(aid, aid_names, "aid"),
-          wheel_error,
-          imu.value_or(degen::ImuOptions()),
-          speed,
-          floor,
-          {},
-          interruptible(threads),
-          is_odometry,
-          look_alike};
+/// Python's SurveyOptions, which remember how many threads their `for_each` uses.
+struct ThreadedSurveyOptions : degen::SurveyOptions {
+  int threads = 1;
+};
+
+inline ThreadedSurveyOptions survey_options(const std::optional<sim::Sensor>& sensor, std::optional<double> height,
+                                            double tilt, const std::string& aid, double wheel_error,
+                                            const OptionalImu& imu, std::optional<double> speed,
+                                            std::optional<double> floor, int threads, bool is_odometry,
+                                            double look_alike) {
+  return {{sensor ? *sensor : sim::spinning16(),
+           height,
+           tilt,
+           named<degen::SurveyAid>(aid, aid_names, "aid"),
+           wheel_error,
+           imu.value_or(degen::ImuOptions()),
+           speed,
+           floor,
+           {},
+           interruptible(threads),
+           is_odometry,
+           look_alike},
+          threads};
 }
 
 inline void bind_survey(py::module_& module) {
   using degen::Site;
-  using Options = degen::SurveyOptions;
+  using Options = ThreadedSurveyOptions;
+  const auto state_of = [](const Options& it) {
+    return std::tuple(it.sensor, it.height, it.tilt, aid_names[static_cast<int>(it.aid)], it.wheel_error, it.imu,
+                      it.speed, it.floor, it.threads, it.is_odometry, it.look_alike);
+  };
   module.def(
       "sensor_like", [](const degen::PointView& sweep) { return degen::sensor_like(sweep); }, "points"_a, no_gil,
       "A sensor with the rays of one of your sweeps. Its reach is the farthest return.");
@@ -79,6 +89,7 @@ inline void bind_survey(py::module_& module) {
 grid's floor, by default 0.7. `tilt` pitches it down, in radians. `aid` is "wheels", whose error is a share, "imu" or
 "none". `speed`, in m/s, overrides the route's times. `floor` is the z of the storey that a grid is meant for.
 With `is_odometry` the bound is an odometry's, and not a Localizer's. Rivals are looked for within `look_alike` metres.)")
+      .def(pickled_as<Options>(state_of, &survey_options))
       .def("__repr__", [](const Options& self) {
         return py::str("<SurveyOptions: {!r}, aid {}>").format(self.sensor, aid_names[static_cast<int>(self.aid)]);
       });

@@ -30,7 +30,13 @@ class Locked {
   };
 
   explicit Locked(T object) : object_(std::move(object)) {}
-  Access operator->() { return {std::unique_lock(mutex_), &object_}; }
+
+  /// Never waits with the GIL, which would stop all of Python until the other thread's work is done.
+  Access operator->() {
+    std::unique_lock lock(mutex_, std::try_to_lock);
+    if (!lock) PyGILState_Check() != 0 ? without_gil([&] { lock.lock(); }) : lock.lock();
+    return {std::move(lock), &object_};
+  }
 
  private:
   T object_;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "records.hpp"
+#include "pickling.hpp"
 
-// Guard and Odometry.
+// Guard, Odometry and register_scans.
 
 DEGEN_ENUM(degen::SourceState, "SourceState", left_out, "What a tracker makes of one of its sources.");
 DEGEN_ENUM(degen::Fault, "Fault", no_sign, "What is wrong with a source.");
@@ -25,7 +25,10 @@ starts_map: the sweep is the first, or follows three lost ones.)",
              MEMBER(status), MEMBER(pose), MEMBER(report), FIELD(covariance, it.uncertainty.covariance),
              MEMBER(overlap), MEMBER(error_bound), MEMBER(held_by_intensity), MEMBER(starts_map));
 DEGEN_RECORD(degen::Registration, "Registration", "_Record",
-             "An Odometry's answer, with the first six fields of a Correction. `detection` is what its steps obeyed.",
+             R"(The answer of an Odometry or of register_scans(), with the first six fields of a Correction.
+
+detection: what its steps obeyed.
+error_bound: 0 from register_scans().)",
              MEMBER(status), MEMBER(pose), MEMBER(report), FIELD(covariance, it.uncertainty.covariance),
              MEMBER(overlap), MEMBER(error_bound), MEMBER(detection), MEMBER(iterations), MEMBER(converged));
 
@@ -34,22 +37,23 @@ namespace bindings {
 using OptionalPose = std::optional<Eigen::Isometry3d>;
 using OptionalImu = std::optional<degen::ImuOptions>;
 
+inline degen::ImuOptions imu_options(const OptionalPose& mount, double time_shift, double gyro_noise,
+                                     double accel_noise, double gyro_walk, double accel_walk, double gyro_bias,
+                                     double accel_bias) {
+  const Eigen::Isometry3d lidar_in_imu = mount.value_or(Eigen::Isometry3d::Identity());
+  return {lidar_in_imu, gyro_noise, accel_noise, gyro_walk, accel_walk, time_shift, gyro_bias, accel_bias};
+}
+
 inline void bind_imu_options(py::module_& module) {
   using Options = degen::ImuOptions;
   const Options defaults;
+  const auto state_of = [](const Options& it) {
+    return std::tuple(it.lidar_in_imu, it.time_shift, it.gyro_noise, it.accel_noise, it.gyro_walk, it.accel_walk,
+                      it.gyro_bias, it.accel_bias);
+  };
   py::class_<Options>(module, "ImuOptions", "An IMU's mount, clock and noise. The defaults are a consumer part's.")
-      .def(py::init([](const OptionalPose& mount, double time_shift, double gyro_noise, double accel_noise,
-                       double gyro_walk, double accel_walk, double gyro_bias, double accel_bias) {
-             return Options{mount.value_or(Options().lidar_in_imu),
-                            gyro_noise,
-                            accel_noise,
-                            gyro_walk,
-                            accel_walk,
-                            time_shift,
-                            gyro_bias,
-                            accel_bias};
-           }),
-           py::kw_only(), "lidar_in_imu"_a = py::none(), "time_shift"_a = defaults.time_shift,
+      .def(pickled_as<Options>(state_of, &imu_options))
+      .def(py::init(&imu_options), py::kw_only(), "lidar_in_imu"_a = py::none(), "time_shift"_a = defaults.time_shift,
            "gyro_noise"_a = defaults.gyro_noise, "accel_noise"_a = defaults.accel_noise,
            "gyro_walk"_a = defaults.gyro_walk, "accel_walk"_a = defaults.accel_walk, "gyro_bias"_a = defaults.gyro_bias,
            "accel_bias"_a = defaults.accel_bias)
@@ -215,6 +219,30 @@ Lengths are in metres; None leaves the method's own.)");
 
 A bad sweep, or one that is lost, gives a status and the predicted pose.)",
       "points"_a);
+}
+
+inline void bind_register_scans(py::module_& module) {
+  const degen::RegistrationOptions defaults;
+  module.def(
+      "register_scans",
+      [](const degen::PointView& source, const degen::PointView& target, const OptionalPose& guess, double max_distance,
+         double kernel_scale, int max_iterations, double min_range, std::optional<double> max_range, double spacing) {
+        degen::RegistrationOptions options;
+        options.max_distance = max_distance;
+        options.kernel_scale = kernel_scale;
+        options.max_iterations = max_iterations;
+        options.extraction.min_range = min_range;
+        options.extraction.max_range = max_range.value_or(options.extraction.max_range);
+        options.extraction.spacing = spacing;
+        return degen::register_scans(source, target, guess.value_or(Eigen::Isometry3d::Identity()), options);
+      },
+      "source"_a, "target"_a, "guess"_a = py::none(), py::kw_only(), "max_distance"_a = defaults.max_distance,
+      "kernel_scale"_a = defaults.kernel_scale, "max_iterations"_a = defaults.max_iterations, "min_range"_a = 0.0,
+      "max_range"_a = py::none(), "spacing"_a = defaults.extraction.spacing, no_gil,
+      R"(The pose of `source`, a sweep with its sensor at the origin, in the frame of `target`, a sweep or a map.
+
+Along free directions the pose stays at the guess. Unless the status is ok, all of it does. The guess may be off by
+`max_distance` metres, from which the robust kernel shrinks to `kernel_scale`.)");
 }
 
 }  // namespace bindings

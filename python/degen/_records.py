@@ -1,6 +1,7 @@
 """The methods of the results, whose fields the extension declares, and the few classes that are Python's alone."""
 from __future__ import annotations
 
+import copyreg
 import dataclasses
 import enum
 from typing import TYPE_CHECKING, Any, Optional, Union
@@ -126,6 +127,13 @@ class Trajectory(_Record):
 
     poses: NDArray[np.float64]
     times: Optional[NDArray[np.float64]] = None
+
+
+def _reduce(self: Any) -> tuple[Any, ...]:
+    """The __reduce__ of the extension's classes, alike under all of pickle's protocols."""
+    if not hasattr(self, "__setstate__"):
+        raise TypeError(f"degen: cannot pickle or copy a {type(self).__name__}; make another from the same arguments")
+    return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
 
 
 def _keep(made: type, path: str, doc: str) -> None:

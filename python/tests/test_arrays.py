@@ -64,6 +64,7 @@ class Arrays(unittest.TestCase):
             (np.ones((9, 4)), ValueError, r"\(9, 4\).*\[:, :3\]"),
             (POINTS[:, :2], ValueError, "analyze_2d"),
             (np.ones((4, 5, 3)), ValueError, "reshape"),
+            (np.eye(6), ValueError, "analyze_hessian"),
             (np.ones(3), ValueError, r"shape \(3,\)"),
             (2.5, ValueError, r"shape \(\)"),
             (POINTS.astype(np.int32), TypeError, "float32 or float64, not of int32"),
@@ -95,6 +96,17 @@ class Arrays(unittest.TestCase):
             (lambda: degen.analyze_2d(POINTS), r"N x 2 .*\[:, :2\]"),
             (lambda: degen.write_trajectory("no/such.tum", np.full((1, 4, 4), np.nan)), "not finite"),
             (lambda: degen.detect_zhang(np.eye(5)), "6 x 6"),
+            (lambda: degen.analyze_hessian(np.eye(3)), "analyze_planar"),
+            (lambda: degen.analyze_hessian(np.ones(6)), "two-dimensional"),
+            (lambda: degen.analyze_hessian(np.eye(9), pose_columns=(0, 7)), "within the matrix"),
+            (lambda: degen.Layout(np.zeros((6, 6))), "regular"),
+            (lambda: degen.constrained_step(np.eye(6), np.ones(6), degen.analyze_planar(np.eye(3))), "six directions"),
+            (lambda: degen.pose_uncertainty(POINTS, POINTS, [0.1], degen.analyze(POINTS)), "one residual for each"),
+            (lambda: degen.pose_uncertainty(np.eye(6), -1, degen.analyze(POINTS)), "noise"),
+            (lambda: degen.register_scans(POINTS, POINTS, max_distance=11), "max_distance"),
+            (lambda: degen.write_pcd("no/such.pcd", POINTS, times=[1]), "one time for each point"),
+            (lambda: degen.write_pcd("no/such.pcd", POINTS[:1], labels=[-1]), "whole numbers"),
+            (lambda: degen.write_pcd("no/such.pcd", POINTS[:1], labels=[0.5]), "whole numbers"),
             (lambda: degen.Odometry("loam"), "one of default, none"),
             (lambda: degen.SurveyOptions(threads=0), "threads"),
             (lambda: sim.Sensor([[0, 0, 0]]), "ray"),
@@ -108,20 +120,43 @@ class Arrays(unittest.TestCase):
             self.assertEqual((report.status, report.count("free")), ("too_few_points", 6))
             self.assertEqual(degen.Odometry().update(points).status, "too_few_points")
 
-    def test_another_thread_runs_during_a_call(self):
+    def lets_another_thread_run(self, call, start_work=lambda: None):
         # With so long an interval, Python never takes the GIL from a thread: the call must give it up.
         self.addCleanup(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(1000)
-        for call in (degen.analyze, degen.Odometry().update, degen.AdaptiveVoxels, degen.classify, degen.Site):
-            wake, ran = threading.Event(), []
-            thread = threading.Thread(target=lambda: (wake.wait(), ran.append(True)))
-            thread.start()
-            wake.set()
-            for _ in range(2000):
-                if not ran:
-                    call(POINTS)
-            self.assertTrue(ran, call)
-            thread.join()
+        wake, ran = threading.Event(), []
+        thread = threading.Thread(target=lambda: (wake.wait(), ran.append(True)))
+        thread.start()
+        self.addCleanup(thread.join)
+        start_work()
+        wake.set()
+        for _ in range(2000):
+            if not ran:
+                call()
+        return bool(ran)
+
+    def test_another_thread_runs_during_a_call(self):
+        for call in (degen.analyze, degen.Odometry().update, degen.AdaptiveVoxels, degen.classify, degen.Site,
+                     lambda points: degen.register_scans(points, points)):
+            self.assertTrue(self.lets_another_thread_run(lambda: call(POINTS)), call)
+
+    def test_another_thread_runs_while_a_call_waits_for_a_busy_tracker(self):
+        street = sim.simulate(sim.street(), sim.spinning32()).points
+
+        def start_update():
+            busy = threading.Thread(target=odometry.update, args=[street], kwargs={"time": 0})
+            busy.start()
+            self.addCleanup(busy.join)
+
+        for name, call in {
+            "add_imu": lambda: odometry.add_imu(0, (0, 0, 0), (0, 0, 9.81)),
+            "add_prior": lambda: odometry.add_prior(0, np.identity(4)),
+            "health": lambda: odometry.health,
+            "error_bound": lambda: odometry.error_bound,
+        }.items():
+            odometry = degen.Odometry()
+            # The calls may all fall before the update, or after it, and then have nothing to wait for.
+            self.assertTrue(any(self.lets_another_thread_run(call, start_update) for _ in range(100)), name)
 
     def test_threads_may_share_an_analyzer(self):
         analyzer = degen.Analyzer()

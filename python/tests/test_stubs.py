@@ -26,10 +26,14 @@ class Stubs(InFolder):
             "degen.analyze([[1.0, 2.0, 3.0]], min_range='far')\n"
             "degen.Odometry().update([[1.0, 2.0, 3.0]]).report.directions[0].strenght\n"
             "count: str = degen.read_cloud('a.pcd').points\n"
+            "layout = degen.Layout.kiss_icp(degen.se3_exp([0.0] * 6))\n"
+            "degen.pose_uncertainty([[1.0]], 0.02, degen.analyze_hessian([[1.0]], layout)).covariance.shape\n"
+            "degen.pose_uncertainty([[1.0]], 0.02, layout)\n"
+            "[sweep.pionts for sweep in degen.Run('a.bag')]\n"
         )
         said = self.check_types("wrong.py", *(ROOT / "python/examples").glob("*.py"))
         places = [line.split(": ")[0] for line in said.splitlines() if ": error" in line]
-        self.assertEqual(places, ["wrong.py:2", "wrong.py:3", "wrong.py:4"], said)
+        self.assertEqual(places, [f"wrong.py:{line}" for line in (2, 3, 4, 7, 8)], said)
 
     def test_a_result_pickles_under_either_module(self):
         report = degen.analyze(sim.simulate(sim.corridor()).points)

@@ -48,8 +48,20 @@ class Tracking(InFolder):
         self.assertEqual(statuses, 7 * ["ok"] + ["too_few_points"] + 7 * ["ok"])
         np.testing.assert_allclose(odometry.pose, truth[-1], atol=0.03)
         self.assertNotEqual(odometry.health.gyro.state, "absent")
-        self.assertEqual(list(run), [])
         self.assertEqual([round(sweep.time, 3) for sweep in degen.Run(scans, start=0.15, end=0.35)], [100.2, 100.3])
+
+    def test_register_scans_finds_the_pose_but_keeps_the_guess_along_a_corridor(self):
+        truth, guess = at(0.5, 0.1, yaw=0.03), at(0.3)
+        for scene, along in ((sim.room(), 0.5), (sim.corridor(), 0.3)):
+            source, target = sim.simulate(scene, pose=truth, seed=1).points, sim.simulate(scene).points
+            result = degen.register_scans(source, target, guess)
+            np.testing.assert_allclose(result.pose, at(along, 0.1, yaw=0.03), atol=0.02)
+            is_blind = along == 0.3
+            self.assertEqual((result.status, result.report.degenerate), ("ok", is_blind))
+            self.assertEqual(result.covariance[3, 3] > 1, is_blind)
+        self.assertEqual(degen.register_scans(source, target, max_iterations=1).iterations, 1)
+        nothing = degen.register_scans(source, target, guess, max_range=0.5)
+        self.assertEqual((nothing.status, nothing.pose.tolist()), ("too_few_points", guess.tolist()))
 
     def test_the_help_names_every_method(self):
         with self.assertRaises(ValueError) as refusal:
