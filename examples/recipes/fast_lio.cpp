@@ -1,5 +1,5 @@
 // FAST-LIO, or any iterated Kalman filter, over a whole walk: with its IMU alone, and with wheels. The lines marked
-// "degen" are all that you add.
+// "degen" are all that you add. docs/filters.md has them in FAST-LIO's own types.
 
 #include <iostream>
 
@@ -31,7 +31,7 @@ Outcome run(Setup setup) {
     const double time = host::Walk::period * i;
     for (; samples[next].time < time - 1e-6; ++next) {
       kf.predict(samples[next], 1 / imu.rate);
-      guard.add_imu(samples[next]);  // degen: in the IMU's callback.
+      guard.add_imu(samples[next]);  // degen
     }
     if (setup == Setup::with_wheels)
       guard.add_prior(time, host::Walk::wheels(time));  // degen: in the wheels' callback.

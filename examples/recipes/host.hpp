@@ -38,19 +38,28 @@ struct Match {
   Eigen::Vector3d normal;
 };
 
-inline std::vector<Match> match(const Problem& problem, const Eigen::Isometry3d& pose) {
+/// The index of each point of the source that has a point of the map nearby, and that of the nearest.
+inline std::vector<std::pair<Eigen::Index, Eigen::Index>> nearest_pairs(const Eigen::Matrix3Xd& source,
+                                                                        const Eigen::Matrix3Xd& map,
+                                                                        const Eigen::Isometry3d& pose) {
   using Rows = Eigen::Matrix<double, Eigen::Dynamic, 3>;
-  const Rows rows = problem.map.transpose();
+  const Rows rows = map.transpose();
   const nanoflann::KDTreeEigenMatrixAdaptor<Rows> tree(3, std::cref(rows));
-  std::vector<Match> matches;
-  for (Eigen::Index i = 0; i < problem.source.cols(); ++i) {
-    const Eigen::Vector3d point = problem.source.col(i);
-    const Eigen::Vector3d placed = pose * point;
+  std::vector<std::pair<Eigen::Index, Eigen::Index>> pairs;
+  for (Eigen::Index i = 0; i < source.cols(); ++i) {
+    const Eigen::Vector3d placed = pose * Eigen::Vector3d(source.col(i));
     Eigen::Index nearest = 0;
     double distance2 = 0;
     tree.query(placed.data(), 1, &nearest, &distance2);
-    if (distance2 < 0.5) matches.push_back({point, problem.map.col(nearest), problem.map_normals.col(nearest)});
+    if (distance2 < 0.5) pairs.emplace_back(i, nearest);
   }
+  return pairs;
+}
+
+inline std::vector<Match> match(const Problem& problem, const Eigen::Isometry3d& pose) {
+  std::vector<Match> matches;
+  for (const auto& [i, nearest] : nearest_pairs(problem.source, problem.map, pose))
+    matches.push_back({problem.source.col(i), problem.map.col(nearest), problem.map_normals.col(nearest)});
   return matches;
 }
 

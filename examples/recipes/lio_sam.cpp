@@ -1,6 +1,6 @@
 // LIO-SAM's LMOptimization, over roll, pitch, yaw and world translation. It solves matAtA x = matAtB, so its vector is
 // our -b. The verdict takes the place of the eigenvalue threshold, of matP, and of isDegenerate, which goes to the IMU
-// node in covariance[0].
+// node in covariance[0]. docs/guide.md has the lines in LIO-SAM's own types.
 
 #include <Eigen/Cholesky>
 
@@ -30,7 +30,9 @@ void fill(const host::Problem& problem, const degen::Vector6d& state, degen::Mat
 }
 
 Eigen::Isometry3d solve(const host::Problem& problem, bool use_degen) {
-  degen::Guard guard = host::guard_so_far(problem);
+  degen::GuardOptions options;
+  options.guess_is_measured = true;  // LIO-SAM's guess comes from its IMU.
+  degen::Guard guard = host::guard_so_far(problem, options);
   // Once a scan, on the whole deskewed cloud and not its corner and surface points.
   const degen::Report verdict = guard.judge(problem.scan, problem.prediction);
   const bool isDegenerate = use_degen && verdict.status == degen::Status::ok && verdict.degenerate();
@@ -50,7 +52,8 @@ Eigen::Isometry3d solve(const host::Problem& problem, bool use_degen) {
     }
     transformTobeMapped += matX;
   }
-  // After a closed loop has moved the pose, call guard.relocate() with the new one.
+  // Make no keyframe of a scan that is lost. After the graph has moved the pose, call guard.relocate() with the new
+  // one.
   const Eigen::Isometry3d found = pose_of(transformTobeMapped);
   return use_degen ? guard.correct(problem.prediction, found).pose : found;
 }

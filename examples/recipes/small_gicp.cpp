@@ -1,4 +1,5 @@
-// small_gicp, with degen::SmallGicpFactor as the third argument of its Registration template.
+// small_gicp, with degen::SmallGicpFactor as the third argument of its Registration template. docs/filters.md has the
+// lines in small_gicp's own types, with those that keep its map.
 
 #include <Eigen/Cholesky>
 #include <degen/adapters/small_gicp.hpp>
