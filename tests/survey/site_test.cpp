@@ -27,19 +27,24 @@ degen::OccupancyGrid slanted_corridor(double angle) {
   return grid;
 }
 
+std::vector<degen::detail::Surfel> random_surfels(Random& random, int count) {
+  std::vector<degen::detail::Surfel> surfels;
+  for (int i = 0; i < count; ++i) {
+    const Vector3d centre = random.normals<3>(4);
+    const Vector3d normal = i % 5 == 0   ? Vector3d::Zero().eval()
+                            : i % 5 == 1 ? Vector3d::UnitZ().eval()
+                                         : random.normals<3>().normalized();
+    surfels.push_back({centre.cast<float>(), normal.cast<float>(), static_cast<float>(random.uniform(0.1, 0.6))});
+  }
+  return surfels;
+}
+
 }  // namespace
 
 TEST_CASE("the tree of surfels gives the range that trying them all gives", "[survey]") {
   Random random(5);
   for (const int count : {0, 1, 7, 25, 3000}) {
-    std::vector<degen::detail::Surfel> surfels;
-    for (int i = 0; i < count; ++i) {
-      const Vector3d centre = random.normals<3>(4);
-      const Vector3d normal = i % 5 == 0   ? Vector3d::Zero().eval()
-                              : i % 5 == 1 ? Vector3d::UnitZ().eval()
-                                           : random.normals<3>().normalized();
-      surfels.push_back({centre.cast<float>(), normal.cast<float>(), static_cast<float>(random.uniform(0.1, 0.6))});
-    }
+    const std::vector<degen::detail::Surfel> surfels = random_surfels(random, count);
     const degen::detail::SurfelTree tree(surfels);
     int hits = 0;
     for (int i = 0; i < 300; ++i) {
@@ -58,6 +63,33 @@ TEST_CASE("the tree of surfels gives the range that trying them all gives", "[su
     }
     CHECK((count < 3000 || hits > 200));
   }
+}
+
+TEST_CASE("a bundle's rays end where each ends alone, however far they fan out", "[survey]") {
+  Random random(6);
+  const degen::detail::SurfelTree tree(random_surfels(random, 3000));
+  const auto stops = [](std::uint32_t i) { return i % 7 != 0; };
+  int hits = 0;
+  for (int i = 0; i < 150; ++i) {
+    const Eigen::Vector3f from = random.normals<3>(3).cast<float>();
+    const Vector3d middle = i % 2 == 0 ? Vector3d::UnitX().eval() : random.normals<3>().normalized();
+    degen::detail::RayBundle bundle{};
+    std::array<float, degen::detail::max_lanes> alone{};
+    for (std::size_t k = 0; k < alone.size(); ++k) {
+      const Eigen::Vector3f ray =
+          (middle + random.normals<3>(std::array{0.0, 0.05, 3.0}[i % 3])).normalized().cast<float>();
+      for (int axis = 0; axis < 3; ++axis) bundle.direction[axis][k] = ray[axis];
+      bundle.range[k] = static_cast<float>(random.uniform(1, 9));
+      alone[k] = tree.cast(from, ray, 0.2F, bundle.range[k], stops);
+      hits += alone[k] < bundle.range[k] ? 1 : 0;
+    }
+    for (const degen::SimdPath path : supported_paths()) {
+      degen::detail::RayBundle together = bundle;
+      tree.cast(from, 0.2F, together, stops, path);
+      for (std::size_t k = 0; k < alone.size(); ++k) REQUIRE(gap(together.range[k], alone[k]) < 1e-4);
+    }
+  }
+  CHECK(hits > 1000);
 }
 
 TEST_CASE("a sweep of a noisy map lies on the true walls, which hide what is behind them", "[survey]") {

@@ -25,8 +25,11 @@ DEGEN_INLINE std::vector<Eigen::Index> downsample(const PointView& points, doubl
   detail::VoxelTable voxels;
   std::vector<Eigen::Index> kept;
   const double inverse = 1 / voxel_size;
+  std::uint64_t last = ~std::uint64_t{0};  // No voxel's key. Most points of a sweep share theirs with the one before.
   detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-    if (voxels.insert_new(detail::voxel_key(point, inverse))) kept.push_back(i);
+    const std::uint64_t key = detail::voxel_key(point, inverse);
+    if (key != last && voxels.insert_new(key)) kept.push_back(i);
+    last = key;
   });
   return kept;
 }

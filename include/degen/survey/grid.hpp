@@ -94,7 +94,7 @@ GridSurvey survey_grid(const Site& site, double spacing, const SurveyOptions& op
   GridSurvey grid{spacing, spacing * extent.min(), static_cast<int>(extent.sizes().x()) + 1,
                   static_cast<int>(extent.sizes().y()) + 1, std::vector<SurveyedCell>(places.size())};
   const int headings = detail::sees_all_round(options.sensor) && options.tilt == 0 ? 1 : 8;
-  detail::run_all(options.for_each, places.size(), [&](std::size_t i) {
+  detail::run_stage(options, "judging cell", places.size(), [&](std::size_t i) {
     const Eigen::Vector2i at = (cell_of(places[i]) - extent.min()).template cast<int>();
     grid.cells[i] = {at.x(), at.y(), {}};
     for (int k = 0; k < headings; ++k) {

@@ -2,6 +2,7 @@
 
 #include <Eigen/Geometry>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -37,6 +38,17 @@ struct SurveyOptions {
   ForEach for_each = {};
   bool is_odometry = false;  ///< Foretell the bound of an odometry, which never falls, and not that of a Localizer.
   double look_alike = 4;     ///< Metres within which a route's places are searched for rivals; 0 for only its bound.
+  /// Called before each `for_each` with what that counts, such as "judging pose", to label its progress.
+  std::function<void(const char*)> on_stage = {};
 };
 
+namespace detail {
+
+inline void run_stage(const SurveyOptions& options, const char* label, std::size_t count,
+                      const std::function<void(std::size_t)>& work) {
+  if (options.on_stage) options.on_stage(label);
+  run_all(options.for_each, count, work);
+}
+
+}  // namespace detail
 }  // namespace degen

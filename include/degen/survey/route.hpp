@@ -83,7 +83,7 @@ class RouteSurveyor {
     add_missing(options_.landmarks, landmarks);
     options_.landmarks = landmarks;
     const Surveyor<> surveyor(site_, options_);
-    run_all(options_.for_each, places_.size(), [&](std::size_t i) {
+    const auto update = [&](std::size_t i) {
       const auto is_in_reach = [&](const Landmark& box) {
         return (box.centre - places_[i].pose.translation()).norm() < options_.sensor.max_range + box.size.norm();
       };
@@ -95,7 +95,9 @@ class RouteSurveyor {
             sees_any ? surveyor.seen_of(landmarks, places_[i].pose) : std::vector<Landmark>();
         places_[i].look_alike = places_[i].degenerate() ? 0 : look_alikes_.distance_at(i, seen, landmarks);
       }
-    });
+    };
+    changed.empty() ? run_all({}, places_.size(), update)
+                    : run_stage(options_, "judging with landmarks, pose", places_.size(), update);
     if (!std::exchange(is_fresh_, false) || !changed.empty()) forecast_bounds(site_, route_, options_, places_);
     if (!options_.is_odometry) widen_by_look_alikes(places_);
   }
@@ -162,7 +164,7 @@ class RouteSurveyor {
 
   const std::vector<SurveyedPlace>& judge_bare_site() {
     const Surveyor<> surveyor(site_, options_);
-    run_all(options_.for_each, places_.size(), [&](std::size_t i) { judge(surveyor, i); });
+    run_stage(options_, "judging pose", places_.size(), [&](std::size_t i) { judge(surveyor, i); });
     forecast_bounds(site_, route_, options_, places_);
     return places_;
   }

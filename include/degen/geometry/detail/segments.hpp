@@ -36,9 +36,11 @@ inline constexpr double post_evidence = 1.5;  ///< Places: one post is enough to
 }  // namespace lines
 
 inline void sort_by_bearing(std::vector<Eigen::Vector3d>& points) {
-  for (Eigen::Vector3d& point : points) point.z() = std::atan2(point.y(), point.x());  // The sort key, for now.
-  std::sort(points.begin(), points.end(),
-            [](const Eigen::Vector3d& a, const Eigen::Vector3d& b) { return a.z() < b.z(); });
+  // The sort key, for now. It rises with the bearing, and costs no arc tangent.
+  for (Eigen::Vector3d& point : points)
+    point.z() = std::copysign(1 - point.x() / (std::abs(point.x()) + std::abs(point.y())), point.y());
+  const auto is_before = [](const Eigen::Vector3d& a, const Eigen::Vector3d& b) { return a.z() < b.z(); };
+  if (!std::is_sorted(points.begin(), points.end(), is_before)) std::sort(points.begin(), points.end(), is_before);
   for (Eigen::Vector3d& point : points) point.z() = 0;
 }
 
@@ -48,6 +50,7 @@ std::vector<Eigen::Vector3d> by_bearing(const Eigen::MatrixBase<Derived>& points
   constexpr bool columns = Derived::RowsAtCompileTime == 2;
   const auto& values = points.derived().eval();
   std::vector<Eigen::Vector3d> usable;
+  usable.reserve(values.size() / 2);
   for (Eigen::Index i = 0; i < values.size() / 2; ++i) {
     const Eigen::Vector3d point(columns ? values(0, i) : values(i, 0), columns ? values(1, i) : values(i, 1), 0);
     if (is_usable(point)) usable.push_back(point);
@@ -82,6 +85,9 @@ class BreakTest {
 
   /// Farther apart than one surface can put neighbouring beams, unless it is seen almost edge-on.
   bool operator()(const Eigen::Vector3d& a, const Eigen::Vector3d& b) const {
+    // Most pairs lie too close for either test, since the angle is at most their distance over the nearer range.
+    const double nearer2 = std::min(a.squaredNorm(), b.squaredNorm());
+    if ((a - b).squaredNorm() < std::min(square(slack_), square(widest_hole_) * nearer2)) return false;
     const double angle = angle_between(a, b);
     const double across = std::min(angle, lines::widest_gap) * std::min(a.norm(), b.norm());
     return angle > widest_hole_ || (a - b).norm() > slack_ + lines::steepest * across;

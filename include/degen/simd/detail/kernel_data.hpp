@@ -69,6 +69,41 @@ struct WindowBatch {
   Lanes incidence2;      ///< The squared cosine between normal and ray: 0 is edge-on.
 };
 
+/// Rays from one origin, one a lane.
+struct RayBundle {
+  float direction[3][max_lanes];  ///< Unit.
+  float range[max_lanes];
+};
+
+/// A piece of surface, from a bundle's origin.
+struct Disc {
+  float centre[3];
+  float normal[3];
+  float height;  ///< Of the centre, along the normal.
+  float radius2;
+  bool is_loose;  ///< It has no normal, and faces every ray.
+};
+
+/// A node of a k-d tree. Its first child follows it.
+struct BoxNode {
+  static constexpr int leaf_size = 8;
+
+  double low[3];
+  double high[3];
+  std::int32_t first;  ///< Of its points.
+  std::int32_t end;
+  std::int32_t second;  ///< Its second child; 0 for a leaf.
+  std::int32_t axis;    ///< Across which it is halved.
+};
+
+struct NeighbourSearch {
+  const BoxNode* nodes;
+  const double* points;  ///< x, y and z of each.
+  int neighbours;        ///< No more than there are points.
+  double* distances2;    ///< Room for `max_lanes` for each neighbour.
+  std::int32_t* leaves;  ///< Room for all.
+};
+
 /// Coordinates in which a motion changes only one, the progress. The other two are the place in its cross-section.
 struct SectionChart {
   bool turns = false;

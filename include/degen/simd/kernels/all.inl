@@ -10,7 +10,9 @@ struct Tag {};
 
 #include "degen/simd/kernels/pack.inl"
 
+#include "degen/simd/kernels/discs.inl"
 #include "degen/simd/kernels/links.inl"
+#include "degen/simd/kernels/neighbours.inl"
 #include "degen/simd/kernels/pyramid.inl"
 #include "degen/simd/kernels/view.inl"
 #include "degen/simd/kernels/windows.inl"

@@ -148,6 +148,20 @@ DEGEN_DETAIL_INLINE T sum_lanes(Pack<T> pack) {
   return fold<T, lanes<T> / 2>(pack, std::make_index_sequence<lanes<T>>());
 }
 
+template <class T, std::size_t Half, std::size_t... Lane>
+DEGEN_DETAIL_INLINE T fold_largest(Pack<T> pack, [[maybe_unused]] std::index_sequence<Lane...> all) {
+  if constexpr (Half == 0) {
+    return bit_cast<T>(pack);
+  } else {
+    return fold_largest<T, Half / 2>(larger(pack, shuffle<T, (Lane ^ Half)...>(pack, pack)), all);
+  }
+}
+
+template <class T>
+DEGEN_DETAIL_INLINE T largest_lane(Pack<T> pack) {
+  return fold_largest<T, lanes<T> / 2>(pack, std::make_index_sequence<lanes<T>>());
+}
+
 template <class T>
 struct Triple {
   Pack<T> x, y, z;

@@ -29,7 +29,7 @@ class LookAlikes {
     }
     const Surveyor<> surveyor(site, options);
     std::vector<Shifts> found(searched.size());
-    run_all(options.for_each, searched.size(), [&](std::size_t k) {
+    run_stage(options, "seeking look-alikes, place", searched.size(), [&](std::size_t k) {
       const Eigen::Isometry3d& pose = places[searched[k]].pose;
       found[k] = search(site, surveyor.sweep(pose), is_2d_laser(options.sensor), pose, spots_[searched[k]].reach);
     });

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <numeric>
 #include <vector>
 
 #include "degen/detect/analyze.hpp"
 #include "degen/detect/planar.hpp"
+#include "degen/geometry/detail/close_groups.hpp"
 #include "degen/geometry/downsample.hpp"
 #include "degen/localization/site.hpp"
 #include "degen/sim/scene.hpp"
@@ -24,7 +27,8 @@ class Surveyor {
         is_ghost_(SiteAccess::ghosts(site)),
         sensor_(options.sensor),
         tilt_(options.tilt),
-        is_2d_(is_2d_laser(options.sensor)) {
+        is_2d_(is_2d_laser(options.sensor)),
+        has_landmarks_(!options.landmarks.empty()) {
     require(sensor_.rays.cols() > 0 && all_finite(sensor_.rays.data(), sensor_.rays.size()) &&
                 is_non_negative(sensor_.noise),
             "degen: the sensor needs finite rays, and a noise of 0 or more");
@@ -36,6 +40,7 @@ class Surveyor {
     require(!is_2d_ || tilt_ == 0, "degen: a 2D laser is judged in its plane, so it cannot be tilted");
     require(is_non_negative(options.look_alike), "degen: look_alike must not be negative");
     thin_rays();
+    bundle_rays();
     for (const Landmark& box : options.landmarks) {
       require(all_finite(box.centre) && all_finite(box.size) && is_finite(box.yaw) && box.size.minCoeff() > 0,
               "degen: a landmark must be finite, and its size positive");
@@ -53,18 +58,9 @@ class Surveyor {
 
   /// One column a ray, in the sensor's frame; zeros for no return.
   [[nodiscard]] Eigen::Matrix3Xd sweep(const Eigen::Isometry3d& pose) const {
-    const Eigen::Matrix3d rotation = pose.linear();
-    const Eigen::Vector3d origin = pose.translation();
     Eigen::Matrix3Xd points = Eigen::Matrix3Xd::Zero(3, sensor_.rays.cols());
-    for (Eigen::Index i = 0; i < points.cols(); ++i) {
-      const Eigen::Vector3d ray = rotation * sensor_.rays.col(i);
-      const std::optional<sim::Hit> landmark = landmarks_.cast(origin, ray, sensor_.max_range);
-      const double range =
-          site_.cast(origin, ray, sensor_.min_range, landmark ? landmark->range : sensor_.max_range, is_ghost_);
-      if (range >= sensor_.max_range || (site_.area.is_stated() && range_to_unknown(origin, ray, range) < range))
-        continue;
-      points.col(i) = (range + noise_[i]) * sensor_.rays.col(i);
-    }
+    for (std::size_t first = 0; first < bundled_.size(); first += max_lanes)
+      cast_bundle(pose, &bundled_[first], points);
     return points;
   }
 
@@ -117,6 +113,41 @@ class Surveyor {
     for (double& error : noise_) error = random.normal(sensor_.noise);
   }
 
+  /// The last ray is repeated to fill the last bundle.
+  void bundle_rays() {
+    bundled_.resize(sensor_.rays.cols());
+    std::iota(bundled_.begin(), bundled_.end(), 0);
+    const Eigen::Matrix3Xf rays = sensor_.rays.template cast<float>();
+    order_in_groups(bundled_.begin(), bundled_.end(), max_lanes, [&](Eigen::Index i) { return rays.col(i); });
+    bundled_.resize(padded(rays.cols()), bundled_.back());
+  }
+
+  /// Fills in the returns of the rays with these numbers.
+  void cast_bundle(const Eigen::Isometry3d& pose, const Eigen::Index* numbers, Eigen::Matrix3Xd& points) const {
+    const Eigen::Vector3d origin = pose.translation();
+    std::array<Eigen::Vector3d, max_lanes> rays;
+    std::array<double, max_lanes> ends{};  // The ranges without the map.
+    RayBundle bundle{};
+    for (int k = 0; k < max_lanes; ++k) {
+      rays[k] = pose.linear().lazyProduct(sensor_.rays.col(numbers[k]));
+      const std::optional<sim::Hit> landmark =
+          has_landmarks_ ? landmarks_.cast(origin, rays[k], sensor_.max_range) : std::nullopt;
+      ends[k] = landmark ? landmark->range : sensor_.max_range;
+      bundle.range[k] = static_cast<float>(ends[k]);
+      for (int axis = 0; axis < 3; ++axis) bundle.direction[axis][k] = static_cast<float>(rays[k][axis]);
+    }
+    const Eigen::Vector3f from = site_.local(origin);
+    const auto is_solid = [this](std::uint32_t i) { return is_ghost_.empty() || !is_ghost_[i]; };
+    site_.tree.cast(from, static_cast<float>(sensor_.min_range), bundle, is_solid, simd_);
+    for (int k = 0; k < max_lanes; ++k) {
+      const double range = bundle.range[k] < static_cast<float>(ends[k]) ? bundle.range[k] : ends[k];
+      if (range >= sensor_.max_range ||
+          (site_.area.is_stated() && site_.area.range_to_unknown(from.cast<double>(), rays[k], range) < range))
+        continue;
+      points.col(numbers[k]) = (range + noise_[numbers[k]]) * sensor_.rays.col(numbers[k]);
+    }
+  }
+
   [[nodiscard]] double range_to_unknown(const Eigen::Vector3d& origin, const Eigen::Vector3d& ray, double far) const {
     return site_.area.range_to_unknown(site_.local(origin).cast<double>(), ray, far);
   }
@@ -129,13 +160,15 @@ class Surveyor {
     constexpr double turn = 1 * degree;  // and radians: more than lies between two beams.
     Random random(0);
     std::vector<SurveyedPlace> dissent;
-    for (int i = 0; i < others; ++i) {
+    for (int agreeing = 0; 2 * agreeing < others;) {
       const Eigen::Vector3d by = random.normals<3>();
       SurveyedPlace other =
           verdict_on(sweep(pose * se3_exp(make_twist({0, 0, turn * by.z()}, {shift * by.x(), shift * by.y(), 0}))));
-      if (other.degenerate() != place.degenerate()) dissent.push_back(std::move(other));
+      other.degenerate() == place.degenerate() ? void(++agreeing) : dissent.push_back(std::move(other));
+      if (2 * static_cast<int>(dissent.size()) <= others) continue;
+      place = dissent.front();
+      return;
     }
-    if (2 * static_cast<int>(dissent.size()) > others) place = dissent.front();
   }
 
   /// Whether a ray has only slipped between two discs of a wall: one beside it meets something.
@@ -177,8 +210,11 @@ class Surveyor {
   sim::Sensor sensor_;
   double tilt_;
   bool is_2d_;
+  bool has_landmarks_;
+  SimdPath simd_ = best_simd_path();
   sim::Scene landmarks_;
-  std::vector<double> noise_;  ///< The same at each place, so that a verdict depends on the place alone.
+  std::vector<Eigen::Index> bundled_;  ///< The rays' numbers, so that each `max_lanes` in a row lie close together.
+  std::vector<double> noise_;          ///< The same at each place, so that a verdict depends on the place alone.
 };
 
 }  // namespace degen::detail
