@@ -2,6 +2,7 @@
 #include <degen/detect/planar.hpp>
 
 #include "common/progress.hpp"
+#include "for_each_scan.hpp"
 #include "stretches.hpp"
 
 namespace cli {
@@ -14,6 +15,18 @@ Json report_as_json(Json line, const Report& report) {
                {"directions", directions_as_json(report)},
                {"usable_points", report.points},
                {"patches", report.patches}});
+  return line;
+}
+
+Json line_of(const Source& source, const Scan& scan, const degen::PlanarReport& report) {
+  return report_as_json(identify(source, scan), report);
+}
+
+Json line_of(const Source& source, const Scan& scan, const degen::Report& report) {
+  Json line = report_as_json(identify(source, scan), report);
+  line.update({{"viewpoint", report.viewpoint == degen::Viewpoint::single ? "single" : "none"},
+               {"sensor_position", report.sensor_position ? to_json(*report.sensor_position) : Json()},
+               {"simd", to_string(report.simd)}});
   return line;
 }
 
@@ -41,6 +54,10 @@ const char* in_plain_words(const degen::Report& report) {
     return "Degenerate: sliding across a plane and turning on it are free, as on open ground.";
   if (slides == 0 && turns == 1) return "Degenerate: one turn is free, as in a round tank or a bend.";
   return "Degenerate: the pose can drift along the free motions.";
+}
+
+void print_report(const std::string& file, const degen::PlanarReport& report) {
+  std::cout << printable(file) << ": " << on_one_line(report) << '\n';
 }
 
 void print_report(const std::string& file, const degen::Report& report) {
@@ -73,26 +90,18 @@ class RunAnalysis {
   RunAnalysis(const ScanArguments& arguments, const Source& source)
       : arguments_(arguments), source_(source), progress_(!source.topic().empty() && source.size() > 1) {}
 
-  void add(Scan& scan) {
+  /// `line` is its JSON, if that was asked for.
+  template <class Report>
+  void add(const Scan& scan, const Report& report, const std::string& line) {
     progress_.show(scan.index + 1, source_.size());
-    if (scan.planar) return add_planar(scan, degen::analyze(*scan.planar));
-    if (arguments_.origin.empty()) drop_world_pose(scan.file, scan.cloud);
-    const degen::AnalyzeOptions options = options_for(arguments_, scan.cloud);
     if (arguments_.planar) {
       warn_unless_flat(scan, has_hinted_);
-      const Eigen::Matrix2Xd points = transformed(shift_by(-options.origin), scan.cloud.points).topRows(2);
-      return add_planar(scan, degen::analyze(points));
-    }
-    if (!has_hinted_ && (has_hinted_ = degen::is_flat(scan.cloud.points)))
+    } else if (!has_hinted_ && (has_hinted_ = degen::is_flat(scan.cloud.points))) {
       complain("warning: " + scan.file + ": the cloud is flat; --planar judges it as a 2D scan");
-    const degen::Report report = degen::analyze(scan.cloud.points, options);
+    }
     stretches_.add(scan, report);
-    if (!arguments_.json) return tells_each() ? print_report(scan.name, report) : void();
-    Json line = report_as_json(identify(source_, scan), report);
-    line.update({{"viewpoint", report.viewpoint == degen::Viewpoint::single ? "single" : "none"},
-                 {"sensor_position", report.sensor_position ? to_json(*report.sensor_position) : Json()},
-                 {"simd", to_string(report.simd)}});
-    print(line);
+    if (arguments_.json) std::cout << line << '\n';
+    if (!arguments_.json && tells_each()) print_report(scan.name, report);
   }
 
   [[nodiscard]] bool tells_each() const { return !source_.files().empty() || source_.size() == 1; }
@@ -103,12 +112,6 @@ class RunAnalysis {
   }
 
  private:
-  void add_planar(const Scan& scan, const degen::PlanarReport& report) {
-    stretches_.add(scan, report);
-    if (arguments_.json) return print(report_as_json(identify(source_, scan), report));
-    if (tells_each()) std::cout << printable(scan.name) << ": " << on_one_line(report) << '\n';
-  }
-
   const ScanArguments& arguments_;
   const Source& source_;
   Progress progress_;
@@ -119,15 +122,24 @@ class RunAnalysis {
 }  // namespace
 
 int analyze(const ScanArguments& arguments) {
-  int code = 0;
-  for (const std::string& path : arguments.paths) {
-    std::optional<RunAnalysis> run;
-    const auto add = [&](const Source& source, Scan& scan) { (run ? *run : run.emplace(arguments, source)).add(scan); };
-    code |= for_each_scan({path}, selection_of(arguments.source), add, [&](const Source& /*source*/) {
-      if (run) run->finish();
-    });
-  }
-  return code;
+  std::optional<RunAnalysis> run;
+  const auto judge = [&](const Source& source, Scan& scan) {
+    const auto telling = [&](const auto& report) -> Sequel {
+      return [&, report, line = arguments.json ? dump(line_of(source, scan, report)) : ""] {
+        (run ? *run : run.emplace(arguments, source)).add(scan, report, line);
+      };
+    };
+    if (scan.planar) return telling(degen::analyze(*scan.planar));
+    if (arguments.origin.empty()) drop_world_pose(scan.cloud);
+    const degen::AnalyzeOptions options = options_for(arguments, scan.cloud);
+    if (!arguments.planar) return telling(degen::analyze(scan.cloud.points, options));
+    const Eigen::Matrix2Xd points = transformed(shift_by(-options.origin), scan.cloud.points).topRows(2);
+    return telling(degen::analyze(points));
+  };
+  return for_each_scan(arguments.paths, selection_of(arguments.source), judge, [&](bool is_whole) {
+    if (run && is_whole) run->finish();
+    run.reset();
+  });
 }
 
 }  // namespace cli

@@ -9,9 +9,10 @@ int classify(const ClassifyArguments& arguments) {
   Source source(arguments.file, selection_of(arguments.source, true));
   degen::check_outputs({arguments.out}, source.inputs());
   Scan scan;
-  if (!Warnings().next(source, scan) || !say_troubles(scan)) return 1;
+  if (!Warnings().next(source, scan)) return 1;
   degen::Cloud& cloud = scan.cloud;
-  drop_world_pose(arguments.file, cloud);
+  drop_world_pose(cloud);
+  if (!say_troubles(scan)) return 1;
   degen::ClassifyOptions options;
   options.sensor = sensor_models().at(arguments.sensor);
   options.reach = arguments.reach;

@@ -1,4 +1,4 @@
-#include "common/source.hpp"
+#include "for_each_scan.hpp"
 #include "panel.hpp"
 
 namespace cli {
@@ -66,20 +66,20 @@ int compare(const ScanArguments& arguments) {
   Eigen::Isometry3d motion = Eigen::Isometry3d::Identity();
   std::vector<Comparison> run;
   std::vector<degen::P2dFactors> factors;
-  const auto compare_scan = [&](const Source& source, Scan& scan) {
-    degen::Cloud& cloud = scan.cloud;
-    if (arguments.origin.empty()) drop_world_pose(scan.file, cloud);
-    degen::AnalyzeOptions options = options_for(arguments, cloud);
-    const Eigen::Vector3d origin = centre_on_sensor(cloud.points, options);
+  const auto compare_scan = [&](const Source& source, Scan& scan) -> Sequel {
+    if (arguments.origin.empty()) drop_world_pose(scan.cloud);
+    degen::AnalyzeOptions options = options_for(arguments, scan.cloud);
+    const Eigen::Vector3d origin = centre_on_sensor(scan.cloud.points, options);
     degen::Analyzer analyzer(options);
-    const degen::Report report = analyzer.analyze(cloud.points);
-    if (last.cols() > 0) motion = degen::register_scans(cloud.points, last, motion).pose;
-    Comparison comparison{scan.name, identify(source, scan), origin,
-                          panel.judge(cloud.points, motion, report, analyzer.surfaces())};
-    last = std::move(cloud.points);
-    if (arguments.live) return comparison.print_as(arguments.json);
-    run.push_back(std::move(comparison));
-    factors.push_back(panel.p2d_factors().value_or(degen::P2dFactors()));
+    const degen::Report report = analyzer.analyze(scan.cloud.points);
+    return [&, origin, prepared = panel.prepare(scan.cloud.points, report, analyzer.surfaces())] {
+      if (last.cols() > 0) motion = degen::register_scans(scan.cloud.points, last, motion).pose;
+      Comparison comparison{scan.name, identify(source, scan), origin, panel.judge(prepared, motion)};
+      last = std::move(scan.cloud.points);
+      if (arguments.live) return comparison.print_as(arguments.json);
+      run.push_back(std::move(comparison));
+      factors.push_back(panel.p2d_factors().value_or(degen::P2dFactors()));
+    };
   };
   const int code = for_each_scan(arguments.paths, selection_of(arguments.source, true), compare_scan);
   // P2d's paper scales its score over a whole run.

@@ -1,4 +1,4 @@
-#include "common/source.hpp"
+#include "for_each_scan.hpp"
 
 namespace cli {
 namespace {
@@ -85,7 +85,9 @@ int info(const ScanArguments& arguments) {
       sound &= attempt(path, [&] { list_topics(path, arguments.json); });
       continue;
     }
-    const auto print_one = [&](const Source& source, Scan& scan) { print_scan(source, scan, arguments.json); };
+    const auto print_one = [&](const Source& source, Scan& scan) -> Sequel {
+      return [&] { print_scan(source, scan, arguments.json); };
+    };
     sound &= for_each_scan({path}, selection_of(arguments.source), print_one) == 0;
   }
   return sound ? 0 : 1;

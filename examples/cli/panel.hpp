@@ -15,16 +15,34 @@ class Panel {
     degen::Detection detection;
   };
 
+  /// A scan as far as it can be judged without those before it.
+  struct Prepared {
+    Eigen::Matrix3Xd thinned;
+    degen::Correspondences pairs;
+    std::vector<Verdict> verdicts;
+  };
+
   explicit Panel(bool on_patches) : on_patches_(on_patches) {}
 
-  /// `scan` and the twists of the verdicts are relative to the sensor. `motion` is its pose in the last one's frame.
-  std::vector<Verdict> judge(const Eigen::Matrix3Xd& scan, const Eigen::Isometry3d& motion, const degen::Report& report,
-                             const degen::Surfaces& surfaces) {
-    const degen::Correspondences pairs = on_patches_ ? degen::Correspondences(surfaces.points, surfaces.normals)
-                                                     : degen::neighbour_correspondences(scan);
-    std::vector<Verdict> verdicts{{"default", report}};
-    for (degen::NamedDetector& detector : published_) verdicts.push_back({detector.name, detector.detect(pairs)});
-    p2d_factors_ = frames_.add(scan, motion);
+  /// Any thread may call this. `scan` and the twists of the verdicts are relative to the sensor.
+  [[nodiscard]] Prepared prepare(const Eigen::Matrix3Xd& scan, const degen::Report& report,
+                                 const degen::Surfaces& surfaces) const {
+    Prepared prepared{degen::select(scan, degen::downsample(scan, spacing)), {}, {{"default", report}}};
+    prepared.pairs = on_patches_ ? degen::Correspondences(surfaces.points, surfaces.normals)
+                                 : degen::Correspondences(prepared.thinned, degen::neighbour_normals(prepared.thinned));
+    for (const degen::NamedDetector& detector : published_)
+      prepared.verdicts.push_back(
+          {detector.name, detector.has_history ? degen::Detection() : detector.detect(prepared.pairs)});
+    return prepared;
+  }
+
+  /// In the scans' order. `motion` is this one's pose in the last one's frame.
+  std::vector<Verdict> judge(const Prepared& scan, const Eigen::Isometry3d& motion) {
+    std::vector<Verdict> verdicts = scan.verdicts;
+    for (std::size_t i = 0; i < published_.size(); ++i) {
+      if (published_[i].has_history) verdicts[i + 1].detection = published_[i].detect(scan.pairs);
+    }
+    p2d_factors_ = frames_.add(scan.thinned, motion);
     degen::Detection waiting;
     waiting.status = degen::Status::warming_up;
     waiting.free_count = 0;
@@ -36,6 +54,8 @@ class Panel {
   [[nodiscard]] const std::optional<degen::P2dFactors>& p2d_factors() const { return p2d_factors_; }
 
  private:
+  static constexpr double spacing = 0.2;  ///< Metres, as a typical host thins a scan, and as P2dSequence does.
+
   bool on_patches_;
   std::vector<degen::NamedDetector> published_ = degen::published_detectors();
   degen::P2dSequence frames_;

@@ -1,8 +1,9 @@
 
 #include <degen/io/check_outputs.hpp>
-#include <degen/particle/analyze.hpp>
+#include <memory>
 
 #include "in_map.hpp"
+#include "in_order.hpp"
 #include "panel.hpp"
 #include "report/plan_points.hpp"
 #include "report/scan_entry.hpp"
@@ -39,15 +40,6 @@ Analysis analysis_by(const degen::Odometry& odometry, const degen::Cloud& cloud)
           {R * surfaces.points, R * surfaces.normals, surfaces.weights}};
 }
 
-Json detectors_entry(const degen::Cloud& cloud, const Eigen::Isometry3d& motion, const Analysis& analysis,
-                     Panel& panel) {
-  const Eigen::Matrix3Xd points = transformed(shift_by(-cloud.viewpoint.translation()), cloud.points);
-  Json entry = Json::object();
-  for (const auto& [name, detection] : panel.judge(points, motion, analysis.report, analysis.surfaces))
-    entry[name] = verdict_entry(detection.status, detection.free_count, detection.score);
-  return entry;
-}
-
 degen::OdometryOptions odometry_options_for(const ScanArguments& arguments) {
   const degen::AnalyzeOptions analysis = options_for(arguments, {});
   degen::OdometryOptions options;
@@ -73,7 +65,13 @@ struct Page {
   bool is_planar = false;
 };
 
-/// Adds one run to the page, scan by scan. An unreadable one keeps its place on the timeline.
+/// What a map adds to a scan's entry.
+struct InMap {
+  MapLacks lacks;
+  Json keys = Json::object();
+};
+
+/// Adds one run to the page, scan by scan and on all cores. An unreadable one keeps its place on the timeline.
 class PageFiller {
  public:
   PageFiller(const ReportArguments& arguments, const Source& source, Page& page)
@@ -85,43 +83,35 @@ class PageFiller {
         panel_(arguments.scans.normals == "patches") {}
 
   /// `odometry` has just tracked it, or is null.
-  void add_cloud(Scan& scan, const Eigen::Isometry3d& pose, const degen::Odometry* odometry,
-                 const MapLacks& lacks = {}) {
-    degen::Cloud& cloud = scan.cloud;
-    Json entry = empty_entry(scan.name, "could not be read");
-    Analysis analysis;
-    const auto draw = [&] {
-      analysis = odometry != nullptr ? analysis_by(*odometry, cloud)
-                                     : analysis_alone(cloud, options_for(arguments_.scans, cloud));
+  void add_cloud(Scan scan, const Eigen::Isometry3d& pose, const degen::Odometry* odometry, InMap in_map = {}) {
+    const auto item = std::make_shared<Item>(Item{std::move(scan), pose.translation(), std::move(in_map)});
+    const degen::Cloud& cloud = item->scan.cloud;
+    if (item->scan.error.empty()) {
+      if (odometry != nullptr) item->analysis = analysis_by(*odometry, cloud);
       const Eigen::Isometry3d axes = pose * cloud.viewpoint.inverse() * shift_by(cloud.viewpoint.translation());
-      const Eigen::Isometry3d motion = std::exchange(last_axes_, axes).inverse() * axes;
-      Json detectors = detectors_entry(cloud, motion, analysis, panel_);
-      entry = scan_entry(scan.name, analysis.report, analysis.surfaces, std::move(cloud), most_points_, lacks);
-      entry["detectors"] = std::move(detectors);
-      if (const std::optional<degen::P2dFactors>& factors = panel_.p2d_factors()) {
-        p2d_run_.push_back(*factors);
-        p2d_places_.push_back(page_.scans.size());
-      }
-    };
-    ++(scan.error.empty() && attempt(scan.name, draw) ? read_ : unread_);
-    add(scan, analysis.report, pose.translation(), std::move(entry));
+      item->motion = std::exchange(last_axes_, axes).inverse() * axes;
+    }
+    queue_.add([this, item]() -> Sequel {
+      const std::string failure = item->scan.error.empty() ? failure_of(item->scan.name, [&] { draw(*item); }) : "";
+      return [this, item, failure] {
+        const bool is_drawn =
+            item->scan.error.empty() && say_failure(failure) && attempt(item->scan.name, [&] { add_detectors(*item); });
+        add(*item, item->analysis ? item->analysis->report : degen::Report(), is_drawn);
+      };
+    });
   }
 
-  void add_planar(const Scan& scan, const Eigen::Vector3d& place, const MapLacks& lacks = {}) {
+  void add_planar(Scan scan, const Eigen::Vector3d& place, InMap in_map = {}) {
     warn_unless_flat(scan, has_warned_);
-    const Eigen::Matrix2Xd beams =
-        scan.planar ? scan.planar->points() : Eigen::Matrix2Xd(degen::in_sensor_frame(scan.cloud).topRows(2));
-    const degen::PlanarReport report = degen::analyze(beams);
-    Json entry = scan.error.empty() ? scan_entry(scan.name, report, beams, most_points_, lacks)
-                                    : empty_entry(scan.name, "could not be read");
-    entry["detectors"]["default"] =
-        verdict_entry(report.status, report.count(degen::State::free), report.directions[0].strength);
-    ++(scan.error.empty() ? read_ : unread_);
-    add(scan, report, {place.x(), place.y(), 0}, std::move(entry));
+    const auto item = std::make_shared<Item>(Item{std::move(scan), {place.x(), place.y(), 0}, std::move(in_map)});
+    queue_.add([this, item]() -> Sequel {
+      return [this, item, report = draw_planar(*item)] { add(*item, report, item->scan.error.empty()); };
+    });
   }
 
   /// Returns whether all were read.
   bool finish() {
+    queue_.finish();
     rescale_p2d(p2d_run_, p2d_places_, page_.scans);
     if (read_ == 0) throw degen::WriteError(arguments_.out, "not written, since no scan could be read");
     page_.runs.push_back({{"name", name_}, {"first", first_place_}, {"timed", stretches_.stamps_advance()}});
@@ -130,13 +120,58 @@ class PageFiller {
   }
 
  private:
+  /// A scan on its way to the page.
+  struct Item {
+    Scan scan;
+    Eigen::Vector3d position;
+    InMap in_map;
+    Eigen::Isometry3d motion = Eigen::Isometry3d::Identity();  ///< Since the last one that was read.
+    std::optional<Analysis> analysis = std::nullopt;
+    Panel::Prepared prepared = {};
+    Json entry = empty_entry(scan.name, "could not be read");
+  };
+
+  void draw(Item& item) const {
+    degen::Cloud& cloud = item.scan.cloud;
+    const Analysis& analysis = item.analysis
+                                   ? *item.analysis
+                                   : item.analysis.emplace(analysis_alone(cloud, options_for(arguments_.scans, cloud)));
+    item.prepared = panel_.prepare(transformed(shift_by(-cloud.viewpoint.translation()), cloud.points), analysis.report,
+                                   analysis.surfaces);
+    item.entry = scan_entry(item.scan.name, analysis.report, analysis.surfaces, std::move(cloud), most_points_,
+                            item.in_map.lacks);
+  }
+
+  degen::PlanarReport draw_planar(Item& item) const {
+    const Scan& scan = item.scan;
+    const Eigen::Matrix2Xd beams =
+        scan.planar ? scan.planar->points() : Eigen::Matrix2Xd(degen::in_sensor_frame(scan.cloud).topRows(2));
+    degen::PlanarReport report = degen::analyze(beams);
+    if (scan.error.empty()) item.entry = scan_entry(scan.name, report, beams, most_points_, item.in_map.lacks);
+    item.entry["detectors"]["default"] =
+        verdict_entry(report.status, report.count(degen::State::free), report.directions[0].strength);
+    return report;
+  }
+
+  void add_detectors(Item& item) {
+    for (const auto& [name, detection] : panel_.judge(item.prepared, item.motion))
+      item.entry["detectors"][name] = verdict_entry(detection.status, detection.free_count, detection.score);
+    if (const std::optional<degen::P2dFactors>& factors = panel_.p2d_factors()) {
+      p2d_run_.push_back(*factors);
+      p2d_places_.push_back(page_.scans.size());
+    }
+  }
+
   template <class Report>
-  void add(const Scan& scan, const Report& report, const Eigen::Vector3d& position, Json entry) {
-    stretches_.add(scan, report);
-    entry["position"] = rounded(position);
-    entry["number"] = scan.index;
-    if (scan.stamp) entry["time"] = stretches_.since_start(*scan.stamp);
+  void add(Item& item, const Report& report, bool is_read) {
+    ++(is_read ? read_ : unread_);
+    stretches_.add(item.scan, report);
+    Json& entry = item.entry;
+    entry["position"] = rounded(item.position);
+    entry["number"] = item.scan.index;
+    if (item.scan.stamp) entry["time"] = stretches_.since_start(*item.scan.stamp);
     if (!entry.contains("detectors")) entry["detectors"] = Json::object();
+    entry.update(item.in_map.keys);
     page_.scans.push_back(std::move(entry));
   }
 
@@ -153,19 +188,21 @@ class PageFiller {
   std::size_t read_ = 0;
   std::size_t unread_ = 0;
   bool has_warned_ = false;
+  InOrder queue_;  ///< Last, so that its jobs end before what they use.
 };
 
 /// A scan alone needs no tracking, and a log has its own poses.
 bool add_untracked(Source& source, const ReportArguments& arguments, Page& page) {
   PageFiller filler(arguments, source, page);
   Warnings warnings;
-  for (Scan scan; warnings.next(source, scan);) {
+  for (Scan scan; warnings.next(source, scan); scan = {}) {
+    if (arguments.scans.origin.empty()) drop_world_pose(scan.cloud);
     say_troubles(scan);
-    if (arguments.scans.origin.empty()) drop_world_pose(scan.file, scan.cloud);
     scan.cloud.viewpoint.translation() = options_for(arguments.scans, scan.cloud).origin;
+    const Eigen::Vector3d place = scan.logged_pose.value_or(Eigen::Vector3d::Zero());
     source.is_planar() || arguments.scans.planar
-        ? filler.add_planar(scan, scan.logged_pose.value_or(Eigen::Vector3d::Zero()))
-        : filler.add_cloud(scan, Eigen::Isometry3d::Identity(), nullptr);
+        ? filler.add_planar(std::move(scan), place)
+        : filler.add_cloud(std::move(scan), Eigen::Isometry3d::Identity(), nullptr);
   }
   return filler.finish();
 }
@@ -183,8 +220,8 @@ bool add_tracked(Source source, const ReportArguments& arguments, Page& page) {
     sweep.points = degen::in_sensor_frame(sweep.scan.cloud);
   };
   tracker.track(place_sensor, [&](degen::Sweep& sweep, const degen::Registration& result) {
-    is_planar ? filler.add_planar(sweep.scan, result.pose.translation())
-              : filler.add_cloud(sweep.scan, result.pose, &tracker.engine());
+    is_planar ? filler.add_planar(std::move(sweep.scan), result.pose.translation())
+              : filler.add_cloud(std::move(sweep.scan), result.pose, &tracker.engine());
     return true;
   });
   return filler.finish();
@@ -201,16 +238,15 @@ Json add_localized(Source source, const degen::Site& site, const ReportArguments
   LocalizationTally tally;
   tracker.track({}, [&](degen::Sweep& sweep, const degen::Localization& here) {
     tally.add(sweep.scan, here);
-    const MapLacks lacks = [&](const Eigen::Vector3d& point) {
-      return site.distance_to(here.pose * point) > tolerance;
-    };
+    InMap in_map{
+        [&site, pose = here.pose](const Eigen::Vector3d& point) { return site.distance_to(pose * point) > tolerance; },
+        {{"bound", bound_of(here)},
+         {"rivals", to_json(here.rivals)},
+         {"axes", {rounded(here.pose.linear().row(0)), rounded(here.pose.linear().row(1))}}}};
     sweep.scan.cloud.points = tracker.deskewed(sweep);
     sweep.scan.cloud.viewpoint.setIdentity();
-    page.is_planar ? filler.add_planar(sweep.scan, here.pose.translation(), lacks)
-                   : filler.add_cloud(sweep.scan, here.pose, nullptr, lacks);
-    page.scans.back().update({{"bound", bound_of(here)},
-                              {"rivals", to_json(here.rivals)},
-                              {"axes", {rounded(here.pose.linear().row(0)), rounded(here.pose.linear().row(1))}}});
+    page.is_planar ? filler.add_planar(std::move(sweep.scan), here.pose.translation(), std::move(in_map))
+                   : filler.add_cloud(std::move(sweep.scan), here.pose, nullptr, std::move(in_map));
     return true;
   });
   tally.require_a_fit(tracker.run().scans().path(), arguments.start.map);

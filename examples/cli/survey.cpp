@@ -1,5 +1,6 @@
 #include <degen/io/check_outputs.hpp>
 #include <degen/io/write_occupancy_grid.hpp>
+#include <memory>
 
 #include "report/write_page.hpp"
 #include "survey/cost_map.hpp"
@@ -19,15 +20,20 @@ void warn_of_coarse_map(const degen::Site& site, const std::string& map) {
            " m does better: see `degen odometry --map-spacing`");
 }
 
-Findings find(const degen::Site& site, const degen::Trajectory& route, Setup setup, const SurveyArguments& arguments,
-              Warnings& warnings) {
-  const auto counting = [&](const char* noun) {
-    setup.options.for_each = on_all_cores(arguments.threads, arguments.quiet ? "" : noun);
-    return setup.options;
-  };
+/// On all cores, and with each stage's progress if it `is_shown`.
+degen::SurveyOptions counted(degen::SurveyOptions options, unsigned threads, bool is_shown) {
+  const auto label = std::make_shared<std::string>();
+  if (is_shown) options.on_stage = [label](const char* stage) { *label = stage; };
+  options.for_each = [=](std::size_t count, const auto& work) { on_all_cores(threads, *label)(count, work); };
+  return options;
+}
+
+Findings find(const degen::Site& site, const degen::Trajectory& route, const Setup& setup,
+              const SurveyArguments& arguments, Warnings& warnings) {
+  const degen::SurveyOptions options = counted(setup.options, arguments.threads, !arguments.quiet);
   Findings found{setup, site};
   if (!arguments.route.empty()) {
-    found.route = degen::survey_route(site, route, counting("pose"));
+    found.route = degen::survey_route(site, route, options);
     found.site = found.route->site;
     for (const std::string& warning : found.route->warnings) warnings.say({arguments.route + ": " + warning});
     const auto& places = found.route->path;
@@ -38,9 +44,10 @@ Findings find(const degen::Site& site, const degen::Trajectory& route, Setup set
   if (arguments.tolerance) {
     if (!arguments.quiet) std::cerr << "trying " << arguments.landmark << "s\n";
     const Eigen::Vector3d size = arguments.landmark == "board" ? Eigen::Vector3d(0.05, 0.6, 2) : degen::Landmark().size;
-    found.advice = degen::advise_landmarks(site, route, *arguments.tolerance, counting(""), size);
+    found.advice = degen::advise_landmarks(site, route, *arguments.tolerance,
+                                           counted(setup.options, arguments.threads, false), size);
   }
-  if (arguments.grid) found.grid = degen::survey_grid(found.site, *arguments.grid, counting("cell"));
+  if (arguments.grid) found.grid = degen::survey_grid(found.site, *arguments.grid, options);
   return found;
 }
 

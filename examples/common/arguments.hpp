@@ -5,6 +5,10 @@
 #include <functional>
 #include <iostream>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "common/commands.hpp"
 
 // The parts of a command line that degen and lidar_slam share.
@@ -71,9 +75,19 @@ inline void add_odometry_options(CLI::App* command, OdometryArguments& arguments
   command->add_flag("--quiet,-q", arguments.quiet, "Show no progress");
 }
 
+/// Else each sweep's memory goes back to the system, and getting it again takes longer than the sweep's verdict.
+inline void keep_freed_memory() {
+#ifdef __GLIBC__
+  constexpr int largest_block = 32 << 20;  // Bytes: the most that glibc allows.
+  mallopt(M_MMAP_THRESHOLD, largest_block);
+  mallopt(M_TRIM_THRESHOLD, 4 * largest_block);
+#endif
+}
+
 /// Runs a program. Exit codes: 0 answered, 1 a file failed, 2 wrong arguments.
 inline int exit_code_of(const std::function<int()>& program) {
   std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is a failed write like any other.
+  keep_freed_memory();
   try {
     const int code = program();
     if (std::cout.flush()) return code;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <degen/core/number_text.hpp>
 #include <degen/degen.hpp>
 #include <degen/io/errors.hpp>
 #include <iomanip>
@@ -38,11 +39,7 @@ Json directions_as_json(const Report& report) {
   return directions;
 }
 
-inline std::string fixed(double value, int decimals) {
-  std::ostringstream text;
-  text << std::fixed << std::setprecision(decimals) << value;
-  return text.str();
-}
+inline std::string fixed(double value, int decimals) { return degen::detail::with_decimals(value, decimals); }
 
 template <class Report>
 std::string on_one_line(const Report& report) {

@@ -24,23 +24,33 @@ inline void require_extension(const std::string& file, const std::string& extens
     throw std::invalid_argument("degen: " + file + " must end in " + extension);
 }
 
-/// Runs a step on a file. If the file fails, it says so and returns false, so that the other files still get their
-/// turn.
-inline bool attempt(const std::string& file, const std::function<void()>& step) {
+/// Runs a step on a file. Returns what went wrong with that file, or nothing.
+inline std::string failure_of(const std::string& file, const std::function<void()>& step) {
   try {
     step();
-    return true;
+    return "";
   } catch (const degen::ReadError& error) {
-    complain(error.what());
+    return error.what();
   } catch (const std::bad_alloc&) {
-    complain(file + ": not enough memory to work on it");
+    return file + ": not enough memory to work on it";
   }
-  return false;
 }
 
-inline void drop_world_pose(const std::string& file, degen::Cloud& cloud) {
+/// Returns whether there was none.
+inline bool say_failure(const std::string& failure) {
+  if (!failure.empty()) complain(failure);
+  return failure.empty();
+}
+
+/// If the file fails, it says so and returns false, so that the other files still get their turn.
+inline bool attempt(const std::string& file, const std::function<void()>& step) {
+  return say_failure(failure_of(file, step));
+}
+
+/// Adds to the cloud's warnings, so it comes before say_troubles().
+inline void drop_world_pose(degen::Cloud& cloud) {
   if (!degen::viewpoint_is_world_pose(cloud)) return;
-  complain("warning: " + file + ": VIEWPOINT is ignored, since the points lie in the sensor's own frame");
+  cloud.warnings.emplace_back("VIEWPOINT is ignored, since the points lie in the sensor's own frame");
   cloud.viewpoint.setIdentity();
 }
 
@@ -70,6 +80,7 @@ inline degen::AnalyzeOptions options_for(const ScanArguments& arguments, const d
 
 /// Missing returns stay missing.
 inline Eigen::Matrix3Xd transformed(const Eigen::Isometry3d& pose, Eigen::Matrix3Xd points) {
+  if (pose.matrix().isIdentity(0)) return points;
   for (Eigen::Index i = 0; i < points.cols(); ++i) {
     const Eigen::Vector3d point = points.col(i);
     if (degen::is_usable(point)) points.col(i) = pose * point;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <degen/run/run.hpp>
-#include <functional>
 #include <set>
 #include <string>
 #include <vector>
@@ -50,15 +49,20 @@ class Warnings {
     }
   }
 
-  /// Reads the next item, and prints what that has shown, also if it fails.
-  template <class Reader, class Item>
-  bool next(Reader& reader, Item& item) try {
-    const bool has_one = reader.next(item);
+  /// Returns read(), and prints what that has shown of the reader, also if it fails.
+  template <class Reader, class Read>
+  bool after(const Reader& reader, const Read& read) try {
+    const bool has_one = read();
     say(reader.warnings());
     return has_one;
   } catch (const degen::ReadError&) {
     say(reader.warnings());
     throw;
+  }
+
+  template <class Reader, class Item>
+  bool next(Reader& reader, Item& item) {
+    return after(reader, [&] { return reader.next(item); });
   }
 
  private:
@@ -77,25 +81,6 @@ inline void warn_unless_flat(const Scan& scan, bool& has_warned) {
   if (has_warned || scan.cloud.points.cols() < 2 || degen::is_flat(scan.cloud.points)) return;
   complain("warning: " + scan.file + ": the cloud is not flat, so --planar takes its floor and ceiling for walls");
   has_warned = true;
-}
-
-/// Calls visit(source, scan) for each scan of each path that can be read, and finish(source) after each path. What
-/// fails is named. Returns the exit code.
-inline int for_each_scan(const std::vector<std::string>& paths, const degen::ScanSelection& selection,
-                         const std::function<void(const Source&, Scan&)>& visit,
-                         const std::function<void(const Source&)>& finish = {}) {
-  bool sound = true;
-  for (const std::string& path : paths) {
-    const bool is_whole = attempt(path, [&] {
-      Source source(path, selection);
-      Warnings warnings;
-      for (Scan scan; warnings.next(source, scan);)
-        sound = say_troubles(scan) && attempt(scan.name, [&] { visit(source, scan); }) && sound;
-      if (finish) finish(source);
-    });
-    sound = sound && is_whole;
-  }
-  return sound ? 0 : 1;
 }
 
 /// The keys that say which scan a line of JSON is about.

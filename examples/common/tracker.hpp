@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <future>
 
 #include "common/health_log.hpp"
 #include "common/progress.hpp"
@@ -17,12 +18,31 @@ inline degen::Run open_run(const std::string& path, const SourceArguments& sourc
   return run;
 }
 
+/// Reads a run's next sweep on a second thread.
+class ReadAhead {
+ public:
+  /// It is taken to be as large as the last, which had these `points`.
+  ReadAhead(degen::Run& run, degen::Sweep& sweep, Eigen::Index points)
+      : read_(std::async(points < least_points ? std::launch::deferred : std::launch::async | std::launch::deferred,
+                         [&run, &sweep] { return run.next(sweep); })) {}
+
+  void wait() const { read_.wait(); }
+
+  /// Throws what the reading has thrown.
+  bool has_one() { return read_.get(); }
+
+ private:
+  static constexpr Eigen::Index least_points = 5000;  ///< Fewer are read in the time that a thread takes to start.
+
+  std::future<bool> read_;
+};
+
 /// The one loop that tracks a run, with its progress and its warnings. Its engine is an Odometry or a Localizer.
 template <class Engine>
 class Tracker {
  public:
   using Result = decltype(std::declval<Engine>().update({}, degen::SweepInfo()));
-  using OnSweep = std::function<bool(degen::Sweep&, const Result&)>;  ///< False ends the run.
+  using OnSweep = std::function<bool(degen::Sweep&, const Result&)>;  ///< It may take the scan. False ends the run.
 
   /// The engine is made from `first` and the options.
   template <class Options, class... First>
@@ -41,16 +61,21 @@ class Tracker {
     Warnings warnings;
     Progress progress(!is_quiet_);
     warnings.say(run_.warnings());
-    for (degen::Sweep sweep; warnings.next(run_, sweep);) {
+    degen::Sweep sweep;
+    degen::Sweep next;
+    for (bool goes_on = warnings.next(run_, sweep); goes_on; std::swap(sweep, next)) {
       say_troubles(sweep.scan);
       if (prepare) prepare(sweep);
+      ReadAhead ahead(run_, next, sweep.points.cols());
       sweep.feed(engine_);
       const Result result = engine_.update(sweep.points, sweep.info());
+      ahead.wait();  // The callers may use the run.
       health_.add(engine_.health(), engine_.prediction(), sweep.time,
                   result.status == degen::Status::ok && result.report.degenerate());
-      const bool goes_on = on_sweep(sweep, result);
-      progress.show(sweep.scan.index + 1, run_.scans().size());
-      if (!goes_on) break;
+      const std::size_t done = sweep.scan.index + 1;
+      goes_on = on_sweep(sweep, result);
+      progress.show(done, run_.scans().size());
+      goes_on = goes_on && warnings.after(run_, [&] { return ahead.has_one(); });
     }
     health_.warn(engine_.calibration());
   }

@@ -1,5 +1,6 @@
 """analyze, info and simulate."""
 import math
+import os
 import struct
 
 from program import InFolder, ask, free_twists, run
@@ -48,10 +49,42 @@ class Scans(InFolder):
         self.assertEqual((info["points"], info["finite_points"], info["mean"]), (3, 2, [0.5, 1, 1.5]))
         self.assertEqual(ask("analyze", path)[0]["status"], "too_few_points")
 
+    def test_no_number_is_a_negative_zero(self):
+        path = self.folder / "a.xyz"
+        path.write_text("-0.0001 -0.001 1\n")
+        self.assertIn("mean    0.000 -0.001 1.000", run("info", path).stdout)
+
     def test_a_bad_file_is_named_and_the_others_are_answered(self):
         result = run("analyze", "absent.pcd", self.simulate("room", "a.pcd"), "--json")
         self.assertEqual((result.returncode, len(result.stdout.splitlines())), (1, 1))
         self.assertIn("absent.pcd: cannot open", result.stderr)
+
+    def test_all_cores_say_what_one_says_in_the_same_order(self):
+        for step in range(12):  # Slow and quick scans in turn, so that later ones overtake.
+            self.simulate("room", f"run/{step}.pcd", "--pose", f"{step / 10},0,0,0,0,0",
+                          "--sensor", "os1" if step % 4 == 0 else "spinning16")
+        for step in (2, 9):
+            (self.folder / f"run/{step}.pcd").write_text("broken")
+        scans, page = self.folder / "run", self.folder / "page.html"
+        several = [scans, self.folder / "absent.pcd", scans / "1.pcd"]
+
+        def outcome(command, cores):
+            result = run(*command, preexec_fn=lambda: os.sched_setaffinity(0, cores))
+            return result.returncode, result.stdout, result.stderr, page.exists() and page.read_text()
+
+        cores = os.sched_getaffinity(0)
+        for command in (["analyze", *several], ["compare", *several, "--json"], ["info", *several],
+                        ["report", scans, "--quiet", "--out", page]):
+            with self.subTest(command[0]):
+                alone = outcome(command, {min(cores)})
+                self.assertEqual(alone[0], 1)
+                self.assertRegex(alone[2], r"(?s)/2\.pcd.*/9\.pcd")
+                self.assertEqual(outcome(command, cores), alone)
+
+    def test_a_scan_on_its_own_does_not_have_a_long_run_s_times_parsed(self):
+        scan = self.simulate("room", "run/0.pcd")
+        (self.folder / "times.txt").write_text("".join(f"{step / 10}\n" for step in range(5000)) + "no time\n")
+        self.assertIn("does not have one line for each scan", run("analyze", scan).stderr)
 
     def test_help_and_wrong_arguments(self):
         for command in ("analyze", "info", "simulate"):

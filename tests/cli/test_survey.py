@@ -72,6 +72,11 @@ class Survey(OnPlan):
         self.assertEqual(lines, ask(*self.common, "--route", self.route, "--threads", 1))
         self.assertIn("in 1 stretch", run(*self.common, "--route", self.route).stdout)
 
+    def test_each_counter_says_what_it_counts(self):
+        lines = run(*self.common, "--route", self.route, "--grid", 4).stderr.splitlines()
+        ends = [found[1] for found in map(re.compile(r"(.*) (\d+) of \2").fullmatch, lines) if found]
+        self.assertEqual(ends, ["judging pose", "seeking look-alikes, place", "judging cell"])
+
     def test_the_places_between_two_waypoints_get_lines_too(self):
         lines = ask(*self.common, "--route", self.write("two.tum", "10 2 0 0 0 0 0 1\n34 50 0 0 0 0 0 1\n"))
         self.assertEqual([line["time"] for line in lines], [10 + i / 2 for i in range(49)])

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <degen/degen.hpp>
-#include <numeric>
 #include <vector>
 
 namespace cli {
@@ -16,17 +15,17 @@ class Holders {
     const Eigen::Index count = surfaces.points.cols();
     Eigen::VectorXd cosines(count);
     Eigen::VectorXd shares(count);
+    std::vector<Eigen::Index> steepest;
     for (Eigen::Index i = 0; i < count; ++i) {
       const double into = motion_at(surfaces.points.col(i)).dot(surfaces.normals.col(i));
       cosines[i] = cosine(surfaces.points.col(i), surfaces.normals.col(i));
       shares[i] = surfaces.weights[i] * into * into;
+      if (cosines[i] >= parallel_cosine) steepest.push_back(i);
     }
-    std::vector<Eigen::Index> steepest(count);
-    std::iota(steepest.begin(), steepest.end(), 0);
     std::stable_sort(steepest.begin(), steepest.end(), [&](auto a, auto b) { return cosines[a] > cosines[b]; });
     double missing = shares.sum() / 2;
     for (const Eigen::Index i : steepest) {
-      if (cosines[i] < parallel_cosine || (missing <= 0 && cosines[i] < facing_cosine)) break;
+      if (missing <= 0 && cosines[i] < facing_cosine) break;
       least_cosine_ = std::min(least_cosine_, cosines[i]);
       missing -= shares[i];
       patches_.push_back(i);
@@ -34,7 +33,7 @@ class Holders {
   }
 
   [[nodiscard]] bool include(const Eigen::Vector3d& point, const Eigen::Vector3d& normal) const {
-    return cosine(point, normal) >= least_cosine_;
+    return !normal.isZero(0) && cosine(point, normal) >= least_cosine_;
   }
 
   /// Columns of the surfaces, the steepest first. A free direction has none.

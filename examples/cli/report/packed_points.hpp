@@ -16,27 +16,32 @@ namespace cli {
 
 inline std::string base64(const std::string& bytes) {
   constexpr const char* digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string text;
-  for (std::size_t at = 0; at + 3 <= bytes.size(); at += 3) {  // A point's nine bytes need no padding.
+  std::string text(bytes.size() / 3 * 4, '\0');  // A point's nine bytes need no padding.
+  for (std::size_t i = 0; i < bytes.size() / 3; ++i) {
     unsigned group = 0;
-    for (std::size_t k = 0; k < 3; ++k) group = group << 8U | static_cast<unsigned char>(bytes[at + k]);
-    for (const unsigned shift : {18U, 12U, 6U, 0U}) text += digits[group >> shift & 63U];
+    for (std::size_t k = 0; k < 3; ++k) group = group << 8U | static_cast<unsigned char>(bytes[3 * i + k]);
+    for (unsigned k = 0; k < 4; ++k) text[4 * i + k] = digits[group >> (18 - 6 * k) & 63U];
   }
   return text;
 }
 
 /// At most `most` usable points, spread evenly in space.
 inline std::vector<Eigen::Index> even_sample(const Eigen::Matrix3Xd& points, std::size_t most) {
+  constexpr std::size_t choice = 30;     // Points that are looked at for each one kept: enough to find the far ones.
+  constexpr double finest = 0.05;        // Metres.
+  constexpr double least_growth = 1.25;  // Of the voxels, from one round to the next.
   std::vector<Eigen::Index> kept;
-  const Eigen::Index picks = std::min<Eigen::Index>(points.cols(), 1'000'000);
+  const auto picks = static_cast<Eigen::Index>(std::min<std::size_t>(points.cols(), choice * most));
   for (Eigen::Index k = 0; k < picks; ++k) {
     const Eigen::Index i = degen::scattered_pick(k, picks, points.cols());
     if (degen::is_usable(points.col(i))) kept.push_back(i);
   }
-  for (int round = 0; kept.size() > most; ++round) {
-    std::vector<Eigen::Index> fewer = degen::downsample(degen::select(points, kept), 0.05 * std::pow(1.25, round));
+  for (double size = finest; kept.size() > most;) {
+    std::vector<Eigen::Index> fewer = degen::downsample(degen::select(points, kept), size);
     for (Eigen::Index& index : fewer) index = kept[index];
-    kept = fewer;
+    kept = std::move(fewer);
+    // By the cube root, not even points that fill a volume become too few.
+    size *= std::max(least_growth, std::cbrt(static_cast<double>(kept.size()) / static_cast<double>(most)));
   }
   return kept;
 }
@@ -55,7 +60,8 @@ inline Eigen::Matrix3Xd normals_from(const degen::Surfaces& surfaces, const Eige
   Eigen::Matrix3Xd normals = Eigen::Matrix3Xd::Zero(3, points.cols());
   if (surfaces.points.cols() == 0) return normals;
   const Eigen::MatrixX3d centres = surfaces.points.transpose();
-  const nanoflann::KDTreeEigenMatrixAdaptor<Eigen::MatrixX3d> tree(3, std::cref(centres));
+  const nanoflann::KDTreeEigenMatrixAdaptor<Eigen::MatrixX3d, 3, nanoflann::metric_L2_Simple> tree(3,
+                                                                                                   std::cref(centres));
   for (Eigen::Index i = 0; i < points.cols(); ++i) {
     const Eigen::Vector3d point = points.col(i);
     Eigen::Index nearest = 0;
@@ -87,7 +93,7 @@ inline ShownPoints with_normals(const Eigen::Matrix3Xd& points, const degen::Sur
 inline void add_missing_holders(const Holders& holders, const degen::Surfaces& surfaces, ShownPoints& shown) {
   constexpr Eigen::Index enough = 8;  // Points: they catch the eye, and cost a thousand scans 0.6 MB at most.
   Eigen::Index holding = 0;
-  for (Eigen::Index i = 0; i < shown.points.cols(); ++i)
+  for (Eigen::Index i = 0; i < shown.points.cols() && holding < enough; ++i)
     holding += holders.include(shown.points.col(i), shown.normals.col(i)) ? 1 : 0;
   for (const Eigen::Index patch : holders.patches()) {
     if (holding++ >= enough) return;
@@ -106,10 +112,12 @@ using MapLacks = std::function<bool(const Eigen::Vector3d&)>;
 inline Json pack_points(const ShownPoints& shown, const std::vector<Holders>& holders, const MapLacks& lacks = {}) {
   std::vector<double> ranges(shown.points.cols());
   for (Eigen::Index i = 0; i < shown.points.cols(); ++i) ranges[i] = shown.points.col(i).norm();
-  std::sort(ranges.begin(), ranges.end());
   if (ranges.empty()) ranges.push_back(0);
-  const double radius = std::max(ranges[ranges.size() * 97 / 100], 1e-3) * 1.15;  // The view leaves out far strays.
-  const double step = std::clamp(ranges.back(), radius, 20 * radius) / 32000;  // Coordinates are 16-bit counts of it.
+  const auto nearly_all = ranges.begin() + static_cast<std::ptrdiff_t>(ranges.size() * 97 / 100);
+  std::nth_element(ranges.begin(), nearly_all, ranges.end());
+  const double radius = std::max(*nearly_all, 1e-3) * 1.15;  // The view leaves out far strays.
+  const double farthest = *std::max_element(nearly_all, ranges.end());
+  const double step = std::clamp(farthest, radius, 20 * radius) / 32000;  // Coordinates are 16-bit counts of it.
   const Eigen::VectorXd weights = degen::damm_weights(shown.normals);
   std::string bytes;
   for (Eigen::Index i = 0; i < shown.points.cols(); ++i) {

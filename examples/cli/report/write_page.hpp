@@ -16,7 +16,13 @@ inline void write_page(const std::string& path, std::string_view page, Json data
   degen::write_file(path, [&](std::ostream& out) {
     out << page.substr(0, page.find(slot));
     // With no '<' in it, no file name can end the script element that holds the data.
-    for (const char c : dump(data)) c == '<' ? out << "\\u003c" : out.put(c);
+    const std::string text = dump(data);
+    std::string_view rest = text;
+    for (std::size_t at = rest.find('<'); at != rest.npos; at = rest.find('<')) {
+      out << rest.substr(0, at) << "\\u003c";
+      rest.remove_prefix(at + 1);
+    }
+    out << rest;
     out << page.substr(page.find(slot) + slot.size());
   });
 }

@@ -27,8 +27,8 @@ inline degen::sim::Sensor sensor_like(const SurveyArguments& arguments, Files& i
   std::optional<degen::sim::Sensor> sensor;
   Scan scan;
   for (int i = 0; i < most_sweeps && source.next(scan); ++i) {
+    if (!sensor) drop_world_pose(scan.cloud);
     if (!say_troubles(scan)) continue;
-    if (!sensor) drop_world_pose(scan.file, scan.cloud);
     const Eigen::Matrix3Xd points = degen::in_sensor_frame(scan.cloud);
     if (!sensor && !scan.planar && !degen::is_flat(points) && !is_one_sweep(points))
       complain("warning: " + scan.file + ": it does not look like one sweep from its origin, which --like needs");

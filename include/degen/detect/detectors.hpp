@@ -21,6 +21,7 @@ using Detector = std::function<Detection(const Correspondences&)>;
 struct NamedDetector {
   std::string name;
   Detector detect;
+  bool has_history = true;  ///< Without one, threads may share it, and the scans may come in any order.
 };
 
 /// Every published detector that works on correspondences, each with its own defaults and a history of its own.
@@ -34,13 +35,13 @@ namespace degen {
 
 DEGEN_INLINE std::vector<NamedDetector> published_detectors() {
   using Pairs = const Correspondences&;
-  return {{"zhang", [](Pairs pairs) { return detect_zhang(pairs.system().H); }},
-          {"condition_number", [](Pairs pairs) { return detect_condition_number(pairs.system().H); }},
+  return {{"zhang", [](Pairs pairs) { return detect_zhang(pairs.system().H); }, false},
+          {"condition_number", [](Pairs pairs) { return detect_condition_number(pairs.system().H); }, false},
           {"chi_squared", [test = ChiSquaredDetector()](Pairs pairs) mutable { return test.update(pairs.system().H); }},
           {"dbscan", [test = DbscanDetector()](Pairs pairs) mutable { return test.update(pairs.system().H); }},
-          {"drpm", [](Pairs pairs) { return detect_drpm(pairs.points, pairs.normals); }},
-          {"xicp", [](Pairs pairs) { return detect_xicp(pairs.points, pairs.normals); }},
-          {"schur", [](Pairs pairs) { return detect_schur(pairs.system().H); }}};
+          {"drpm", [](Pairs pairs) { return detect_drpm(pairs.points, pairs.normals); }, false},
+          {"xicp", [](Pairs pairs) { return detect_xicp(pairs.points, pairs.normals); }, false},
+          {"schur", [](Pairs pairs) { return detect_schur(pairs.system().H); }, false}};
 }
 
 }  // namespace degen

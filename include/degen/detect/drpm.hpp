@@ -37,16 +37,24 @@ DEGEN_INLINE Detection detect_drpm(const PointView& points, const PointView& nor
   const detail::CheckedHessian hessian = detail::hessian_of_pairs(points, normals);
   if (hessian.status != Status::ok) return detail::failed(hessian.status);
   const detail::SymmetricEigen<6> eigen(hessian.matrix);
-  double mean[6] = {};
-  double variance[6] = {};
+  const double point_variance = detail::square(options.point_noise);
+  const double normal_variance = detail::square(options.normal_noise);
+  // A row an eigenvector, so that the compiler can take several at once. For a unit n, |n x v|^2 = |v|^2 - (n.v)^2.
+  using Six = Eigen::Array<double, 6, 1>;
+  const Eigen::Array<double, 6, 6> u = eigen.vectors.transpose();
+  const Six turns2 = u.leftCols<3>().square().rowwise().sum();
+  Six mean = Six::Zero();
+  Six variance = Six::Zero();
   detail::for_each_pair(points, normals, [&](Eigen::Index /*i*/, const Eigen::Vector3d& p, const Eigen::Vector3d& n) {
     for (int k = 0; k < 6; ++k) {
-      const Vector6d u = eigen.vectors.col(k);
-      const Eigen::Vector3d motion = detail::motion_at(u, p);
-      const double a = detail::square(options.point_noise) * n.cross(u.head<3>()).squaredNorm() +
-                       detail::square(options.normal_noise) * n.cross(motion).squaredNorm();
+      const double x = u(k, 1) * p.z() - u(k, 2) * p.y() + u(k, 3);  // The point's motion.
+      const double y = u(k, 2) * p.x() - u(k, 0) * p.z() + u(k, 4);
+      const double z = u(k, 0) * p.y() - u(k, 1) * p.x() + u(k, 5);
+      const double into2 = detail::square(n.x() * x + n.y() * y + n.z() * z);
+      const double about2 = detail::square(n.x() * u(k, 0) + n.y() * u(k, 1) + n.z() * u(k, 2));
+      const double a = point_variance * (turns2[k] - about2) + normal_variance * (x * x + y * y + z * z - into2);
       mean[k] += a;
-      variance[k] += 2 * a * a + 4 * a * detail::square(n.dot(motion));
+      variance[k] += 2 * a * a + 4 * a * into2;
     }
   });
   Vector6d probabilities;

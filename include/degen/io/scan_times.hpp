@@ -61,11 +61,16 @@ inline std::vector<std::filesystem::path> time_lists_for(const std::filesystem::
 
 inline ScanTimes times_from_list(const std::vector<std::filesystem::path>& files,
                                  const std::vector<std::filesystem::path>& lists, const std::string& noun) {
+  constexpr std::size_t most_list_bytes = 2048;  // For a line, and for a heading: ample for a date and a path.
   ScanTimes found;
   for (const std::filesystem::path& path : lists) {
     if (!std::filesystem::exists(path)) continue;
     try {
-      found.times = read_file(path, parse_times);
+      // Else each of a folder's files that is named on its own would have the whole folder's list parsed.
+      const auto parse = [&](Input& input) {
+        return input.remaining() > most_list_bytes * (files.size() + 1) ? std::vector<double>() : parse_times(input);
+      };
+      found.times = read_file(path, parse);
       if (found.times.size() == files.size()) break;
       found.warnings.push_back(path.string() + ": ignored, since it does not have one line for each " + noun);
     } catch (const ReadError& error) {

@@ -54,9 +54,26 @@ class ScanReader {
 
   /// False at the end. Throws ReadError there if there was no scan at all.
   bool next(StoredScan& scan) {
+    if (!next_unloaded(scan)) return false;
+    load(scan);
+    return true;
+  }
+
+  /// As next(), but a scan that has a file of its own gets its cloud only from load().
+  bool next_unloaded(StoredScan& scan) {
     if (recorded_ ? read_message(*recorded_, scan) : read_entry(scan)) return has_given_ = true;
     if (has_given_) return false;
     throw ReadError(path_, is_ranged_ ? "has no scan in that range of time" : "has no scan that can be read");
+  }
+
+  /// Any thread may call this, also while another takes the next scans.
+  void load(StoredScan& scan) const {
+    if (files_.empty()) return;
+    try {
+      scan.cloud = read_cloud(scan.file);
+    } catch (const ReadError& error) {
+      scan.error = error.what();
+    }
   }
 
   [[nodiscard]] const std::string& path() const { return path_; }
@@ -153,11 +170,6 @@ class ScanReader {
       return true;
     }
     scan.file = scan.name = files_[scan.index].string();
-    try {
-      scan.cloud = read_cloud(scan.file);
-    } catch (const ReadError& error) {
-      scan.error = error.what();
-    }
     return true;
   }
 

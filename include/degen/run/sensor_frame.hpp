@@ -32,7 +32,9 @@ inline Eigen::Matrix3Xd in_sensor_frame(const Cloud& cloud) {
 inline bool is_flat(const PointView& points) {
   constexpr double thickness = 1e-3;  // Metres.
   Eigen::AlignedBox3d bounds;
-  detail::for_each_usable(points, [&](Eigen::Index /*i*/, const Eigen::Vector3d& point) { bounds.extend(point); });
+  for (Eigen::Index i = 0; i < points.size() && (bounds.isEmpty() || bounds.sizes().z() < thickness); ++i) {
+    if (const Eigen::Vector3d point = points[i]; is_usable(point)) bounds.extend(point);
+  }
   return !bounds.isEmpty() && bounds.sizes().z() < thickness && bounds.sizes().norm() > thickness;
 }
 

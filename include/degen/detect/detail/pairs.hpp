@@ -10,8 +10,15 @@ namespace degen::detail {
 template <class Visit>
 void for_each_pair(const PointView& points, const PointView& normals, const Visit& visit) {
   require(points.size() == normals.size(), "degen: there must be one normal for each point");
+  constexpr Eigen::Index block = 128;
+  Eigen::Matrix<double, 3, block> directions;
+  Eigen::Index first = -block;
   for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-    const Eigen::Vector3d normal = normals[i];
+    if (i >= first + block) {
+      first = i;
+      memory_of(normals).copy(first, std::min(block, normals.size() - first), directions.data());
+    }
+    const Eigen::Vector3d normal = directions.col(i - first);
     if (is_usable(normal)) visit(i, point, normal.normalized());
   });
 }

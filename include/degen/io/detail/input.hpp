@@ -41,12 +41,12 @@ class Input {
   [[nodiscard]] std::uint64_t line_number() const { return line_number_; }
   /// Whether the file ends within the latest line.
   [[nodiscard]] bool is_line_open() const { return is_line_open_; }
-  [[nodiscard]] std::uint64_t remaining() const { return unread_ + (buffer_.size() - at_); }
+  [[nodiscard]] std::uint64_t remaining() const { return unread_ + (end_ - at_); }
 
   /// Up to `count` bytes, which stay unread. Like every view from here, it lasts until the next call.
   std::string_view peek(std::size_t count) {
-    while (buffer_.size() - at_ < count && unread_ > 0) refill(count - (buffer_.size() - at_));
-    return std::string_view(buffer_).substr(at_, count);
+    while (end_ - at_ < count && unread_ > 0) refill(count - (end_ - at_));
+    return std::string_view(buffer_.data(), end_).substr(at_, count);
   }
 
   const char* take(std::size_t count) {
@@ -87,7 +87,7 @@ class Input {
                                                                                         iconv_close);
     iconv(utf16.get(), &from, &unread, &to, &room);
     if (unread > 0) fail("starts as UTF-16, but cannot be decoded as that; save it as UTF-8");
-    buffer_.resize(buffer_.size() - room);
+    end_ = buffer_.size() - room;
     at_ = 0;
   }
 
@@ -136,11 +136,12 @@ class Input {
   static constexpr std::size_t chunk = 1U << 16U;
 
   void refill(std::size_t wanted) {
-    buffer_.erase(0, at_);
+    const std::size_t kept = end_ - at_;
+    std::memmove(buffer_.data(), buffer_.data() + at_, kept);
     at_ = 0;
-    const std::size_t kept = buffer_.size();
     const auto count = static_cast<std::size_t>(std::min<std::uint64_t>(unread_, (wanted + chunk - 1) / chunk * chunk));
-    buffer_.resize(kept + count);
+    end_ = kept + count;
+    if (buffer_.size() < end_) buffer_.resize(end_);
     if (!stream_.read(&buffer_[kept], static_cast<std::streamsize>(count))) fail("reading failed part of the way");
     unread_ -= count;
   }
@@ -150,6 +151,7 @@ class Input {
   std::filesystem::path path_;
   std::string buffer_;
   std::size_t at_ = 0;
+  std::size_t end_ = 0;  ///< Of what has been read. The buffer keeps its size, since growing it would fill it.
   std::uint64_t line_number_ = 0;
   bool is_line_open_ = false;
   std::vector<std::string> warnings_;

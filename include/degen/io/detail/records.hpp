@@ -11,6 +11,7 @@
 
 #include "degen/core/field_names.hpp"
 #include "degen/core/point_memory.hpp"
+#include "degen/core/scalar_memory.hpp"
 #include "degen/io/cloud.hpp"
 #include "degen/io/detail/input.hpp"
 
@@ -97,11 +98,15 @@ struct Record {
       memory.types[k] = fields[k]->type;
     }
     memory.copy(0, n, cloud.points.data() + 3 * first);
-    for (int role = 3; role < field_roles; ++role) {
-      for (Eigen::Index i = 0; fields[role] && i < n; ++i)
-        store(cloud, role, first + i,
-              read_scalar(data + i * memory.step + fields[role]->byte, fields[role]->type, swap_bytes));
-    }
+    const auto field_of = [&](int role) {
+      return ScalarMemory::Field{static_cast<std::ptrdiff_t>(fields[role]->byte), fields[role]->type};
+    };
+    const auto values_of = [&](int role, std::optional<ScalarMemory::Field> nanoseconds) {
+      return ScalarMemory{data, n, memory.step, field_of(role), nanoseconds, swap_bytes};
+    };
+    if (fields[3])
+      values_of(3, fields[5] ? std::optional(field_of(5)) : std::nullopt).copy(0, n, cloud.times.data() + first);
+    if (fields[4]) values_of(4, std::nullopt).copy(0, n, cloud.intensities.data() + first);
   }
 };
 
