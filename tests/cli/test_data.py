@@ -4,6 +4,7 @@ import json
 import math
 import os
 import re
+import struct
 import unittest
 from pathlib import Path
 
@@ -111,6 +112,20 @@ class Odometry(InFolder):
     def test_an_orchard_and_a_hand_held_narrow_sensor_are_tracked(self):
         self.assertLess(self.error_on("orchard-livox"), 0.2)
         self.assertLess(self.error_on("campus-avia"), 0.6)
+
+    def test_an_orchard_is_tracked_on_a_third_of_its_points(self):
+        orchard = DATA / "sequences/orchard-livox"
+        (self.folder / "scans").mkdir()
+        for scan in sorted((orchard / "scans").iterdir())[238:338]:
+            head, body = scan.read_bytes().split(b"DATA binary\n", 1)
+            size = sum(map(int, re.search(b"SIZE (.*)", head)[1].split()))
+            points = [struct.unpack_from("<3f", body, at) for at in range(0, len(body), 3 * size)]
+            (self.folder / "scans" / f"{scan.stem}.txt").write_text("".join(f"{x} {y} {z}\n" for x, y, z in points))
+        times = (orchard / "times.txt").read_text().splitlines(keepends=True)
+        (self.folder / "times.txt").write_text("".join(times[238:338]))
+        reference = read_rows(next(orchard.glob("reference.*")))[238:338]
+        positions = [row[3::4] if len(row) == 12 else row[1:4] for row in reference]
+        self.assertLess(error_after_alignment(self.track(self.folder / "scans"), positions), 0.5)
 
     def test_a_shift_of_a_real_imu_s_clock_is_found(self):
         found = []

@@ -60,6 +60,7 @@ TEST_CASE("the bound covers a lasting slip of the wheels that the user allows fo
   CHECK(error < bound);
   CHECK(bound < 2 * error);
   CHECK(contains(refusal_of([&] { walk_with(-1, 0); }), "prior_slip"));
+  CHECK(contains(refusal_of([&] { walk_with(5, 0); }), "0.05 for 5 %"));
 }
 
 TEST_CASE("the bound covers wheels that freeze in a blind stretch", "[mitigate]") {

@@ -22,6 +22,7 @@ inline TimeSpan time_span(const PointView& scan, const ScalarView& times) {
   std::array<double, 128> sample{};
   std::size_t count = 0;
   const Eigen::Index size = std::min(scan.size(), times.size());
+  if (size == 0) return {};
   const Eigen::Index picks = std::min(size, static_cast<Eigen::Index>(sample.size()));
   for (Eigen::Index k = 0; k < picks; ++k) {
     const Eigen::Index i = scattered_pick(k, picks, size);

@@ -24,7 +24,7 @@ namespace degen {
 
 DEGEN_INLINE Eigen::Matrix3Xd neighbour_normals(const PointView& points, int neighbours) {
   detail::require(neighbours >= 3, "degen: a normal needs at least three neighbours");
-  const detail::Neighbourhoods<> neighbourhoods(points);
+  detail::Neighbourhoods<> neighbourhoods(points);
   Eigen::Matrix3Xd normals = Eigen::Matrix3Xd::Zero(3, points.size());
   if (neighbourhoods.size() < 3) return normals;
   constexpr std::size_t batch_size = 256;  // Eigen-problems that stay in the cache.

@@ -196,7 +196,7 @@ class Run {
   }
 
   void require_no_timed_aid(const Sweep& sweep) const {
-    if (span_ || detail::count_usable(sweep.points) == 0) return;
+    if (span_ || (aids_.imu.empty() && aids_.gnss.empty()) || detail::count_usable(sweep.points) == 0) return;
     const std::string need = " needs the scans' times: a times.txt, or times in their names";
     if (!aids_.imu.empty()) throw ReadError(options_.imu, "an IMU" + need);
     if (!aids_.gnss.empty()) throw ReadError(options_.gnss, "GNSS" + need);

@@ -141,7 +141,9 @@ class Aligner {
       if (!pair.partner) continue;
       const Mark own = placed(to_map, term.mark);
       const Mark& other = *pair.partner;
-      const double bend2 = (own.normal - other.normal).squaredNorm() * (own.point - other.point).squaredNorm();
+      const double bend2 = is_point_pair(own.texture, other.texture)
+                               ? 0
+                               : (own.normal - other.normal).squaredNorm() * (own.point - other.point).squaredNorm();
       const double width2 = square(term.width);
       pair.residual = residual_of(own, other);
       pair.closeness = 1 / (1 + square(pair.residual) / (width2 + square(slack)));

@@ -8,9 +8,10 @@
 namespace degen::detail {
 
 enum class Texture : std::uint8_t {
-  plane,  ///< Its normal is good to a few degrees.
-  rough,  ///< Leaves, a pole, a door frame: its normal is good to some 15 degrees.
-  paint,  ///< An edge in the intensity. Its normal lies in its surface, and points from dark to bright.
+  plane,    ///< Its normal is good to a few degrees.
+  rough,    ///< Leaves, a pole, a door frame: its normal is good to some 15 degrees.
+  scatter,  ///< Leaves in a sparse sweep, which show no normal. Such a return is three marks, one for each axis.
+  paint,    ///< An edge in the intensity. Its normal lies in its surface, and points from dark to bright.
 };
 
 /// A sample of a sweep that another sweep can recognise. A surface's normal faces the sensor.
@@ -38,9 +39,13 @@ inline Eigen::Vector3d facing_sensor(const Eigen::Vector3d& normal, const Eigen:
   return normal.dot(point) > 0 ? Eigen::Vector3d(-normal) : normal;
 }
 
+/// Whether two marks are matched point to point, and so whatever their normals.
+inline bool is_point_pair(Texture own, Texture partner) { return std::max(own, partner) == Texture::scatter; }
+
 /// The distance of a mark from its partner's surface. On a curved one, the chord between two points lies across the
 /// mean of their normals.
 inline double residual_of(const Mark& own, const Mark& partner) {
+  if (is_point_pair(own.texture, partner.texture)) return own.normal.dot(own.point - partner.point);
   const Eigen::Vector3d& better = own.texture < partner.texture ? own.normal : partner.normal;
   const Eigen::Vector3d normal = own.texture == partner.texture ? (own.normal + partner.normal).normalized() : better;
   return normal.dot(own.point - partner.point);

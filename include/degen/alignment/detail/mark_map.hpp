@@ -22,6 +22,7 @@ class MarkMap {
   void clear(double unit) {
     unit_ = unit;
     size_ = 0;
+    is_one_layer_ = true;
     voxels_.clear();
     newest_.clear();
     blocks_.clear();
@@ -31,7 +32,8 @@ class MarkMap {
   /// The first sights of a place are kept, so that later sweeps are held to it and not to each other: a mark is left
   /// out where its like lies within `spacing` metres.
   void insert(const Mark& mark, double spacing, float way = 0) {
-    const auto voxel = static_cast<std::size_t>(voxels_.insert(voxel_key(mark.point, 1 / unit_)));
+    const auto voxel = static_cast<std::size_t>(voxels_.insert(voxel_key(lifted(mark.point), 1 / unit_)));
+    is_one_layer_ = is_one_layer_ && is_in_middle_layer(mark.point);
     if (voxel == newest_.size()) newest_.push_back(-1);
     Query query = query_for(mark, same_plane_cosine, true, {});
     query.face.seen_at = way;
@@ -59,10 +61,11 @@ class MarkMap {
   [[nodiscard]] int nearest(const Mark& mark, double reach, const Epoch& epoch = {}) const {
     const Query query = query_for(mark, same_surface_cosine, false, epoch);
     Nearest best{static_cast<float>(square(reach))};
-    search_voxels_about(mark.point, unit_, [&](std::uint64_t key) {
+    const auto search_voxel = [&](std::uint64_t key) {
       search(voxels_.find(key), query, best);
       return best.distance2;
-    });
+    };
+    search_voxels_about(lifted(mark.point), unit_, search_voxel, is_one_layer_ && is_in_middle_layer(mark.point));
     return best.index;
   }
 
@@ -119,6 +122,7 @@ class MarkMap {
       if ((face.texture == Texture::paint) != (other.texture == Texture::paint)) return false;
       if (other.seen_at < epoch.from || other.seen_at >= epoch.to) return false;
       if (wants_as_good && other.texture > face.texture) return false;
+      if (is_point_pair(face.texture, other.texture)) return true;
       const bool are_planes = face.texture == Texture::plane && other.texture == Texture::plane;
       return face.normal.dot(other.normal) > (are_planes ? plane_cosine : rough_cosine);
     }
@@ -128,6 +132,13 @@ class MarkMap {
     float distance2;
     int index = -1;
   };
+
+  /// The voxels lie so that one layer holds all of a 2D scan.
+  [[nodiscard]] Eigen::Vector3d lifted(const Eigen::Vector3d& point) const {
+    return {point.x(), point.y(), point.z() + unit_ / 2};
+  }
+
+  [[nodiscard]] bool is_in_middle_layer(const Eigen::Vector3d& point) const { return std::abs(point.z()) < unit_ / 2; }
 
   static Query query_for(const Mark& mark, float plane_cosine, bool wants_as_good, const Epoch& epoch) {
     return {mark.point.cast<float>(), {mark.normal.cast<float>(), mark.texture}, plane_cosine, wants_as_good, epoch};
@@ -165,6 +176,7 @@ class MarkMap {
 
   double unit_ = 1;
   std::size_t size_ = 0;
+  bool is_one_layer_ = true;
   VoxelTable voxels_;
   std::vector<int> newest_;  ///< Each voxel's last block.
   std::vector<Block> blocks_;

@@ -14,7 +14,7 @@ template <class = void>
 class SweepFeatures {
  public:
   SweepFeatures(const AnalyzeOptions& options, bool is_planar)
-      : dense_(options), min_range_(options.min_range), is_planar_(is_planar) {}
+      : dense_(options), sparse_(options.simd), min_range_(options.min_range), is_planar_(is_planar) {}
 
   /// The intensities may be none.
   void look(const PointView& sweep, const std::vector<double>& intensities) {

@@ -29,7 +29,8 @@ class Estimator {
         faults_(options.prior_slip),
         is_planar_(options.is_planar),
         is_in_map_(options.is_in_map) {
-    require(is_non_negative(options.prior_slip), "degen: prior_slip must not be negative");
+    require(is_non_negative(options.prior_slip) && options.prior_slip <= 1,
+            "degen: prior_slip is a share of the way, from 0 to 1: give 0.05 for 5 %");
     VelocityModel<>::initialize(closed_);
     prior_.initialize(closed_);
   }
@@ -215,9 +216,10 @@ class Estimator {
     was_held_ = false;
   }
 
-  /// The pose has been moved by so many metres, to one that is no surer.
-  void doubt_pose(double metres) {
-    bound_.separate(metres);
+  /// The pose has been moved by a twist, to one that is no surer.
+  void doubt_pose(const Vector6d& twist) {
+    bound_.separate(twist.tail<3>().norm());
+    ErrorBound<>::add_rival(closed_, make_twist(twist.head<3>(), {0, 0, 0}));
     bound_.update(closed_, false);
   }
 
@@ -295,6 +297,7 @@ class Estimator {
     to_measured_ = se3_exp(scene.directions * scene.shifts);
     close(belief, pose, is_unplaced || is_in_map_ ? Matrix6d::Zero() : scene.free_projector(), held_motion);
     ErrorBound<>::add_rival(closed_, scene.rival);
+    VelocityModel<>::add_rival(closed_, scene.rival);
     is_in_map_ ? bound_.update_in_map(closed_, scene.is_fix) : bound_.update(closed_, is_unplaced);
   }
 
@@ -348,7 +351,6 @@ class Estimator {
     Matrix6d row = Matrix6d::Zero();
     row.row(0) = rise();
     Measurement level{StateRows(1).by(Part::step, row)};
-    level.values[0] = 0;
     double speed2 = closed_.part<3>(Part::velocity).squaredNorm();
     for (int k = 0; k < 3; ++k) speed2 += closed_.variance(Part::velocity + k);
     level.variances[0] = (square(usual_climb) + square(usual_slope) * speed2) * square(interval_.duration);

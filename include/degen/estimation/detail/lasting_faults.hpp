@@ -30,16 +30,17 @@ class LastingFaults {
 
   /// The metres by which the farthest hypothesis parts from the estimate in a step.
   double separation(const StepDoubts& step) {
-    coasted_ = step.coasts ? coasted_ + step.duration : 0;
     // Wheels that grip again undo their leap.
     const bool is_undone = (leaps_ + step.leap).norm() < step.leap.norm() / 2;
     leaps_ = step.is_blind && !is_undone ? Eigen::Vector3d(leaps_ + step.leap) : Eigen::Vector3d::Zero();
     held_for_ = step.is_blind ? 0 : held_for_ + step.duration;
+    // One sweep that seems to hold, among many that do not, may only have confirmed the guess.
+    coasted_ = step.coasts ? coasted_ + step.duration : step.is_blind || held_for_ >= settling ? 0 : coasted_;
     jolts_ = held_for_ < settling ? jolts_ + step.jolt : step.jolt;
     if (!step.is_blind) disputed_speed_ = 0;
     const double acceleration =
         std::clamp(agility * (step.speed - walking_pace), least_acceleration, most_acceleration);
-    const double speed_change = acceleration * std::min(coasted_, longest_manoeuvre);
+    const double speed_change = step.coasts ? acceleration * std::min(coasted_, longest_manoeuvre) : 0;
     return std::max(
         {std::max({speed_change, leaps_.norm(), disputed_speed_, held_for_ < settling ? jolts_ : 0}) * step.duration,
          prior_slip_ * step.by_prior, texture_slip * step.by_texture, step.disputed});

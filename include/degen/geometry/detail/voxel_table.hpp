@@ -31,9 +31,10 @@ inline std::uint64_t key_beside(std::uint64_t key, int x, int y, int z) {
 }
 
 /// Calls search(key) for a point's voxel, and then for each other that could hold something nearer than the best so
-/// far. `search` returns that squared distance. `side` is a voxel's, in metres.
+/// far. `search` returns that squared distance. `side` is a voxel's, in metres. If all there is lies in one layer of
+/// voxels, `is_one_layer` spares the others.
 template <class Search>
-void search_voxels_about(const Eigen::Vector3d& point, double side, const Search& search) {
+void search_voxels_about(const Eigen::Vector3d& point, double side, const Search& search, bool is_one_layer = false) {
   const Eigen::Vector3d scaled = point / side;
   const std::uint64_t own_key = voxel_key(scaled, 1);
   double least2 = search(own_key);
@@ -44,10 +45,13 @@ void search_voxels_about(const Eigen::Vector3d& point, double side, const Search
   const auto gap2 = [&](int step, int k) {
     return step == 0 ? 0 : square(side * (step > 0 ? step - inside[k] : step + 1 - inside[k]));
   };
+  const int lowest = is_one_layer ? 0 : low(2);
+  const int highest = is_one_layer ? 0 : high(2);
   for (int x = low(0); x <= high(0); ++x) {
     for (int y = low(1); y <= high(1); ++y) {
-      for (int z = low(2); z <= high(2); ++z) {
-        if ((x != 0 || y != 0 || z != 0) && gap2(x, 0) + gap2(y, 1) + gap2(z, 2) < least2)
+      const double level_gap2 = gap2(x, 0) + gap2(y, 1);
+      for (int z = lowest; z <= highest && level_gap2 < least2; ++z) {
+        if ((x != 0 || y != 0 || z != 0) && level_gap2 + gap2(z, 2) < least2)
           least2 = search(key_beside(own_key, x, y, z));
       }
     }

@@ -165,7 +165,7 @@ class Tracker {
     if (!there) return;
     reference_.return_to_earlier(*there * pose.inverse());
     stretch_.transform(*there * pose.inverse());
-    estimator().doubt_pose((there->translation() - pose.translation()).norm());
+    estimator().doubt_pose(se3_log(pose.inverse() * *there));
     motion_.relocate(*there);
   }
 

@@ -75,7 +75,7 @@ void forecast_bounds(const Site& site, const TimedRoute& route, const SurveyOpti
                      std::vector<SurveyedPlace>& places) {
   constexpr double map_error = 0.06;  // Metres: the width of a Localizer's kernel, in a sound map.
   // Wheels of the default quality get the trackers' default.
-  const double slip = GuardOptions().prior_slip + options.wheel_error - SurveyOptions().wheel_error;
+  const double slip = std::min(GuardOptions().prior_slip + options.wheel_error - SurveyOptions().wheel_error, 1.0);
   // Metres, before what has come into view is in an odometry's map and holds the pose.
   const double unseen_way = options.is_odometry ? 1 : 0;
   ImuOptions imu = options.imu;
