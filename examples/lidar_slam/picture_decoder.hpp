@@ -77,6 +77,8 @@ class PictureDecoder {
                                                      {"bayer_bggr8", {CV_8UC1, cv::COLOR_BayerRG2GRAY}},
                                                      {"bayer_gbrg8", {CV_8UC1, cv::COLOR_BayerGR2GRAY}},
                                                      {"bayer_grbg8", {CV_8UC1, cv::COLOR_BayerGB2GRAY}},
+                                                     {"uyvy", {CV_8UC2, cv::COLOR_YUV2GRAY_UYVY}},
+                                                     {"yuyv", {CV_8UC2, cv::COLOR_YUV2GRAY_YUY2}},
                                                      {"yuv422", {CV_8UC2, cv::COLOR_YUV2GRAY_UYVY}},
                                                      {"yuv422_yuy2", {CV_8UC2, cv::COLOR_YUV2GRAY_YUY2}}};
     return all;

@@ -74,6 +74,10 @@ def image(wire, pixels, encoding):
     if encoding == "mono16":
         channels = [pixels.translate(bytes(half(value) for value in range(256)))
                     for half in (lambda value: value >> 4, lambda value: value << 4 & 255)]
+    elif encoding in ("uyvy", "yuv422"):
+        channels = [b"\x80" * len(pixels), pixels]
+    elif encoding in ("yuyv", "yuv422_yuy2"):
+        channels = [pixels, b"\x80" * len(pixels)]
     else:
         channels = [pixels] * (3 if encoding[:3] in ("rgb", "bgr") else 1) + [bytes(len(pixels))] * ("a8" in encoding)
     data = b"".join(row + b"\xff" * 5 for row in rows_of(interleaved(*channels)))
@@ -211,6 +215,7 @@ class Camera(InFolder):
         for arguments in (
             self.write_recording("a.bag", ("mono8", "mono16", "rgb8", "bgr8", "rgba8", "bgra8")),
             self.write_recording("a.db3", ("png",), binning=2),
+            self.write_recording("a.mcap", ("uyvy", "yuyv", "yuv422", "yuv422_yuy2")),
         ):
             self.slam(*arguments, *BLIND, says="sound for 19 of 20 scans")
             self.assertLess(self.error(), 0.3)
