@@ -60,6 +60,28 @@ TEST_CASE("a PointCloud2's integer times and intensities are viewed in place", "
   CHECK(degen::ros_times(message).empty());
 }
 
+TEST_CASE("a Livox CustomMsg is viewed in place", "[ros]") {
+  struct CustomPoint {
+    std::uint32_t offset_time;
+    float x, y, z;
+    std::uint8_t reflectivity, tag, line;
+  };
+  struct CustomMsg {
+    std::uint64_t timebase = 0;
+    std::uint32_t point_num = 9;  // Only the array's own length is safe to go by.
+    std::vector<CustomPoint> points;
+  } message;
+  CHECK(degen::ros_points(message).size() == 0);
+  CHECK((degen::ros_times(message).empty() && degen::ros_intensities(message).empty()));
+  message.points = {{0, 1, 2, 3, 10, 16, 0}, {99'000'001, 4, 5, 6, 200, 16, 3}};
+  const degen::PointView points = degen::ros_points(message);
+  message.points[1].y = -5;
+  REQUIRE(points.size() == 2);
+  CHECK((points[0] == Vector3d(1, 2, 3) && points[1] == Vector3d(4, -5, 6)));
+  CHECK(degen::ros_times(message)[1] == 99'000'001);
+  CHECK(degen::ros_intensities(message)[1] == 200);
+}
+
 TEST_CASE("a ROS covariance is translation first, along the fixed axes", "[ros]") {
   geometry_msgs::PoseWithCovariance message;
   degen::to_ros_covariance((Vector6d() << 1, 2, 3, 4, 5, 6).finished().asDiagonal(), pose_at(7, 8, 90 * degree),
