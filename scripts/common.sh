@@ -51,7 +51,7 @@ need_clang() {
 
 # What builds and tests the ROS node.
 need_ros() {
-  need g++ make cmake catch2 libeigen3-dev libnanoflann-dev catkin libroscpp-dev libtf2-ros-dev rosidl-tools \
+  need_libraries g++ make cmake catch2 catkin libroscpp-dev libtf2-ros-dev rosidl-tools \
     rosidl-generator-c-cpp librosidl-runtime-c-cpp-dev lib{diagnostic,nav,sensor,visualization}-msgs-dev \
     ros-{std,geometry,diagnostic,nav,sensor,visualization}-msgs python3-{diagnostic,nav,sensor,tf2,visualization}-msgs \
     python3-{ament-index,numpy,rosbag,rosidl,roslaunch,rosmaster,rospy}

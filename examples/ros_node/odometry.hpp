@@ -4,12 +4,11 @@
 #include <optional>
 
 #include "messages.hpp"
+#include "twist_frame.hpp"
 
 // Gives another system's odometry, of ROS 1 or ROS 2, the covariance that a verdict implies.
 
 namespace degen_ros {
-
-inline constexpr double free_deviation = 10;  ///< Metres of motion, as in degen::UncertaintyOptions.
 
 inline degen::Matrix6d no_certainty() { return free_deviation * free_deviation * degen::Matrix6d::Identity(); }
 
@@ -27,19 +26,6 @@ inline degen::Matrix6d covariance_of(const Verdict& verdict, double deviation) {
   return covariance;
 }
 
-template <class Xyz>
-Eigen::Vector3d vector_of(const Xyz& message) {
-  return {message.x, message.y, message.z};
-}
-
-/// Nothing, unless they are a finite position and a rotation.
-template <class Xyz, class Quaternion>
-std::optional<Eigen::Isometry3d> pose_of(const Xyz& position, const Quaternion& orientation) {
-  const Eigen::Quaterniond q(orientation.w, orientation.x, orientation.y, orientation.z);
-  if (!vector_of(position).allFinite() || !q.coeffs().allFinite() || q.norm() < 0.5) return std::nullopt;
-  return Eigen::Translation3d(vector_of(position)) * q.normalized();
-}
-
 /// What a scan says of a pose.
 struct ScanCovariance {
   degen::Matrix6d covariance = no_certainty();  ///< In the scan's frame.
@@ -51,8 +37,9 @@ struct ScanCovariance {
 /// Use one for an odometry topic.
 class CovarianceFiller {
  public:
-  /// Adds to the covariances of the pose and the twist, and fills in a twist that the source leaves at zero. `time` is
-  /// the message's stamp in seconds. False for a message that is not finite, which must not reach a filter.
+  /// Adds to the covariances of the pose and the twist. The twist comes out along the child frame's axes, and is taken
+  /// from the poses if the source leaves it at zero or contradicts them. `time` is the message's stamp in seconds.
+  /// False for a message that is not finite, which must not reach a filter.
   template <class Odometry>
   bool fill(Odometry& message, double time, const ScanCovariance& scan) {
     const std::optional<Eigen::Isometry3d> pose = pose_of(message.pose.pose.position, message.pose.pose.orientation);
@@ -61,6 +48,7 @@ class CovarianceFiller {
     if (!pose || !given.allFinite()) return false;
     gives_twist_ = gives_twist_ || !given.isZero(0);
     remember(time, *pose);
+    check_twist(given);
 
     // The robot has turned since the scan, and what is free has not.
     const Eigen::Isometry3d scan_in_world =
@@ -70,36 +58,86 @@ class CovarianceFiller {
     add_covariance(of_pose, *pose, message.pose.covariance);
 
     // A velocity is the difference of two poses over their time.
-    const double step = recent_.size() > 1 && !gives_twist_ ? time - recent_[recent_.size() - 2].time : usual_period;
-    degen::Matrix6d of_twist = 2 / (step * step) * of_pose;
-    if (!gives_twist_) {
-      // Its change since the last step bounds both its lag, and the spike that a closed loop makes.
-      const degen::Vector6d velocity = velocity_before(0);
-      const degen::Vector6d change = velocity - velocity_before(1);
-      of_twist += recent_.size() > 1 ? degen::Matrix6d(change * change.transpose()) : no_certainty();
-      set_xyz(twist.angular, velocity.head<3>());
-      set_xyz(twist.linear, velocity.tail<3>());
-    }
-    add_covariance(of_twist, Eigen::Isometry3d::Identity(), message.twist.covariance);
+    const double step = recent_.size() > 1 && !keeps_twist() ? time - recent_[recent_.size() - 2].time : usual_period;
+    const degen::Matrix6d doubt =
+        keeps_twist() ? turn_into_child_frame(given, pose->linear(), message.twist) : take_from_poses(message.twist);
+    add_covariance(2 / (step * step) * of_pose + doubt, Eigen::Isometry3d::Identity(), message.twist.covariance);
     return true;
   }
 
+  /// What is done to the source's twist, in words; empty while it is passed on as it comes.
+  [[nodiscard]] std::string twist_note() const {
+    if (!gives_twist_) return "";
+    if (!keeps_twist()) return "its twist contradicts its poses, and is taken from them";
+    if (!linear_.is_in_world() && !angular_.is_in_world()) return "";
+    return "its twist is along the world's axes, and is turned into the child frame";
+  }
+
  private:
-  static constexpr double usual_period = 0.1;  ///< Seconds between two scans.
-  static constexpr double memory = 5;          ///< Seconds: longer than a verdict lasts.
+  static constexpr double usual_period = 0.1;     ///< Seconds between two scans.
+  static constexpr double memory = 5;             ///< Seconds: longer than a verdict lasts.
+  static constexpr double linear_stretch = 0.2;   ///< Metres: ten times the noise of a matcher's position.
+  static constexpr double angular_stretch = 0.1;  ///< Radians: ten times the noise of its heading.
 
   struct TimedPose {
     double time;
     Eigen::Isometry3d pose;
   };
 
-  /// The source's own covariance stays in, unless it is none: drivers write -1 or NaN for "unknown".
+  /// Drivers write -1 or NaN for "unknown".
+  static degen::Matrix6d known_part(const degen::Matrix6d& own) {
+    return own.allFinite() && own.diagonal().minCoeff() >= 0 ? own : degen::Matrix6d::Zero();
+  }
+
+  /// The source's own covariance stays in.
   template <class Array>
   static void add_covariance(const degen::Matrix6d& covariance, const Eigen::Isometry3d& pose, Array& numbers) {
     Eigen::Map<degen::Matrix6d> sum(numbers.data());
-    const degen::Matrix6d own = sum;
+    const degen::Matrix6d own = known_part(sum);
     degen::to_ros_covariance(covariance, pose, numbers);
-    if (own.allFinite() && own.diagonal().minCoeff() >= 0) sum += own;
+    sum += own;
+  }
+
+  [[nodiscard]] bool keeps_twist() const { return gives_twist_ && !linear_.is_refuted() && !angular_.is_refuted(); }
+
+  void check_twist(const degen::Vector6d& given) {
+    const TimedPose& to = recent_.back();
+    const TimedPose& from = recent_[recent_.size() > 1 ? recent_.size() - 2 : 0];
+    // Until then, a twist of zero is no claim.
+    const double seconds = gives_twist_ ? to.time - from.time : 0;
+    const Eigen::Matrix3d axes = to.pose.linear();
+    const Eigen::AngleAxisd turn(axes * from.pose.linear().transpose());
+    angular_.add(given.head<3>(), axes, turn.angle() * turn.axis(), seconds);
+    linear_.add(given.tail<3>(), axes, to.pose.translation() - from.pose.translation(), seconds);
+  }
+
+  /// Turns the source's own covariance too. Returns the covariance that doubt about the frame adds.
+  template <class TwistWithCovariance>
+  degen::Matrix6d turn_into_child_frame(const degen::Vector6d& given, const Eigen::Matrix3d& axes,
+                                        TwistWithCovariance& message) const {
+    degen::Matrix6d turn = degen::Matrix6d::Identity();  // In ROS's order: the linear part first.
+    if (linear_.is_in_world()) turn.topLeftCorner<3, 3>() = axes.transpose();
+    if (angular_.is_in_world()) turn.bottomRightCorner<3, 3>() = axes.transpose();
+    set_xyz(message.twist.linear, turn.topLeftCorner<3, 3>() * given.tail<3>());
+    set_xyz(message.twist.angular, turn.bottomRightCorner<3, 3>() * given.head<3>());
+    Eigen::Map<degen::Matrix6d> own(message.covariance.data());
+    own = turn * known_part(own) * turn.transpose();
+
+    degen::Matrix6d doubt = degen::Matrix6d::Zero();
+    doubt.topLeftCorner<3, 3>() = angular_.doubt();
+    doubt.bottomRightCorner<3, 3>() = linear_.doubt();
+    return doubt;
+  }
+
+  /// Returns the covariance that this adds: the change since the last step bounds both the velocity's lag, and the
+  /// spike that a closed loop makes.
+  template <class TwistWithCovariance>
+  degen::Matrix6d take_from_poses(TwistWithCovariance& message) const {
+    const degen::Vector6d velocity = velocity_before(0);
+    const degen::Vector6d change = velocity - velocity_before(1);
+    set_xyz(message.twist.angular, velocity.head<3>());
+    set_xyz(message.twist.linear, velocity.tail<3>());
+    return recent_.size() > 1 ? degen::Matrix6d(change * change.transpose()) : no_certainty();
   }
 
   void remember(double time, const Eigen::Isometry3d& pose) {
@@ -126,6 +164,8 @@ class CovarianceFiller {
 
   std::deque<TimedPose> recent_;
   bool gives_twist_ = false;
+  TwistFrame linear_{linear_stretch};
+  TwistFrame angular_{angular_stretch};
 };
 
 }  // namespace degen_ros

@@ -11,6 +11,8 @@
 
 namespace degen_ros {
 
+inline constexpr double free_deviation = 10;  ///< Metres of motion, as in degen::UncertaintyOptions.
+
 struct Verdict {
   std::string trouble;                       ///< Why the scan could not be judged. There are then no directions.
   std::vector<degen::Direction> directions;  ///< Weakest first, in the scan's frame: six, or three in 2D.
@@ -29,8 +31,9 @@ Verdict verdict_of(const Report& report) {
   return {"", {report.directions.begin(), report.directions.end()}, report.centroid, report.points};
 }
 
-template <class PointCloud2>
-Verdict judge_cloud(const PointCloud2& cloud, degen::Analyzer& analyzer) try {
+/// Of a PointCloud2, or of Livox's CustomMsg.
+template <class Message>
+Verdict judge_cloud(const Message& cloud, degen::Analyzer& analyzer) try {
   return verdict_of(analyzer.analyze(degen::ros_points(cloud)));
 } catch (const std::invalid_argument& malformed) {
   return {malformed.what(), {}};
