@@ -34,7 +34,7 @@ class MapMonitor {
         line_(ros, "localization", settings.timeout),
         publish_markers_(ros.template advertise<MarkerArray>("localization", 10)),
         publish_pose_(ros.template advertise<Pose>("pose_with_covariance", 10)) {
-    topics_ = subscribe_to_scans(ros, [this](const auto& scan) { on_scan(scan); });
+    topics_ = subscribe_to_scans(ros, [this](const auto& scan) { this->on_scan(scan); });
     ros.template subscribe<Pose>("/initialpose", 1, [this](const Pose& /*pose*/) { on_initial_pose(); });
     ros.each_second([this] { on_timer(); });
   }

@@ -19,7 +19,7 @@ class ScanMonitor {
         line_(ros, "LiDAR degeneracy", settings.timeout),
         publish_arrows_(ros.template advertise<MarkerArray>("free_motions", 10)),
         publish_odometry_(ros.template advertise<Odometry>("odometry_with_covariance", 100)) {
-    topics_ = subscribe_to_scans(ros, [this](const auto& scan) { publish({judge(scan), scan.header}); });
+    topics_ = subscribe_to_scans(ros, [this](const auto& scan) { publish({this->judge(scan), scan.header}); });
     ros.template subscribe<Odometry>("odometry", 100, [this](const Odometry& message) { on_odometry(message); });
     ros.each_second([this] { on_timer(); });
   }

@@ -10,7 +10,7 @@
 #include "ros2_in_memory.hpp"
 #include "support/catch.hpp"
 
-namespace {
+namespace on_ros2_types {
 
 using degen_ros::ScanCovariance;
 using Status = diagnostic_msgs::msg::DiagnosticStatus;
@@ -74,8 +74,6 @@ Odometry drive(degen_ros::CovarianceFiller& filler, double rate, double heading,
   }
   return message;
 }
-
-}  // namespace
 
 TEST_CASE("A pipe gives a warning, and arrows for its slide and its turn") {
   const degen_ros::Verdict verdict = verdict_on(degen::sim::pipe());
@@ -226,3 +224,5 @@ TEST_CASE("The node is lost while it is carried, and starts again from a pose th
   };
   degen_ros::run(ros);
 }
+
+}  // namespace on_ros2_types
