@@ -52,6 +52,10 @@ class OnPlan(InFolder):
         self.assertLess(errors[-1], 0.06)
         self.assertLess(lines[-1]["error_bound"], 0.3)
 
+    def test_one_flat_scan_is_2d(self):
+        (line,) = ask("localize", self.plan, self.scans / "28.xyz", *self.start(30.2, 0.3))
+        self.assertEqual(line["status"], "ok")
+
     def test_bad_input_is_named_and_writes_nothing(self):
         for step in range(3):
             self.simulate("tank", f"other/{step}.pcd", "--seed", step)

@@ -65,6 +65,17 @@ TEST_CASE("a check takes a right pose to the bit, mends a wrong one, and knows a
   CHECK((elsewhere.status == Status::lost && !elsewhere.fits && !elsewhere.error_bound));
 }
 
+TEST_CASE("a pose fits however far it has slid along a free direction, and not across", "[localization]") {
+  const degen::Site corridor(map_along(sim::corridor(), -20, 20));
+  const Isometry3d truth = pose_at(0, 0.6, 0.6);
+  const Matrix3Xd sweep = sweep_of(sim::corridor(), truth);
+  for (const auto& [shift, fits] : {std::pair(Vector3d(2, 0, 0), true), std::pair(Vector3d(0, -0.5, 0), false)}) {
+    degen::Localizer localizer(corridor, truth, 0.3);
+    localizer.update(sweep, {});
+    CHECK(localizer.correct(sweep, Eigen::Translation3d(shift) * truth).fits == fits);
+  }
+}
+
 TEST_CASE("a covariance is along the map's axes, also in UTM coordinates", "[localization]") {
   const Isometry3d to_map = Eigen::Translation3d(5e5, 5.4e6, 300) * pose_at(0, 0, 90 * degree);
   std::vector<Vector3d> map = map_along(sim::corridor(), -12, 12);

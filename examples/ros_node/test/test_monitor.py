@@ -198,7 +198,7 @@ class InMap(Launched):
                 self.assertEqual(status.level, Status.OK, status.message)
             if y > 24:
                 self.assertNotEqual(status.level, Status.OK)
-            if 24 < y < 30:
+            if 24 < y < 38:
                 self.assertEqual(status.level, Status.WARN)
                 self.assertRegex(status.message, "^the pose may be off by")
             if y > 58:
@@ -235,7 +235,7 @@ class InMap(Launched):
         wait_until(lambda: self.markers and self.poses)
         markers = self.markers[0].markers
         rivals = {round(marker.pose.position.y - 30.5, 1) for marker in markers if marker.ns == "rivals"}
-        self.assertIn(rivals, ({-2}, {2}, {-2, 2}))
+        self.assertEqual(rivals, {-2, 2})
         self.assertEqual(int(values(status)["rivals"]), len(rivals))
         self.assertGreater([marker.scale.x / 2 for marker in markers if marker.ns == "error_bound"][0], 2)
         self.assertGreater(variances(self.poses[0].pose)[1], 1)

@@ -34,7 +34,7 @@ class Run {
         warnings_(aids_.warnings),
         period_(scans_.period()),
         is_planar_(scans_.is_planar()) {
-    if (scans_.files().size() > 1) look_over(scans_.files());
+    if (!scans_.files().empty()) look_over(scans_.files());
     if (scans_.recorded_ && !is_planar_) {
       Message first;
       is_planar_ = scans_.recording()->play({scans_.topic()}).next(first) && is_flat(first.cloud.points);
@@ -110,10 +110,11 @@ class Run {
     for (Eigen::Index i = 0; i < cloud.times.size(); ++i) cloud.times[i] = static_cast<double>(i) * scan.time_step;
   }
 
-  /// What only two scans together can show. One that is unreadable is named when its turn comes.
+  /// What the scans show of their kind. One that is unreadable is named when its turn comes.
   void look_over(const std::vector<std::filesystem::path>& files) try {
     const Cloud middle = read_cloud(files[(files.size() - 1) / 2]);
     is_planar_ = is_flat(middle.points);
+    if (files.size() == 1) return;
     const Cloud last = read_cloud(files.back());
     ignores_viewpoints_ = viewpoint_is_world_pose(last) || viewpoint_is_world_pose(middle);
     if (ignores_viewpoints_)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <vector>
 
 #include "degen/alignment/detail/score_terms.hpp"
@@ -35,13 +36,16 @@ class PeakFinder {
     const Eigen::Vector3d minor = across > 0 ? Eigen::Vector3d(region.minor.normalized()) : Eigen::Vector3d::Zero();
     if (along + turns == 0) return peaks_;
     choose_voters(terms, major, minor);
+    const Eigen::Rotation2Dd onto_walls(across > 0 ? angle_of_walls(major, minor) : 0);
+    const int rows = across > 0 ? along : 0;
     for (int i = -along; i <= along; ++i) {
-      for (int j = -across; j <= across; ++j) {
-        if (square(i / (along + 0.5)) + square(j / (across + 0.5)) > 1) continue;
+      for (int j = -rows; j <= rows; ++j) {
+        const Eigen::Vector2d at = onto_walls * Eigen::Vector2d(i, j);
+        if (square(at.x() / (along + 0.5)) + square(at.y() / (across + 0.5)) > 1) continue;
+        const Eigen::Vector3d shift = step * (at.x() * major + at.y() * minor);
         Node& node = nodes_.emplace_back();
         for (int k = -turns; k <= turns; ++k) {
-          const Eigen::Isometry3d there =
-              pose * make_pose(so3_exp(k * turn_step * region.turn.normalized()), step * (i * major + j * minor));
+          const Eigen::Isometry3d there = pose * make_pose(so3_exp(k * turn_step * region.turn.normalized()), shift);
           if (const double votes = votes_at(target, there); votes > node.votes) node = {there, votes};
         }
       }
@@ -80,6 +84,17 @@ class PeakFinder {
       voters_[k].weight *= static_cast<double>(all) / most_voters;
     }
     voters_.resize(most_voters);
+  }
+
+  /// The grid lies along the voters' walls. Else nodes along an aisle lie unequally far beside its middle, and that
+  /// outweighs all that tells one bay from the next.
+  [[nodiscard]] double angle_of_walls(const Eigen::Vector3d& major, const Eigen::Vector3d& minor) const {
+    std::complex<double> sum = 0;  // Of fourth powers, in which right angles vanish.
+    for (const Term& voter : voters_) {
+      const std::complex<double> normal(voter.mark.normal.dot(major), voter.mark.normal.dot(minor));
+      sum += voter.weight * normal * normal * normal * normal;
+    }
+    return std::arg(sum) / 4;
   }
 
   [[nodiscard]] double votes_at(const Target& target, const Eigen::Isometry3d& pose) const {

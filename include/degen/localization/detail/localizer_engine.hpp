@@ -172,7 +172,9 @@ class LocalizerEngine final : public LocalizerInterface {
   /// Whether a pose is the answer or a rival, in all that the scene holds.
   static bool agrees_with(const Eigen::Isometry3d& pose, const Localization& answer) {
     constexpr double near = 0.25;  // Metres by which the walls may move: what a particle filter is off by.
-    const Matrix6d held = projector_onto(answer.report, [](const Direction& one) { return one.state != State::free; });
+    // The held turns are about the surfaces' centroid, so their own span is not at right angles to a free slide.
+    const Matrix6d held = Matrix6d::Identity() -
+                          projector_onto(answer.report, [](const Direction& one) { return one.state == State::free; });
     const auto is_it = [&](const Rival& other) {
       return movement_of(held * se3_log(other.pose.inverse() * pose)) < near;
     };
