@@ -1,11 +1,13 @@
 // Prints the tables of docs/particles.md: the paper's experiments beside its figures, and our own filter.
-//   evaluate_particles [DATA] [detectors] [paper] [ablation] [held-out] [logs] [strategy]
+//   evaluate_particles [DATA] [detectors] [paper] [ablation] [held-out] [logs] [strategy] [--seeds N]
 
 #include <algorithm>
 #include <array>
 #include <chrono>
 #include <cstdio>
+#include <degen/io/list_scans.hpp>
 #include <degen/io/read_carmen.hpp>
+#include <degen/io/read_cloud.hpp>
 #include <degen/io/trajectory.hpp>
 #include <filesystem>
 #include <functional>
@@ -60,11 +62,12 @@ void print_detectors(bool mapping) {
   tallies[2].print(filter, "2D `analyze`", "");
 }
 
+int seeds = 3;  ///< Runs for each cell of a table.
+
 /// A column of a table. Nothing was tuned on its seeds, which count from 0.
 struct Course {
   std::string name;
   std::function<Steps(std::uint64_t seed)> steps;
-  std::uint64_t seeds = 5;
   bool aligned = false;  ///< For a reference in a frame of its own.
 };
 
@@ -94,33 +97,50 @@ void align(const Steps& steps, std::vector<slam::Pose>& path) {
   for (slam::Pose& pose : path) pose.head<2>() = true_mean + turn * (pose.head<2>() - our_mean);
 }
 
-double error_of(const Method& method, const Course& course, std::uint64_t seed) {
+struct Outcome {
+  double error = 0;
+  slam::StrategyCounts counts;
+};
+
+Outcome outcome_of(const Method& method, const Course& course, std::uint64_t seed) {
   const Steps steps = course.steps(seed);
   std::vector<slam::Pose> path;
+  Outcome outcome;
   if (method.options) {
     GMappingOptions options = *method.options;
     options.seed = seed;
-    path = floor_plans::track(steps, slam::GMapping(options));
+    slam::GMapping filter(options);
+    for (const floor_plans::Step& step : steps) filter.update(step.scan, step.odometry);
+    path = filter.path();
+    outcome.counts = filter.counts();
   } else {
     for (const floor_plans::Step& step : steps) path.push_back(step.odometry);
   }
   if (course.aligned) align(steps, path);
-  return floor_plans::path_error(steps, path);
+  outcome.error = floor_plans::path_error(steps, path);
+  return outcome;
 }
 
 void print_errors(const char* title, const std::vector<Course>& courses, const std::vector<Method>& methods) {
-  std::printf("\n%s. Trajectory error in metres: median / worst (the paper's).\n\n| |", title);
+  std::printf("\n%s. Trajectory error in metres: median / worst (the paper's).\n", title);
+  std::printf(
+      "In brackets, for the median run: triggers of matches; particles reseeded, searched, refined, overruled.\n\n| |");
   for (const Course& course : courses) std::printf(" %s |", course.name.c_str());
   std::printf("\n|");
   for (std::size_t i = 0; i <= courses.size(); ++i) std::printf("---|");
   for (const Method& method : methods) {
     std::printf("\n| %s |", method.name);
     for (std::size_t i = 0; i < courses.size(); ++i) {
-      std::vector<double> errors(courses[i].seeds);
-      for (std::uint64_t seed = 0; seed < errors.size(); ++seed) errors[seed] = error_of(method, courses[i], seed);
-      std::sort(errors.begin(), errors.end());
-      std::printf(" %.2f / %.2f", errors[errors.size() / 2], errors.back());
+      std::vector<Outcome> runs(seeds);
+      for (std::uint64_t seed = 0; seed < runs.size(); ++seed) runs[seed] = outcome_of(method, courses[i], seed);
+      std::sort(runs.begin(), runs.end(), [](const Outcome& a, const Outcome& b) { return a.error < b.error; });
+      const auto& [error, counts] = runs[runs.size() / 2];
+      std::printf(" %.2f / %.2f", error, runs.back().error);
       if (i < method.paper.size()) std::printf(" (%.2f)", method.paper[i]);
+      if (method.options && method.options->level != Level::none) {
+        std::printf(" [%d of %d; %d, %d, %d, %d]", counts.triggers, counts.matches, counts.reseeded, counts.searched,
+                    counts.refined, counts.overruled);
+      }
       std::printf(" |");
       std::fflush(stdout);
     }
@@ -147,29 +167,23 @@ void print_paper() {
       {simulated("room", floor_plans::room), simulated("straight corridor", floor_plans::long_corridor),
        simulated("ring corridor", floor_plans::large_ring), simulated("open ground", floor_plans::sparse_landmarks)},
       {{"odometry alone", {}},
-       {"GMapping, 60 particles", GMappingOptions{60}, {0.1319, 0.22059, 1.9914, 2.7839}},
-       {"GMapping, 45", GMappingOptions{45}, {0.1373, 0.4799, 3.6193, 3.2764}},
-       {"GMapping, 30", plain, {0.1498, 0.7586, 5.6873, 3.5417}},
-       {"anti-degeneracy, 30", anti_degeneracy, {0.118, 0.1576, 0.5566, 0.7227}}});
+       {"GMapping", plain, {0.1498, 0.7586, 5.6873, 3.5417}},
+       {"anti-degeneracy", anti_degeneracy, {0.118, 0.1576, 0.5566, 0.7227}}});
 }
 
 void print_ablation() {
-  constexpr double crate = 30;  // Beams: more than meet a lone landmark.
-  std::vector<Course> courses{simulated("straight corridor", floor_plans::long_corridor),
-                              simulated("open ground", floor_plans::sparse_landmarks)};
-  courses[0].seeds = 3;  // Each of its runs takes seconds.
   print_errors(
-      "One change at a time", courses,
+      "One change at a time",
+      {simulated("corridor, precise odometry", floor_plans::straight_corridor),
+       simulated("warehouse, wheel odometry", floor_plans::warehouse, floor_plans::wheel_odometry)},
       {{"anti-degeneracy", anti_degeneracy},
-       {"without the choice of pose", with(anti_degeneracy, &GMappingOptions::choose_pose, false)},
-       {"without the hierarchical search", with(anti_degeneracy, &GMappingOptions::search, false)},
        {"without enhanced resampling", with(anti_degeneracy, &GMappingOptions::enhanced_resampling, false)},
+       {"without the hierarchical search", with(anti_degeneracy, &GMappingOptions::search, false)},
+       {"without the refinement", with(anti_degeneracy, &GMappingOptions::refine, false)},
+       {"without the choice of pose", with(anti_degeneracy, &GMappingOptions::choose_pose, false)},
        {"odometry's pose with the particle's noise", with(anti_degeneracy, &GMappingOptions::noisy_odometry, true)},
        {"level from geometry", GMappingOptions{30, Level::geometry}},
-       {"triggered by a low score alone", with(anti_degeneracy, &GMappingOptions::trigger, slam::Trigger::low_score)},
-       {"triggered by the level", with(anti_degeneracy, &GMappingOptions::trigger, slam::Trigger::level)},
-       {"minimum score 30", with(anti_degeneracy, &GMappingOptions::minimum_score, crate)},
-       {"GMapping, minimum score 30", with(plain, &GMappingOptions::minimum_score, crate)}});
+       {"GMapping", plain}});
 }
 
 void print_held_out() {
@@ -192,25 +206,37 @@ Steps intel_lab(const std::filesystem::path& folder) {
   return steps;
 }
 
-/// The log has corrected poses only. They serve as the truth, and the odometry is simulated from them.
-Steps killian_court(const std::filesystem::path& folder, std::uint64_t seed) {
-  constexpr std::size_t scans = 300;  // About the length of the paper's longest course.
-  const std::vector<degen::LaserRecord> records = degen::read_carmen(folder / "killian-corrected.clf");
-  floor_plans::Random random(seed);
-  const floor_plans::Odometer odometer(floor_plans::wheel_odometry, random);
-  Steps steps{{records[0].scan, records[0].pose, records[0].pose, {}}};
-  for (std::size_t i = 1; i < std::min(scans, records.size()); ++i) {
-    const slam::Pose motion = odometer.measure(slam::between(records[i - 1].pose, records[i].pose), random);
-    steps.push_back({records[i].scan, records[i].pose, slam::compose(steps.back().odometry, motion), {}});
+slam::Pose planar(const Eigen::Isometry3d& pose) {
+  return {pose.translation().x(), pose.translation().y(), std::atan2(pose(1, 0), pose(0, 0))};
+}
+
+/// A folder of a 180-degree laser's scans as clouds, with the robot's own wheels as its prior.
+Steps laser_run(const std::filesystem::path& folder) {
+  constexpr double angle_step = 0.5 * degen::detail::degree;  // The finest of these lasers.
+  const auto files = degen::list_scans(folder / "scans");
+  const degen::Trajectory reference = degen::read_trajectory(folder / "reference.tum");
+  const degen::Trajectory wheels = degen::read_trajectory(folder / "prior.tum");
+  Steps steps;
+  for (std::size_t i = 0; i < files.size(); ++i) {
+    degen::PlanarScan scan{std::vector<double>(361), -90 * degen::detail::degree, angle_step};
+    const Eigen::Matrix3Xd points = degen::read_cloud(files[i]).points;
+    for (Eigen::Index k = 0; k < points.cols(); ++k) {
+      const long beam = std::lround((std::atan2(points(1, k), points(0, k)) - scan.first_angle) / angle_step);
+      scan.ranges[std::clamp(beam, 0L, 360L)] = points.col(k).norm();
+    }
+    steps.push_back({scan, planar(reference.poses.at(i)), planar(wheels.poses[0].inverse() * wheels.poses.at(i)), {}});
   }
   return steps;
 }
 
 void print_logs(const std::filesystem::path& data) {
-  const std::filesystem::path folder = std::filesystem::exists(data / "laser2d") ? data / "laser2d" : data;
-  print_errors("Real logs",
-               {{"Intel Research Lab", [&](std::uint64_t) { return intel_lab(folder); }, 3, true},
-                {"Killian Court", [&](std::uint64_t seed) { return killian_court(folder, seed); }, 3, true}},
+  const auto real = [](const char* name, const Steps& steps) {
+    return Course{name, [steps](std::uint64_t /*seed*/) { return steps; }, true};
+  };
+  print_errors("Real runs",
+               {real("Intel Research Lab", intel_lab(data / "laser2d")),
+                real("MIT CSAIL", laser_run(data / "sequences/csail-2d")),
+                real("Killian Court", laser_run(data / "sequences/killian-2d"))},
                main_methods());
   std::printf(
       "\nThe paper's Table IV, on its own four courses: GMapping 0.89, 0.93, 2.08, 5.94; anti-degeneracy 0.23, 0.55, "
@@ -253,7 +279,9 @@ int main(int argc, char** argv) try {
   std::set<std::string> chosen;
   std::filesystem::path data;
   for (int i = 1; i < argc; ++i) {
-    if (tables.count(argv[i]) > 0) {
+    if (argv[i] == std::string("--seeds") && i + 1 < argc) {
+      particles::seeds = std::max(std::stoi(argv[++i]), 1);
+    } else if (tables.count(argv[i]) > 0) {
       chosen.insert(argv[i]);
     } else if (data = argv[i]; !std::filesystem::is_directory(data)) {
       throw std::invalid_argument(data.string() + " is neither a folder nor a table's name");

@@ -31,10 +31,21 @@ struct GMappingOptions {
   Trigger trigger = Trigger::failure;
   // The strategy's parts, for the ablation.
   bool search = true;
+  bool refine = true;  ///< GMapping's matcher finishes the search, whose finest step is 2.5 cm and 1.4 degrees.
   bool choose_pose = true;
   bool enhanced_resampling = true;
   bool noisy_odometry =
       false;  ///< Takes the particle's noisy sample for the odometry's pose, in place of equation (1).
+};
+
+/// How often each part of the strategy acted.
+struct StrategyCounts {
+  int matches = 0;    ///< Scans that were matched.
+  int triggers = 0;   ///< Those of them that started the strategy.
+  int reseeded = 0;   ///< Particles that enhanced resampling replaced.
+  int searched = 0;   ///< Particles that the hierarchical search moved.
+  int refined = 0;    ///< Particles that the matcher moved after that.
+  int overruled = 0;  ///< Particles that kept the odometry's pose, and not the match.
 };
 
 /// GMapping (Grisetti, Stachniss and Burgard) as its OpenSLAM program runs, with the ROS node's names in brackets, and
@@ -88,6 +99,8 @@ class GMapping {
     return poses;
   }
 
+  [[nodiscard]] const StrategyCounts& counts() const { return counts_; }
+
  private:
   static constexpr double linear_update = 1;     ///< Metres between matches (linearUpdate).
   static constexpr double angular_update = 0.5;  ///< Radians (angularUpdate).
@@ -98,6 +111,11 @@ class GMapping {
   static constexpr double flat_share = 0.9;      ///< A score that keeps this share over the probe's distance is flat.
   static constexpr std::size_t cloud_steps =
       5;  ///< Matches that spread a corridor's cloud as far as the model knows it.
+
+  struct Match {
+    Pose pose;
+    double log_likelihood;
+  };
 
   struct ScanPlace {
     std::size_t last_match;
@@ -119,31 +137,35 @@ class GMapping {
   }
 
   void correct(const Eigen::Matrix2Xd& points, const Pose& motion) {
-    std::vector<GMappingMatcher> matchers;
-    std::vector<Pose> matches;
-    matchers.reserve(particles_.size());
+    ++counts_.matches;
+    std::vector<Match> matches;
     matches.reserve(particles_.size());
     int failures = 0;
     for (Particle& particle : particles_) {
-      GMappingMatcher& matcher = matchers.emplace_back(particle.map, points);
+      GMappingMatcher matcher(particle.map, points);
       const Pose matched = matcher.match(particle.pose);
       const bool is_low = matcher.score(matched) <= options_.minimum_score;
-      failures += is_low || (options_.trigger == Trigger::failure && is_flat(matcher, matched, motion)) ? 1 : 0;
-      matches.push_back(is_low ? particle.pose : matched);
+      const Pose kept = is_low ? particle.pose : matched;
+      matches.push_back({kept, matcher.log_likelihood(kept)});
+      const bool probes = options_.level != Level::none && options_.trigger == Trigger::failure;
+      failures += is_low || (probes && is_flat(matcher, matched, motion)) ? 1 : 0;
       if (particle.matched_steps.size() == cloud_steps) particle.matched_steps.erase(particle.matched_steps.begin());
-      particle.matched_steps.push_back(between(particle.path.back(), matches.back()));
+      particle.matched_steps.push_back(between(particle.path.back(), kept));
     }
-    const std::optional<double> level = triggered_level(points, 2 * failures > options_.particles);
+    if (const std::optional<double> level = triggered_level(points, 2 * failures > options_.particles)) {
+      ++counts_.triggers;
+      if (options_.enhanced_resampling) reseed();
+      for (std::size_t i = 0; i < particles_.size(); ++i) matches[i] = optimize(particles_[i], points, motion, *level);
+    }
     for (std::size_t i = 0; i < particles_.size(); ++i) {
-      Particle& particle = particles_[i];
-      const Pose odometry = options_.noisy_odometry ? particle.pose : compose(particle.path.back(), motion);
-      particle.pose = level ? optimize(matchers[i], odometry, matches[i], *level) : matches[i];
-      const double trust = level && options_.choose_pose ? degen::lidar_trust(*level) : 1;
-      const double log_likelihood = trust * matchers[i].log_likelihood(particle.pose);
-      particle.log_weight += log_likelihood;
-      particle.log_likelihood += log_likelihood;
+      particles_[i].pose = matches[i].pose;
+      particles_[i].log_weight += matches[i].log_likelihood;
+      particles_[i].log_likelihood += matches[i].log_likelihood;
     }
-    resample_if_uneven(level && options_.enhanced_resampling);
+    const Eigen::VectorXd shares = weights();
+    if (1 / shares.squaredNorm() >= resample_below * options_.particles) return;
+    resample_particles(
+        particles_, [](Particle& particle) -> Pose& { return particle.pose; }, shares, false, random_);
   }
 
   /// Probes backwards: ahead, the score falls even in a corridor, because the map ends.
@@ -173,22 +195,40 @@ class GMapping {
     return poses;
   }
 
-  [[nodiscard]] Pose optimize(GMappingMatcher& matcher, const Pose& odometry, const Pose& matched, double level) const {
-    const auto score = [&](const Pose& pose) { return matcher.score(pose); };
-    const Pose found = options_.search ? degen::search_hierarchically(odometry, score, level) : matched;
-    return options_.choose_pose ? degen::choose_pose(odometry, found, score, level) : found;
+  /// Enhanced resampling of the sampled poses, which the search then starts from. Each particle has its own map, so
+  /// their steps are crossed, and not their poses.
+  void reseed() {
+    const Eigen::VectorXd shares = weights();
+    const auto light = (shares.array() * options_.particles < degen::ResamplingOptions().least_weight).count();
+    if (light == 0) return;  // Resampling would only forget the weights.
+    counts_.reseeded += static_cast<int>(light);
+    for (Particle& particle : particles_) particle.pose = between(particle.path.back(), particle.pose);
+    resample_particles(
+        particles_, [](Particle& particle) -> Pose& { return particle.pose; }, shares, true, random_);
+    for (Particle& particle : particles_) particle.pose = compose(particle.path.back(), particle.pose);
   }
 
-  void resample_if_uneven(bool enhanced) {
+  Match optimize(const Particle& particle, const Eigen::Matrix2Xd& points, const Pose& motion, double level) {
+    GMappingMatcher matcher(particle.map, points);
+    const auto score = [&](const Pose& pose) { return matcher.score(pose); };
+    const Pose odometry = options_.noisy_odometry ? particle.pose : compose(particle.path.back(), motion);
+    const Pose searched = options_.search ? degen::search_hierarchically(particle.pose, score, level) : particle.pose;
+    const Pose refined = options_.refine ? matcher.match(searched) : searched;
+    const Pose found = score(refined) > options_.minimum_score ? refined : odometry;
+    const Pose chosen = options_.choose_pose ? degen::choose_pose(odometry, found, score, level) : found;
+    counts_.searched += searched != particle.pose ? 1 : 0;
+    counts_.refined += refined != searched ? 1 : 0;
+    counts_.overruled += chosen != found ? 1 : 0;
+    return {chosen, (options_.choose_pose ? degen::lidar_trust(level) : 1) * matcher.log_likelihood(chosen)};
+  }
+
+  [[nodiscard]] Eigen::VectorXd weights() const {
     Eigen::VectorXd shares(options_.particles);
     for (Eigen::Index i = 0; i < shares.size(); ++i) {
       shares[i] = particles_[i].log_weight / (likelihood_gain * options_.particles);
     }
     shares = (shares.array() - shares.maxCoeff()).exp();
-    shares /= shares.sum();
-    if (1 / shares.squaredNorm() >= resample_below * options_.particles) return;
-    const auto pose_of = [](Particle& particle) -> Pose& { return particle.pose; };
-    resample_particles(particles_, pose_of, shares, enhanced, random_);
+    return shares / shares.sum();
   }
 
   GMappingOptions options_;
@@ -196,6 +236,7 @@ class GMapping {
   degen::sim::Random random_;
   degen::DdModel model_;
   std::vector<ScanPlace> scans_;
+  StrategyCounts counts_;
   Pose last_odometry_ = Pose::Zero();
   Pose matched_odometry_ = Pose::Zero();
   double travelled_ = 0;  ///< Metres since the last match.

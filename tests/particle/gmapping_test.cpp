@@ -36,6 +36,48 @@ TEST_CASE("the paper's strategy cuts plain GMapping's error in a corridor by 60 
   CHECK(error(options) > bar);
 }
 
+namespace {
+
+/// Straight down a wide, bare corridor, on wheels that claim a turn of 6 degrees in each metre.
+slam::GMapping after_veering_wheels(const slam::GMappingOptions& options) {
+  floor_plans::Plan plan;
+  plan.box(-50, -3, 50, 3);
+  Random random(1);
+  slam::GMapping filter(options);
+  slam::Pose odometry = slam::Pose::Zero();
+  for (int i = 0; i < 20; ++i, odometry = slam::compose(odometry, {1.01, 0, 0.11}))
+    filter.update(floor_plans::observe(plan.scene, {1.01 * i, 0, 0}, random).scan, odometry);
+  return filter;
+}
+
+}  // namespace
+
+TEST_CASE("where the wheels veer in a corridor, the strategy's refinement keeps the heading", "[particle]") {
+  const auto heading_noise = [](const slam::GMapping& filter) {
+    CHECK(filter.counts().triggers == 19);
+    const std::vector<slam::Pose> path = filter.path();
+    double squares = 0;
+    for (std::size_t i = 1; i < path.size(); ++i) squares += std::pow(path[i].z() - path[i - 1].z(), 2);
+    return std::sqrt(squares / 19);
+  };
+  slam::GMappingOptions options{30, slam::Level::geometry};
+  const double refined = heading_noise(after_veering_wheels(options));
+  options.refine = false;
+  CHECK(refined < 0.75 * heading_noise(after_veering_wheels(options)));
+}
+
+TEST_CASE("enhanced resampling replaces the particles that went astray, before the search", "[particle]") {
+  slam::GMappingOptions options{30, slam::Level::geometry};
+  options.noise = 0.1;
+  options.noisy_odometry = true;
+  const slam::GMapping with = after_veering_wheels(options);
+  options.enhanced_resampling = false;
+  const slam::GMapping without = after_veering_wheels(options);
+  CHECK(with.counts().reseeded > 30);
+  CHECK(without.counts().reseeded == 0);
+  CHECK(with.path() != without.path());
+}
+
 TEST_CASE("in a room the paper's pipeline is GMapping to the bit, and beats the odometry", "[particle]") {
   std::vector<floor_plans::Step> steps = floor_plans::drive(floor_plans::room, 1);
   steps.resize(80);
