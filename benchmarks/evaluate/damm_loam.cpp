@@ -1,4 +1,4 @@
-// The experiments of DAMM-LOAM (Tables I to III) and of GenZ-ICP, which it builds on: corridors and open ground, with
+// The experiments of DAMM-LOAM (Tables I to III) and of GenZ-ICP, which it builds on: corridors, with
 // the LiDAR alone, and one part switched off at a time. Prints tables of docs/papers.md.
 
 #include "benchmarks/papers/harness.hpp"
@@ -37,25 +37,20 @@ void print_weights_along(const Trial& trial) {
 }
 
 void experiments(const Settings& settings) {
-  const Trial deep = simulated("corridor, frames of 15 cm", Aid::none, courses::piers(0.15), 1.6, 20);
-  const std::vector<Trial> trials{deep,
-                                  simulated("corridor, frames of 8 cm", Aid::none, courses::piers(0.08), 1.6, 20),
-                                  real(settings, "real corridor", "corridor-vlp16"),
-                                  real(settings, "hall", "hall-turn"),
-                                  real(settings, "KITTI", "street-imu-hdl64"),
-                                  real(settings, "orchard, Livox", "orchard-livox")};
+  const Trial shallow = simulated("door frames of 5 cm", Aid::none, courses::piers(0.05), 1.6, 8);
   print_errors(
-      settings, trials,
+      settings,
+      {shallow, simulated("door frames of 8 cm", Aid::none, courses::piers(0.08), 1.6, 8),
+       real(settings, "real corridor", "corridor-vlp16")},
       {{"DAMM-LOAM", degen::odometry_options(Method::damm_loam)},
        {"without its weights", degen::control_options(Method::damm_loam)},
-       {"matching across classes", changed(Method::damm_loam, [](auto& icp) { icp.match_by_class = false; })},
-       {"fixed voxels", changed(Method::damm_loam, [](auto& icp) { icp.extraction.wanted_points = 0; })},
-       {"GenZ-ICP", degen::odometry_options(Method::genz_icp)},
+       {"paired by class", changed(Method::damm_loam, [](auto& icp) { icp.match_by_class = true; })},
+       {"edges at 0.2 m", changed(Method::damm_loam, [](auto& icp) { icp.extraction.edge_spacing = 0.2; })},
+       as_base({"GenZ-ICP", degen::odometry_options(Method::genz_icp)}),
        {"without its blend", changed(Method::genz_icp, [](auto& icp) { icp.weights = degen::WeightKind::none; })},
-       {"point to point", degen::control_options(Method::genz_icp)},
-       {"point to plane", degen::odometry_options(Method::plain)}});
+       {"point to point", degen::control_options(Method::genz_icp)}});
   std::printf("The paper, in a long corridor: DAMM-LOAM 1.72 m, GenZ-ICP 1.99, point to point 8.72, to plane 33.16.\n");
-  if (is_chosen(settings, deep)) print_weights_along(deep);
+  if (is_chosen(settings, shallow)) print_weights_along(shallow);
 }
 
 }  // namespace papers::damm

@@ -1,5 +1,5 @@
-// P2d-DO's own experiments: its detector with and without AVS and against Zhang's factor (Tables I to IV), and a
-// LiDAR-only and an inertial host with and without its weights (V and VI). Prints tables of docs/papers.md.
+// P2d-DO's own experiments: its detector with and without AVS and against Zhang's factor (Tables I to IV), and
+// its host with and without it (V and VI). Prints tables of docs/papers.md.
 
 #include "benchmarks/papers/flag_tally.hpp"
 #include "benchmarks/papers/harness.hpp"
@@ -9,7 +9,8 @@ namespace papers::p2d {
 using Flags = std::vector<bool>;
 
 /// Each scan against the one before, at their true relative pose.
-std::vector<degen::P2dFactors> factors_of(const Recording& run, bool adaptive, double voxel_size = 1) {
+std::vector<degen::P2dFactors> factors_of(const Recording& run, bool adaptive,
+                                          double voxel_size = degen::AdaptiveVoxelOptions().voxel_size) {
   degen::AdaptiveVoxelOptions voxels;
   voxels.adaptive = adaptive;
   voxels.voxel_size = voxel_size;
@@ -46,17 +47,13 @@ Flags by_zhang(const Recording& run) {
 /// A scan without exact normals is from a real street, where none is degenerate.
 void print_flags(const Settings& settings, const Trial& trial) {
   if (!is_chosen(settings, trial)) return;
-  static constexpr const char* names[] = {
-      "P2d", "without AVS", "2 m voxels", "2 m voxels, without AVS", "scaled over the scans so far", "Zhang's factor"};
+  static constexpr const char* names[] = {"P2d", "without AVS", "1 m voxels", "scaled over the scans so far",
+                                          "Zhang's factor"};
   const auto draws = for_each_draw(settings, [&](int draw) {
     const Recording run = trial.record(draw);
     const std::vector<degen::P2dFactors> factors = factors_of(run, true);
-    const Flags flags[] = {over_whole_run(factors),
-                           over_whole_run(factors_of(run, false)),
-                           over_whole_run(factors_of(run, true, 2)),
-                           over_whole_run(factors_of(run, false, 2)),
-                           over_scans_so_far(factors),
-                           by_zhang(run)};
+    const Flags flags[] = {over_whole_run(factors), over_whole_run(factors_of(run, false)),
+                           over_whole_run(factors_of(run, true, 1)), over_scans_so_far(factors), by_zhang(run)};
     std::array<FlagTally, std::size(names)> tallies;
     for (std::size_t i = 1; i < run.scans.size(); ++i) {
       const std::optional<bool> truth =
@@ -107,15 +104,24 @@ void experiments(const Settings& settings) {
   std::printf(
       "The paper: precision 0.92 and recall 0.98 of the held scans; false alarms 0.02, and 0.09 without AVS.\n\n");
 
-  print_errors(settings,
-               {real(settings, "KITTI", "street-imu-hdl64"), real(settings, "KITTI, IMU", "street-imu-hdl64", Aid::imu),
-                simulated("corridor, wheels", Aid::prior, courses::corridor().scene, 2.5, 32),
-                simulated("field, wheels", Aid::prior, courses::field().scene, 2.5, 35)},
-               {{"P2d-DO", degen::odometry_options(degen::Method::p2d_do)},
-                {"without its weights", degen::control_options(degen::Method::p2d_do)}});
-  std::printf("The paper: 3.9 %% less error with LiDAR alone, and 5.4 %% less over all hosts.\n");
-  print_full_weights(settings, real(settings, "street", "street-hdl64"));
-  print_full_weights(settings, simulated("bare corridor", Aid::prior, degen::sim::corridor(), 2.5, 2));
+  const degen::OdometryOptions whole = degen::odometry_options(degen::Method::p2d_do);
+  const auto unweighted = [](degen::OdometryOptions options) {
+    options.registration.weights = degen::WeightKind::none;
+    return options;
+  };
+  degen::OdometryOptions wide = whole;
+  wide.registration.kernel_scale = 1;  // Metres: about as far as LOAM accepts a pair.
+  const Trial street = real(settings, "KITTI street", "street-hdl64");
+  const Trial corridor = simulated("corridor, wheels", Aid::prior, degen::sim::corridor(), 2.5, 6);
+  print_errors(settings, {street, corridor, simulated("field, wheels", Aid::prior, degen::sim::field(), 2.5, 6)},
+               {{"P2d-DO", whole},
+                {"without its weights", unweighted(whole)},
+                {"its host", degen::control_options(degen::Method::p2d_do)},
+                as_base({"a kernel of 1 m", wide}),
+                {"that, without its weights", unweighted(wide)}});
+  std::printf("The paper: 3.9 %% less error than its host with LiDAR alone, and 5.4 %% less over all hosts.\n");
+  print_full_weights(settings, street);
+  print_full_weights(settings, corridor);
 }
 
 }  // namespace papers::p2d

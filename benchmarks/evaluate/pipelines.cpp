@@ -1,4 +1,4 @@
-// Each paper's pipeline beside its control, on real runs. Prints a table of docs/papers.md.
+// Each paper's pipeline beside its control, on whole real runs.
 
 #include "benchmarks/papers/harness.hpp"
 
@@ -9,7 +9,7 @@ void compare_pipelines(const Settings& settings) {
   std::vector<Variant> variants;
   for (const degen::Method method : {degen::Method::p2d_do, degen::Method::switch_slam, degen::Method::dbscan_fusion,
                                      degen::Method::damm_loam, degen::Method::genz_icp}) {
-    variants.emplace_back(methods[static_cast<std::size_t>(method)].name, degen::odometry_options(method));
+    variants.push_back(as_base({methods[static_cast<std::size_t>(method)].name, degen::odometry_options(method)}));
     variants.emplace_back("control", degen::control_options(method));
   }
   print_errors(

@@ -78,7 +78,7 @@ void experiments(const Settings& settings) {
   degen::SwitchingOptions no_checks;
   no_checks.min_features = 0;
   print_errors(settings,
-               {filmed("corridor", corridor, 19, 0, 0), filmed("corridor, dark for 3 s", corridor, 19, 8, 11),
+               {filmed("corridor, dark for 3 s", corridor, 19, 8, 11),
                 filmed("plane", filmed_runs::painted_ground(35), 10, 0, 0)},
                {variant("Switch-SLAM", {}),
                 variant("without its buffer", no_buffer),

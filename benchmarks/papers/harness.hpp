@@ -68,12 +68,18 @@ inline Trial simulated(const std::string& name, Aid aid, const degen::sim::Scene
 struct Variant {
   std::string name;
   std::function<Poses(const Recording&, Aid)> track;
+  bool is_base = false;  ///< The variants after it are changes of it. So are those after the first.
 
   Variant(std::string title, decltype(track) tracker) : name(std::move(title)), track(std::move(tracker)) {}
   Variant(std::string title, const degen::OdometryOptions& options)
       : name(std::move(title)),
         track([options](const Recording& run, Aid aid) { return recordings::track(run, aid, options); }) {}
 };
+
+inline Variant as_base(Variant variant) {
+  variant.is_base = true;
+  return variant;
+}
 
 inline void print_head(const std::vector<std::string>& titles) {
   for (const std::string& title : titles) std::printf("| %s ", title.c_str());
@@ -97,7 +103,18 @@ inline bool is_chosen(const Settings& settings, const Trial& trial) {
   return trial.record && std::regex_search(trial.name, settings.only);
 }
 
-/// A row a run and a column a variant: the median and the worst error of the draws, in metres.
+/// The share of the steps that differ between two trajectories. At 0, the switch between them was never exercised.
+inline double changed_share(const Poses& a, const Poses& b) {
+  constexpr double same = 1e-4;  // Metres.
+  double changed = 0;
+  for (std::size_t i = 1; i < a.size(); ++i)
+    changed +=
+        ((a[i - 1].inverse() * a[i]).translation() - (b[i - 1].inverse() * b[i]).translation()).norm() > same ? 1 : 0;
+  return changed / static_cast<double>(a.size() - 1);
+}
+
+/// A row a run and a column a variant: the median and the worst error of the draws, in metres, and the share of the
+/// first draw's steps that differ from those of the variant that it is a change of.
 inline void print_errors(const Settings& settings, const std::vector<Trial>& trials,
                          const std::vector<Variant>& variants) {
   std::vector<std::string> titles{"run"};
@@ -107,11 +124,20 @@ inline void print_errors(const Settings& settings, const std::vector<Trial>& tri
     if (!is_chosen(settings, trial)) continue;
     const std::vector<Recording> runs = for_each_draw(settings, trial.record);
     std::printf("| %s |", trial.name.c_str());
+    Poses base;
     for (const Variant& variant : variants) {
-      std::vector<double> errors = for_each_draw(
-          settings, [&](int draw) { return trial.error(runs[draw], variant.track(runs[draw], trial.aid)); });
+      const std::vector<Poses> tracks =
+          for_each_draw(settings, [&](int draw) { return variant.track(runs[draw], trial.aid); });
+      std::vector<double> errors(tracks.size());
+      for (std::size_t draw = 0; draw < errors.size(); ++draw) errors[draw] = trial.error(runs[draw], tracks[draw]);
       const double worst = *std::max_element(errors.begin(), errors.end());
-      std::printf(" %.2f (%.2f) |", degen::detail::quantile(errors, 0.5), worst);
+      std::printf(" %.2f (%.2f)", degen::detail::quantile(errors, 0.5), worst);
+      if (base.empty() || variant.is_base) {
+        base = tracks[0];
+      } else {
+        std::printf(" [%.0f %%]", 100 * changed_share(base, tracks[0]));
+      }
+      std::printf(" |");
       std::fflush(stdout);
     }
     std::printf("\n");

@@ -10,7 +10,7 @@ TEST_CASE("a P2d factor is the squared error times the largest eigenvalue of the
   Random random(24);
   const sim::Sensor sensor = sim::spinning(16, 600, -0.3, 0.3);
   const Isometry3d pose = random_pose(random, 0.2, 0.2);
-  const degen::AdaptiveVoxels target(sim::simulate(sim::room(), sensor).points);
+  const degen::AdaptiveVoxels target(sim::simulate(sim::room(), sensor).points, {1});
   Matrix3Xd points = sim::simulate(sim::room(), sensor, pose).points.leftCols(900);
   points(0, 5) = not_a_number;
   const degen::P2dFactors factors = degen::p2d_factors(points, target, pose);
@@ -31,8 +31,8 @@ TEST_CASE("a P2d factor is the squared error times the largest eigenvalue of the
       const Matrix3d information =
           axes * shape.eigenvalues().cwiseMax(4e-4).cwiseInverse().asDiagonal() * axes.transpose();
       const Matrix6d hessian = degen::point_to_distribution(p, std::vector<Matrix3d>{information}, p).H;
-      expected =
-          (pose * p - leaf->mean).squaredNorm() * Eigen::SelfAdjointEigenSolver<Matrix6d>(hessian).eigenvalues()[5];
+      expected = std::pow(shape.eigenvectors().col(0).dot(pose * p - leaf->mean), 2) *
+                 Eigen::SelfAdjointEigenSolver<Matrix6d>(hessian).eigenvalues()[5];
       total += hessian;
       sum += expected;
     }
@@ -42,6 +42,7 @@ TEST_CASE("a P2d factor is the squared error times the largest eigenvalue of the
   for (const double factor : unmatched) CHECK(factor == Approx(sum / static_cast<double>(899 - unmatched.size())));
   CHECK((factors.points.array() < factors.points.maxCoeff()).count() > 300);
   CHECK(degen::p2d_weights(factors.points)[5] == 0);
+  CHECK_THROWS_AS(degen::p2d_factors(points, target, pose, {}, Vector3d(1, 2, 3)), std::invalid_argument);
   CHECK(gap(factors.frame / sum, 1) < 1e-8);
   CHECK(gap(factors.hessian, total) < 1e-8 * total.norm());
 }
@@ -73,8 +74,7 @@ TEST_CASE("where a voxel holds several surfaces, AVS halves P2d's mistakes", "[d
   const sim::Scene scene = courses::rooms_and_corridors({70});
   const sim::Sensor sensor = courses::with_short_reach(sim::spinning16());
   const std::vector<Isometry3d> poses = courses::walk(82, 2.5);
-  degen::AdaptiveVoxelOptions adaptive;
-  adaptive.voxel_size = 2;
+  const degen::AdaptiveVoxelOptions adaptive;
   degen::AdaptiveVoxelOptions uniform = adaptive;
   uniform.adaptive = false;
   degen::P2dSequence frames[] = {degen::P2dSequence({}, adaptive), degen::P2dSequence({}, uniform)};

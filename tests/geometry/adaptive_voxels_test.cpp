@@ -37,6 +37,7 @@ TEST_CASE("AVS leaves a solid plane whole, and halves a solid block", "[geometry
   REQUIRE(plane.leaves().size() == 1);
   CHECK(plane.leaves()[0].shape == Shape::planar);
   degen::AdaptiveVoxelOptions once;
+  once.voxel_size = 1;
   once.min_voxel_size = 0.5;
   CHECK(degen::AdaptiveVoxels(fill_boxes({{{0.01, 0.01, 0.01}, {0.99, 0.99, 0.99}}}), once).leaves().size() == 8);
 }

@@ -112,4 +112,15 @@ TEST_CASE("neighbour normals of a sphere point to its centre", "[geometry]") {
   CHECK(gap(degen::neighbour_normals(sphere), -sphere) < 0.15);
 }
 
+TEST_CASE("classes_at() gives some points the classes that classify() gives them", "[geometry]") {
+  Matrix3Xd scan = sim::simulate(sim::room().add_box({2, 1, -2}, {3, 2, 0}), sim::spinning(32, 600, -0.5, 0.5)).points;
+  scan(0, 7) = not_a_number;
+  const degen::Classification all = degen::classify(scan);
+  std::vector<Eigen::Index> indices;
+  std::vector<degen::PointClass> expected;
+  for (Eigen::Index i = 0; i < scan.cols(); i += 7) expected.push_back(all.classes[indices.emplace_back(i)]);
+  CHECK(degen::classes_at(scan, indices) == expected);
+  CHECK_THROWS_AS(degen::classes_at(scan, {scan.cols()}), std::invalid_argument);
+}
+
 }  // namespace testing

@@ -7,7 +7,7 @@ Matrix6d with_weak_x(double eigenvalue) { return (Vector6d() << 9, 9, 9, eigenva
 
 }  // namespace
 
-TEST_CASE("the switching node goes from LiDAR through a blend to the second odometry", "[mitigate]") {
+TEST_CASE("the switching node goes from LiDAR through a blend to the second odometry, and back", "[mitigate]") {
   degen::SwitchingOptions options;
   options.detector.buffer_size = 2;
   options.recovery_scans = 2;
@@ -31,6 +31,9 @@ TEST_CASE("the switching node goes from LiDAR through a blend to the second odom
   second.tracked_features = 50;
   CHECK(guess(0.1) == 1);
   CHECK(guess(0.1) == 2);
+
+  CHECK(gap(guess(0.5), 2 - std::sqrt(3) * 0.5 / 1.5) < 1e-12);
+  CHECK(guess(0.5) == 1);
 }
 
 TEST_CASE("each failure check of the second odometry trips", "[mitigate]") {

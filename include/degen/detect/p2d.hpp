@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "degen/core/scalar_view.hpp"
 #include "degen/detect/detection.hpp"
 #include "degen/geometry/adaptive_voxels.hpp"
 
@@ -36,10 +37,12 @@ struct P2dFactors {
   Matrix6d hessian = Matrix6d::Zero();  ///< The sum of J' inv(S) J, whose eigenvectors are the frame's directions.
 };
 
-/// A point's factor is |p - mean|^2 times the largest eigenvalue of J' inv(S) J, for the leaf of `target` that it
-/// falls in. `pose` takes the points into the target's frame; J = [-skew(p), I] is in their own.
+/// A point's factor is its squared registration error times the largest eigenvalue of J' inv(S) J, for the leaf of
+/// `target` that it falls in. `pose` takes the points into the target's frame; J = [-skew(p), I] is in their own.
+/// `errors` are a matcher's residuals, in metres. Without them, a point's error is its distance from the leaf's plane.
 P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& target,
-                       const Eigen::Isometry3d& pose = Eigen::Isometry3d::Identity(), const P2dOptions& options = {});
+                       const Eigen::Isometry3d& pose = Eigen::Isometry3d::Identity(), const P2dOptions& options = {},
+                       const ScalarView& errors = {});
 
 /// The factors of a run's scans, each thinned and held against the one before it.
 class P2dSequence {
@@ -105,7 +108,10 @@ inline Detection scale_p2d(const P2dFactors& factors, double lowest, double high
 }  // namespace detail
 
 DEGEN_INLINE P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxels& target,
-                                    const Eigen::Isometry3d& pose, const P2dOptions& options) {
+                                    const Eigen::Isometry3d& pose, const P2dOptions& options,
+                                    const ScalarView& errors) {
+  detail::require(errors.empty() || errors.size() == points.size(),
+                  "degen: there must be one error for each point, or none");
   detail::require(detail::is_positive(options.min_deviation), "degen: min_deviation must be positive");
   constexpr Eigen::Index batch_size = 256;  // Eigen-problems that stay in the cache.
   P2dFactors factors{Eigen::VectorXd::Constant(points.size(), -1)};
@@ -119,6 +125,7 @@ DEGEN_INLINE P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxel
     batched.clear();
   };
   detail::for_each_usable(points, [&](Eigen::Index i, const Eigen::Vector3d& point) {
+    if (!errors.empty() && !detail::is_finite(errors[i])) return;
     const Eigen::Vector3d moved = pose * point;
     const AdaptiveVoxels::Leaf* leaf = target.find(moved, std::max(options.min_points, 0));
     if (leaf == nullptr) return unmatched.push_back(i);
@@ -130,7 +137,7 @@ DEGEN_INLINE P2dFactors p2d_factors(const PointView& points, const AdaptiveVoxel
     factors.hessian.noalias() += At * At.transpose();
     batch.push_back(Eigen::Matrix3d(At.transpose() * At));
     batched.push_back(i);
-    factors.points[i] = (moved - leaf->mean).squaredNorm();
+    factors.points[i] = detail::square(errors.empty() ? leaf->axes.col(0).dot(moved - leaf->mean) : errors[i]);
     if (batch.size() == batch_size) finish_batch();
   });
   finish_batch();

@@ -14,9 +14,9 @@
 
 namespace degen {
 
-/// Lengths are in metres, and are ours: the paper gives none.
+/// Lengths are in metres. The paper gives none: the voxel is that of its authors' program, and the rest are ours.
 struct AdaptiveVoxelOptions {
-  double voxel_size = 1;
+  double voxel_size = 2;
   double min_voxel_size = 0.125;   ///< A volumetric voxel is not halved below this.
   double gap = 0.25;               ///< An empty stretch this long is a sparse region.
   double overlap_distance = 0.05;  ///< A point this close to a cut is near it.

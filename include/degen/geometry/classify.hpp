@@ -44,6 +44,10 @@ inline constexpr float level_cosine = 0.7071F;  ///< A surface within 45 degrees
 /// Gives every point of a sweep, whose sensor is at the origin, a normal and one of five classes.
 Classification classify(const PointView& scan, const ClassifyOptions& options = {});
 
+/// The classes that classify() gives to the points with these indices. Faster, where they are few.
+std::vector<PointClass> classes_at(const PointView& scan, const std::vector<Eigen::Index>& indices,
+                                   const ClassifyOptions& options = {});
+
 /// Voxel sizes in metres. Ours: large where points are plenty and alike, small where they are few.
 struct ClassVoxelSizes {
   double unknown = 0.5;
@@ -104,12 +108,24 @@ inline PointClass class_of_pixel(const NormalMap& map, int row, int column, cons
   return class_of_window(normals, count, map.up(), static_cast<float>(options.edge_angle));
 }
 
+inline void check(const ClassifyOptions& options) {
+  require(is_usable(options.up), "degen: the up vector must be finite and not zero");
+  require(is_non_negative(options.reach) && is_positive(options.edge_angle),
+          "degen: the reach must not be negative, and the edge angle must be positive");
+}
+
+/// The pixel whose class a point takes, or -1 where it is off the image, or hidden behind the pixel's own point.
+inline int pixel_showing(const RangeImage& image, Eigen::Index index, const Eigen::Vector3d& point) {
+  const int pixel = image.pixel_of(index);
+  if (pixel < 0) return -1;
+  const double filling = image.range_at(pixel);
+  return point.squaredNorm() > square(filling + hidden_share * (filling + 1)) ? -1 : pixel;
+}
+
 }  // namespace detail
 
 DEGEN_INLINE Classification classify(const PointView& scan, const ClassifyOptions& options) {
-  detail::require(is_usable(options.up), "degen: the up vector must be finite and not zero");
-  detail::require(detail::is_non_negative(options.reach) && detail::is_positive(options.edge_angle),
-                  "degen: the reach must not be negative, and the edge angle must be positive");
+  detail::check(options);
   const RangeImage image(scan, options.sensor);
   const detail::NormalMap map(image, scan, options.reach, options.up.normalized());
   std::vector<PointClass> by_pixel(static_cast<std::size_t>(image.rows()) * image.columns());
@@ -118,14 +134,26 @@ DEGEN_INLINE Classification classify(const PointView& scan, const ClassifyOption
 
   Classification result{std::vector<PointClass>(scan.size()), Eigen::Matrix3Xd::Zero(3, scan.size())};
   detail::for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& point) {
-    const int pixel = image.pixel_of(i);
+    const int pixel = detail::pixel_showing(image, i, point);
     if (pixel < 0) return;
-    const double filling = image.range_at(pixel);
-    if (point.squaredNorm() > detail::square(filling + detail::hidden_share * (filling + 1))) return;
     result.classes[i] = by_pixel[pixel];
     result.normals.col(i) = map.normal(pixel).cast<double>();
   });
   return result;
+}
+
+DEGEN_INLINE std::vector<PointClass> classes_at(const PointView& scan, const std::vector<Eigen::Index>& indices,
+                                                const ClassifyOptions& options) {
+  detail::check(options);
+  const RangeImage image(scan, options.sensor);
+  const detail::NormalMap map(image, scan, options.reach, options.up.normalized());
+  std::vector<PointClass> classes(indices.size());
+  for (std::size_t k = 0; k < indices.size(); ++k) {
+    detail::require(indices[k] >= 0 && indices[k] < scan.size(), "degen: an index lies outside the points");
+    const int pixel = detail::pixel_showing(image, indices[k], scan[indices[k]]);
+    if (pixel >= 0) classes[k] = detail::class_of_pixel(map, pixel / image.columns(), pixel % image.columns(), options);
+  }
+  return classes;
 }
 
 DEGEN_INLINE std::vector<Eigen::Index> downsample(const PointView& points, const std::vector<PointClass>& classes,

@@ -51,13 +51,15 @@ class SwitchingNode {
  public:
   explicit SwitchingNode(const SwitchingOptions& options = {}) : options_(options), detector_(options.detector) {}
 
-  /// The motion to start the scan matching from: the LiDAR's own prediction where `H` is sound or the second odometry
-  /// has failed, the second's where it is degenerate, and a blend while degeneracy starts or ends.
+  /// The motion to start the scan matching from: the LiDAR's own prediction where the whole buffer is sound or the
+  /// second odometry has failed, the second's where all of it is degenerate, and a blend while degeneracy starts or
+  /// ends. That is the paper's text; its Algorithm 1 would not blend at the end.
   Eigen::Isometry3d initial_guess(const Matrix6d& H, const Eigen::Isometry3d& lidar_motion,
                                   const std::optional<SecondOdometry>& second);
 
   /// The three-case update: the plain step where H is sound; else the remapped one where the second odometry has
-  /// failed; else its mean with `to_second`, the step that would reach the second odometry's pose.
+  /// failed; else its mean with `to_second`: in the first iteration the step that would reach the second odometry's
+  /// pose, and zero after it.
   [[nodiscard]] Vector6d step(const Matrix6d& H, const Vector6d& b, const Vector6d& to_second) const;
 
   [[nodiscard]] bool second_has_failed() const { return failed_; }
@@ -86,7 +88,7 @@ DEGEN_INLINE Eigen::Isometry3d SwitchingNode::initial_guess(const Matrix6d& H, c
   if (second) scans_to_recover_ = failed_ ? options_.recovery_scans : std::max(scans_to_recover_ - 1, 0);
   failed_ = failed_ || scans_to_recover_ > 0;
   const Detection detection = detector_.update(H);
-  if (failed_ || !second || !detection.degenerate()) return lidar_motion;
+  if (failed_ || !second || detector_.phase() == ChiSquaredDetector::Phase::normal) return lidar_motion;
   if (detector_.phase() == ChiSquaredDetector::Phase::degenerate) return second->motion;
   const double lidar_share = std::sqrt(3.0) * detection.score;
   return se3_exp(lidar_share * se3_log(lidar_motion)) * se3_exp((1 - lidar_share) * se3_log(second->motion));

@@ -16,6 +16,11 @@ Eigen::VectorXd p2d_weights(const ScalarView& factors);
 /// eigenvectors, each scaled by its eigenvalue's share of the largest, so it favours the well observed directions.
 Eigen::VectorXd damm_weights(const PointView& normals);
 
+namespace detail {
+/// The same for a given H, the translation block of a registration's Hessian.
+Eigen::VectorXd damm_weights_in(const Eigen::Matrix3d& hessian, const PointView& normals);
+}  // namespace detail
+
 }  // namespace degen
 
 #ifdef DEGEN_DEFINITIONS
@@ -47,6 +52,10 @@ DEGEN_INLINE Eigen::VectorXd damm_weights(const PointView& normals) {
     const Eigen::Vector3d n = normal.normalized();
     hessian.noalias() += n * n.transpose();
   });
+  return detail::damm_weights_in(hessian, normals);
+}
+
+DEGEN_INLINE Eigen::VectorXd detail::damm_weights_in(const Eigen::Matrix3d& hessian, const PointView& normals) {
   const double largest = std::max(detail::SymmetricEigen<3>(hessian).values[2], 1e-300);
   Eigen::VectorXd weights = Eigen::VectorXd::Zero(normals.size());
   detail::for_each_usable(normals, [&](Eigen::Index i, const Eigen::Vector3d& normal) {

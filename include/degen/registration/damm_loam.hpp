@@ -7,7 +7,8 @@
 
 namespace degen {
 
-/// A Weighting: genz_icp_weighting(), times damm_weights() on the planar pairs.
+/// A Weighting: genz_icp_weighting(), times damm_weights() on the planar pairs. As in the authors' program, their H is
+/// that of all the blended pairs, and none is under 0.1.
 Eigen::VectorXd damm_loam_weighting(const Iteration& iteration);
 
 }  // namespace degen
@@ -17,14 +18,15 @@ Eigen::VectorXd damm_loam_weighting(const Iteration& iteration);
 namespace degen {
 
 DEGEN_INLINE Eigen::VectorXd damm_loam_weighting(const Iteration& iteration) {
+  constexpr double least_weight = 0.1;
   const Correspondences& pairs = iteration.pairs;
-  std::vector<Eigen::Vector3d> plane_normals = pairs.normals;
-  for (std::size_t i = 0; i < pairs.size(); ++i) {
-    if (!pairs.planar[i]) plane_normals[i].setZero();
-  }
-  const Eigen::VectorXd by_direction = damm_weights(plane_normals);
   Eigen::VectorXd factors = genz_icp_weighting(iteration);
-  for (Eigen::Index i = 0; i < factors.size(); ++i) factors[i] *= pairs.planar[i] ? by_direction[i] : 1;
+  Eigen::Matrix3d hessian = Eigen::Matrix3d::Zero();
+  for (Eigen::Index i = 0; i < factors.size(); ++i)
+    hessian.noalias() += factors[i] * pairs.weights[i] * pairs.normals[i] * pairs.normals[i].transpose();
+  const Eigen::VectorXd by_direction = detail::damm_weights_in(hessian, pairs.normals);
+  for (Eigen::Index i = 0; i < factors.size(); ++i)
+    factors[i] *= pairs.planar[i] ? std::max(by_direction[i], least_weight) : 1;
   return factors;
 }
 

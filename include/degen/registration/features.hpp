@@ -12,7 +12,7 @@ namespace degen {
 enum class FeatureKind : std::uint8_t {
   patches,     ///< The default detector's planes, which have no phantom normals, and samples of all else that is solid.
   neighbours,  ///< Voxels with normals from 20 neighbours, as in most hosts.
-  classes,     ///< DAMM-LOAM's classes, each downsampled alone. Edges and unknown points are not planar.
+  classes,     ///< DAMM-LOAM's: ground, roof and walls are matched to the map's planes, and the rest to its points.
   edges,       ///< `patches`, and LOAM's edges, which are matched to lines.
   points,      ///< GenZ-ICP's: bare points, each matched to a plane where the map is flat, and else to a point.
   loam,        ///< `neighbours`, and LOAM's edges: what LIO-SAM matches.
@@ -35,6 +35,9 @@ struct FeatureOptions {
   /// For `points`: the map is flat where less than this share of its variance lies along the normal. At 0 all points
   /// are matched to points, and at 1 to planes wherever the map has five points.
   double planarity = 0.1;
+  /// For `neighbours` and `loam`: the voxels grow from `spacing` until at most about this many are left. 0 is no limit.
+  int most_points = 0;
+  double edge_spacing = 0.7;  ///< For `classes`: metres between edges, and between unknown points, that are matched.
 };
 
 }  // namespace degen

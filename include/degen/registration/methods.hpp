@@ -79,11 +79,13 @@ DEGEN_INLINE Fusion fusion_of(const OdometryOptions& options) {
   return [](const Prediction& prediction, const Matcher& match) { return match(prediction.pose(), {}); };
 }
 
-/// Metres: where the adaptive kernel of KISS-ICP, and so of GenZ-ICP, settles at a walking pace.
+/// Metres: where the adaptive kernel of KISS-ICP, and so of GenZ-ICP and DAMM-LOAM, settles at a walking pace.
 inline constexpr double kiss_icp_kernel = 0.3;
 inline constexpr int genz_icp_iterations = 150;  ///< At most, in its authors' program.
 
-/// A paper's pipeline takes its prior as it comes, and pairs classes only with their like.
+inline constexpr int p2d_do_points = 4000;  ///< About what FAST-LIO2, one of its hosts, keeps of a sweep.
+
+/// A paper's pipeline takes its prior as it comes.
 inline OdometryOptions pipeline(FeatureKind features, DetectorKind detector, WeightKind weights, StepKind step,
                                 FusionKind fusion) {
   OdometryOptions options;
@@ -91,11 +93,12 @@ inline OdometryOptions pipeline(FeatureKind features, DetectorKind detector, Wei
   options.registration.detector = detector;
   options.registration.weights = weights;
   options.registration.step = step;
-  options.registration.match_by_class = features == FeatureKind::classes;
   options.registration.retry_with_own_parts = fusion != FusionKind::guess;
-  if (features == FeatureKind::points) options.registration.kernel_scale = kiss_icp_kernel;
-  if (features == FeatureKind::points || features == FeatureKind::classes)
+  if (features == FeatureKind::points || features == FeatureKind::classes) {
+    options.registration.kernel_scale = kiss_icp_kernel;
     options.registration.max_iterations = genz_icp_iterations;
+  }
+  if (weights == WeightKind::p2d) options.registration.extraction.most_points = p2d_do_points;
   options.fusion = fusion;
   options.calibrate_prior = false;
   return options;
@@ -133,9 +136,9 @@ DEGEN_INLINE OdometryOptions control_options(Method method) {
   RegistrationOptions& icp = options.registration;
   icp.detector = DetectorKind::none;
   icp.step = StepKind::constrained;
-  // DAMM-LOAM takes its blend from GenZ-ICP, and P2d-DO its Kalman update from its host.
+  // DAMM-LOAM takes its blend from GenZ-ICP.
   icp.weights = method == Method::damm_loam ? WeightKind::genz : WeightKind::none;
-  if (method != Method::p2d_do) options.fusion = FusionKind::guess;
+  options.fusion = FusionKind::guess;
   if (method == Method::genz_icp) icp.extraction.planarity = 0;  // That leaves KISS-ICP, which it builds on.
   return options;
 }

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <cmath>
-#include <vector>
+#include <utility>
 
 #include "degen/detect/p2d.hpp"
 #include "degen/mitigate/kalman.hpp"
@@ -12,7 +11,7 @@
 
 namespace degen {
 
-/// A Weighting: p2d_weights() against the target's adaptive voxels.
+/// A Weighting: p2d_weights() of the pairs' residuals, against the last scan's adaptive voxels.
 class P2dDoWeighting {
  public:
   explicit P2dDoWeighting(const P2dOptions& options = {}, const AdaptiveVoxelOptions& voxel_options = {})
@@ -44,8 +43,9 @@ class P2dDoFusion {
 
   Matrix6d process_noise(const Prediction& prediction);
 
-  /// The errors count from the prediction, while the residuals are those at the iteration's pose.
-  [[nodiscard]] KalmanUpdate update_at(const Iteration& iteration, const Matrix6d& P) const;
+  /// The correction and the covariance after it. The errors count from the prediction, while the residuals are those
+  /// at the iteration's pose.
+  [[nodiscard]] std::pair<Vector6d, Matrix6d> update_at(const Iteration& iteration, const Matrix6d& P) const;
 
   double noise_;
   Matrix6d covariance_ = Matrix6d::Zero();
@@ -59,8 +59,10 @@ class P2dDoFusion {
 namespace degen {
 
 DEGEN_INLINE Eigen::VectorXd P2dDoWeighting::operator()(const Iteration& iteration) {
-  if (iteration.number == 0) target_ = AdaptiveVoxels(iteration.target(), voxel_options_);
-  return p2d_weights(p2d_factors(iteration.pairs.points, target_, iteration.pose, options_).points).cwiseAbs2();
+  if (iteration.number == 0)
+    target_ = AdaptiveVoxels(iteration.last_scan ? iteration.last_scan() : iteration.target(), voxel_options_);
+  const Correspondences& pairs = iteration.pairs;
+  return p2d_weights(p2d_factors(pairs.points, target_, iteration.pose, options_, pairs.residuals).points).cwiseAbs2();
 }
 
 DEGEN_INLINE P2dDoFusion::P2dDoFusion(double noise) : noise_(noise) {
@@ -74,9 +76,9 @@ DEGEN_INLINE Registration P2dDoFusion::operator()(const Prediction& prediction, 
                          : Matrix6d(F * covariance_ * F.transpose() + process_noise(prediction));
   covariance_ = P;
   Registration result = match(prediction.pose(), [&](const Iteration& iteration, const Detection& /*verdict*/) {
-    const KalmanUpdate update = update_at(iteration, P);
-    covariance_ = Matrix6d(update.covariance.data());
-    return Vector6d(iteration.to_guess + Vector6d(update.correction.data()));
+    const auto [correction, posterior] = update_at(iteration, P);
+    covariance_ = posterior;
+    return Vector6d(iteration.to_guess + correction);
   });
   // The last step may have been that of a try which was thrown away.
   if (result.status == Status::lost) covariance_ = P;
@@ -92,18 +94,11 @@ DEGEN_INLINE Matrix6d P2dDoFusion::process_noise(const Prediction& prediction) {
   return detail::variances_of(shift / lever, shift);
 }
 
-DEGEN_INLINE KalmanUpdate P2dDoFusion::update_at(const Iteration& iteration, const Matrix6d& P) const {
-  const Correspondences& pairs = iteration.pairs;
-  Eigen::Matrix<double, Eigen::Dynamic, 6> jacobian(pairs.size(), 6);
-  std::vector<double> innovations(pairs.size());
-  std::vector<double> weights(pairs.size());
-  for (Eigen::Index i = 0; i < jacobian.rows(); ++i) {
-    const Vector6d row = detail::plane_row(pairs.points[i], pairs.normals[i]);
-    jacobian.row(i) = row;
-    innovations[i] = -pairs.residuals[i] - row.dot(iteration.to_guess);
-    weights[i] = std::sqrt(pairs.weights[i]);
-  }
-  return weighted_kalman_update(P, jacobian, innovations, weights, noise_);
+DEGEN_INLINE std::pair<Vector6d, Matrix6d> P2dDoFusion::update_at(const Iteration& iteration, const Matrix6d& P) const {
+  const System system = iteration.pairs.system();
+  const double information = 1 / detail::square(noise_);
+  return detail::kalman_update<6, 6>(P, information * system.H,
+                                     -information * (system.b + system.H * iteration.to_guess));
 }
 
 }  // namespace degen

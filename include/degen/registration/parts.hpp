@@ -9,7 +9,7 @@
 
 namespace degen {
 
-/// One iteration of a registration. All but the pose and the target is in the scan's frame.
+/// One iteration of a registration. All but the pose, the target and the last scan is in the scan's frame.
 struct Iteration {
   int number = 0;                                          ///< From 0, in each registration.
   Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();  ///< At which the pairs were found.
@@ -17,6 +17,8 @@ struct Iteration {
   Correspondences pairs;
   System system;                                         ///< Of the pairs, once they are weighted.
   std::function<std::vector<Eigen::Vector3d>()> target;  ///< Copies the points that are matched against.
+  /// Copies an odometry's last scan, in the target's frame. Without an odometry, that is the target.
+  std::function<std::vector<Eigen::Vector3d>()> last_scan = {};
 };
 
 /// Gives a factor for the weight of each row of the pairs.

@@ -20,6 +20,9 @@ class SwitchSlamFusion {
 
   Registration operator()(const Prediction& prediction, const Matcher& match);
 
+  /// As of the last sweep.
+  [[nodiscard]] const SwitchingNode& node() const { return node_; }
+
  private:
   static Registration match_plainly(const Prediction& prediction, const Matcher& match);
 
@@ -46,7 +49,10 @@ DEGEN_INLINE Registration SwitchSlamFusion::operator()(const Prediction& predict
   const Eigen::Isometry3d motion = node_.initial_guess(last_hessian_, by_lidar(prediction), second);
   const Eigen::Isometry3d by_second = prediction.last_pose * (second ? second->motion : motion);
   Registration result = match(prediction.last_pose * motion, [&](const Iteration& now, const Detection& /*verdict*/) {
-    return node_.step(now.system.H, now.system.b, se3_log(now.pose.inverse() * by_second));
+    // The second odometry has one increment to give. Taken in every iteration, it would undo the guess, and draw the
+    // directions that the LiDAR holds halfway to it.
+    const Vector6d to_second = now.number == 0 ? se3_log(now.pose.inverse() * by_second) : Vector6d::Zero();
+    return node_.step(now.system.H, now.system.b, to_second);
   });
   if (result.status == Status::ok) last_hessian_ = result.system.H;
   return result;

@@ -10,32 +10,39 @@
 
 namespace degen::detail {
 
-/// Indices into a scan. The first `matched` are to be matched, and all go into the map.
-struct ThinnedScan {
-  std::vector<Eigen::Index> indices;
-  std::size_t matched = 0;
-  double factor = 1;  ///< On the voxels' usual size.
-};
+/// The size is carried from scan to scan, so most scans are thinned once.
+class AdaptiveDownsampler {
+ public:
+  /// Sizes in metres. With a `wanted` of 0 the voxels keep the first.
+  AdaptiveDownsampler(int wanted, double first_size, double least_size, double most_size)
+      : wanted_(wanted), size_(first_size), next_size_(first_size), least_size_(least_size), most_size_(most_size) {}
 
-/// thin(indices, factor) gives the places, among those indices, of one point a voxel, for voxels of `factor` times
-/// their usual size. With a `wanted` of 0 they keep that size. The map's voxels are half as large, as in KISS-ICP.
-template <class Thin>
-ThinnedScan downsample_adaptively(const PointView& scan, int wanted, const Thin& thin) {
-  constexpr int rounds = 4;             // Each more than halves the error in the count.
-  constexpr double least_factor = 0.2;  // Finer voxels are the size of the noise,
-  constexpr double most_factor = 8;     // and coarser ones that of a car.
-  std::vector<Eigen::Index> all;
-  for_each_usable(scan, [&](Eigen::Index i, const Eigen::Vector3d& /*point*/) { all.push_back(i); });
-  ThinnedScan thinned;
-  for (int round = 0; round < rounds && wanted > 0; ++round) {
-    // Points lie on surfaces, so their count goes with the inverse square of the size.
-    const double excess = static_cast<double>(thin(all, thinned.factor).size()) / wanted;
-    thinned.factor = std::clamp(thinned.factor * std::sqrt(excess), least_factor, most_factor);
+  /// thin(size) gives the indices of one point a voxel. Returns what its last call gave.
+  template <class Thin>
+  std::vector<Eigen::Index> settle(const Thin& thin) {
+    for (int round = 1;; ++round) {
+      size_ = next_size_;
+      std::vector<Eigen::Index> kept = thin(size_);
+      if (wanted_ == 0 || kept.empty()) return kept;
+      // Points lie on surfaces, so their count goes with the inverse square of the size.
+      const double excess = static_cast<double>(kept.size()) / wanted_;
+      next_size_ = std::clamp(size_ * std::sqrt(excess), least_size_, most_size_);
+      if (std::abs(next_size_ / size_ - 1) < tolerance || round == most_rounds) return kept;
+    }
   }
-  for (const Eigen::Index place : thin(all, thinned.factor / 2)) thinned.indices.push_back(all[place]);
-  for (const Eigen::Index place : thin(thinned.indices, thinned.factor))
-    std::swap(thinned.indices[thinned.matched++], thinned.indices[place]);
-  return thinned;
-}
+
+  /// Metres, for the last scan.
+  [[nodiscard]] double size() const { return size_; }
+
+ private:
+  static constexpr double tolerance = 0.06;  ///< Of the size, which leaves the count within an eighth.
+  static constexpr int most_rounds = 5;      ///< Each more than halves the error in the count.
+
+  int wanted_;
+  double size_;
+  double next_size_;
+  double least_size_;
+  double most_size_;
+};
 
 }  // namespace degen::detail

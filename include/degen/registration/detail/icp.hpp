@@ -18,6 +18,7 @@ struct Task {
   StepRule step = {};       ///< When set, takes the place of the options' own.
   bool is_near = false;     ///< The start is, whatever the doubt of the guess.
   double far_gain = 1;      ///< Times the overlap at the guess, that a place beyond the doubt needs.
+  const std::vector<Eigen::Vector3d>* last_scan = nullptr;  ///< In the map's frame, where it is not the whole map.
 };
 
 inline void check(const RegistrationOptions& options) {
@@ -46,6 +47,7 @@ class Icp {
     Registration result;
     now_.pose = start;
     now_.target = [&map] { return map.points(); };
+    now_.last_scan = [&map, last = task.last_scan] { return last != nullptr ? *last : map.points(); };
     double scale = task.is_near ? std::min(least_first_scale, first_scale(0)) : first_scale(task.doubt);
     const bool thins = source.kind() == FeatureKind::patches && !options_.parts.detector &&
                        options_.detector <= DetectorKind::standard;  // Published detectors count points.

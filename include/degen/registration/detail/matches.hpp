@@ -31,8 +31,10 @@ class Matches {
     const auto planes =
         std::count_if(source.items().begin(), source.items().end(), [](const Feature& f) { return !f.rough; });
     fits_surfaces_ = planes < few_planes;
-    planarity_ = source.kind() == FeatureKind::points ? source.options().planarity : 0;
+    has_classes_ = source.kind() == FeatureKind::classes;
+    planarity_ = has_classes_ ? 1 : source.kind() == FeatureKind::points ? source.options().planarity : 0;
     plane_reach_ = plane_spacings * source.options().spacing * unit_;
+    sparse_plane_reach_ = plane_spacings * source.voxel_size() / 2 * unit_;
     share_ = static_cast<double>(count) / static_cast<double>(std::max<std::size_t>(source.matched(), 1));
   }
 
@@ -78,6 +80,8 @@ class Matches {
       const Eigen::Vector3d error = partners.own->point - to_scan * other.point;
       if (partners.own->on_line) {
         add_edge(partners, to_scan, scale * unit_, pairs);
+      } else if (partners.surface.weight == 0 && needs_plane(*partners.own)) {
+        partners.error2 = error.squaredNorm();
       } else if (partners.surface.weight == 0) {
         add(partners, Rt * other.normal, error, scale * unit_, pairs);
       } else if (planarity_ > 0) {
@@ -179,9 +183,20 @@ class Matches {
            std::abs(own.normal.dot(own.point)) / (range + 1e-9);
   }
 
+  /// DAMM-LOAM matches a point of the ground, a roof or a wall to a plane, or not at all.
+  [[nodiscard]] bool needs_plane(const Feature& own) const {
+    return has_classes_ && own.label != PointClass::edge && own.label != PointClass::unknown;
+  }
+
   /// What the map shows about a new partner, where the two features do not say enough themselves.
   [[nodiscard]] Patch shape_for(const Feature& own, const Feature& other, const LocalMap<>& map) const {
-    if (planarity_ > 0) return plane_about(map, other.point, plane_reach_, planarity_);
+    if (has_classes_ && !needs_plane(own)) return no_shape();
+    if (planarity_ > 0) {
+      const Patch plane = plane_about(map, other.point, plane_reach_, planarity_);
+      // Where a scan is thinned more than the map, a place that few scans have seen is too sparse for the first ball.
+      const bool widens = has_classes_ && plane.weight == 0 && sparse_plane_reach_ > plane_reach_;
+      return widens ? plane_about(map, other.point, sparse_plane_reach_, planarity_) : plane;
+    }
     if (own.on_line) return line_about(map, other.point, line_reach * unit_);
     return fits_surfaces_ && own.rough && other.rough ? surface_about(map, other.point, widest_spacing * unit_)
                                                       : no_shape();
@@ -254,8 +269,10 @@ class Matches {
   bool by_class_;
   bool sure_normals_ = false;
   bool fits_surfaces_ = false;
+  bool has_classes_ = false;
   double planarity_ = 0;  ///< Above 0 where bare points are matched to the map's planes.
   double plane_reach_ = 0;
+  double sparse_plane_reach_ = 0;
   double unit_ = 1;
   double share_ = 1;   ///< Of the scan's features, that were chosen.
   double misfit_ = 1;  ///< The planes' residual as a share of `poor_planes`, up to 1.

@@ -28,7 +28,9 @@ class PipelineOdometry final : public OdometryBase<> {
     const bool is_covered = features_.kind() == FeatureKind::patches && !motion_.shows_world(whole_sweep);
     const PointView sweep = features_.within_range(whole_sweep);
     Registration result = fusion_(prediction(), [&](const Eigen::Isometry3d& guess, const StepRule& step) {
-      if (!is_covered) return match(sweep, {guess, prediction().doubt, step});
+      Task task{guess, prediction().doubt, step};
+      task.last_scan = &last_scan_;
+      if (!is_covered) return match(sweep, task);
       features_.extract({});
       return icp_.give_up(features_, guess);
     });
@@ -46,6 +48,7 @@ class PipelineOdometry final : public OdometryBase<> {
     const Eigen::Isometry3d change = pose * this->pose().inverse();
     motion_.relocate(pose);
     map_.transform(change);
+    for (Eigen::Vector3d& point : last_scan_) point = change * point;
   }
 
   [[nodiscard]] std::size_t map_size() const override { return map_.size(); }
@@ -86,6 +89,8 @@ class PipelineOdometry final : public OdometryBase<> {
   void add_to_map(const Eigen::Isometry3d& pose) {
     if (std::exchange(replaces_map_, false)) map_ = LocalMap<>(options_.map_radius);
     map_.insert(features_, pose, options_.registration.extraction.spacing);
+    last_scan_.clear();
+    for (const Feature& feature : features_.items()) last_scan_.push_back(pose * feature.point);
   }
 
   /// The sweep is matched against itself, which gives its report.
@@ -118,6 +123,7 @@ class PipelineOdometry final : public OdometryBase<> {
   Recovery<> recovery_;
   Fusion fusion_;
   LocalMap<> map_;
+  std::vector<Eigen::Vector3d> last_scan_;  ///< Its features, in the map's frame.
   bool map_is_skewed_ = true;
   bool replaces_map_ = false;
 };

@@ -6,6 +6,7 @@
 #include "degen/detect/detail/sweep_marks.hpp"
 #include "degen/geometry/detail/adaptive_downsampling.hpp"
 #include "degen/geometry/detail/edge_points.hpp"
+#include "degen/geometry/neighbour_normals.hpp"
 #include "degen/registration/detail/range_limits.hpp"
 
 namespace degen::detail {
@@ -23,8 +24,9 @@ inline void check(const FeatureOptions& options) {
   require(is_non_negative(options.min_range) && options.max_range > options.min_range,
           "degen: min_range must not be negative, and max_range must lie above it");
   require(is_usable(options.up), "degen: the up vector must be finite and not zero");
-  require(options.wanted_points >= 0 && is_non_negative(options.planarity),
-          "degen: wanted_points and planarity must not be negative");
+  require(options.wanted_points >= 0 && options.most_points >= 0 && is_non_negative(options.planarity),
+          "degen: wanted_points, most_points and planarity must not be negative");
+  require(is_positive(options.edge_spacing), "degen: edge_spacing must be positive");
 }
 
 /// The features of one scan, relative to its sensor.
@@ -32,7 +34,11 @@ template <class = void>
 class Features {
  public:
   explicit Features(FeatureKind kind, const FeatureOptions& options = {})
-      : kind_(kind), options_(options), marks_(analysis_for(options)), limits_(options) {
+      : kind_(kind),
+        options_(options),
+        marks_(analysis_for(options)),
+        limits_(options),
+        voxels_(voxels_for(kind, options)) {
     check(options);
   }
 
@@ -48,8 +54,7 @@ class Features {
     }
     items_.clear();
     usable_points_ = count_usable(scan);
-    if (kind_ == FeatureKind::classes) return add_classes(scan);
-    if (kind_ == FeatureKind::points) return add_points(scan);
+    if (are_bare(kind_)) return add_bare_points(scan);
     add_neighbour_normals(scan);
     if (kind_ == FeatureKind::loam) add_edges(scan);
   }
@@ -63,10 +68,13 @@ class Features {
 
   /// How many steps do the work of one between planes. A point that is matched to a point resists sliding on its
   /// surface.
-  [[nodiscard]] int patience() const { return kind_ == FeatureKind::classes || kind_ == FeatureKind::points ? 5 : 1; }
+  [[nodiscard]] int patience() const { return are_bare(kind_) ? 5 : 1; }
 
   /// How many of the items, from the first, are to be matched. The rest are for the map alone.
   [[nodiscard]] std::size_t matched() const { return items_.size() - unmatched_; }
+
+  /// Metres between the bare points that are matched.
+  [[nodiscard]] double voxel_size() const { return voxels_.size(); }
 
   [[nodiscard]] const FeatureOptions& options() const { return options_; }
   [[nodiscard]] Eigen::Index usable_points() const { return usable_points_; }
@@ -81,6 +89,18 @@ class Features {
 
  private:
   static constexpr double thing_size = 1;  ///< Metres: a bush, or a length of a pole.
+
+  static constexpr double least_voxel = 0.2;  ///< Of the spacing: finer voxels are the size of the noise.
+  static constexpr double most_voxel = 8;     ///< Of the spacing: coarser voxels are the size of a car.
+
+  /// Whether the features have no normals of their own.
+  static bool are_bare(FeatureKind kind) { return kind == FeatureKind::classes || kind == FeatureKind::points; }
+
+  static AdaptiveDownsampler voxels_for(FeatureKind kind, const FeatureOptions& options) {
+    const double spacing = options.spacing;
+    if (are_bare(kind)) return {options.wanted_points, spacing, least_voxel * spacing, most_voxel * spacing};
+    return {options.most_points, spacing, spacing, most_voxel * spacing};
+  }
 
   [[nodiscard]] PointClass class_of(const Eigen::Vector3d& normal) const {
     const double rise = normal.dot(options_.up.normalized());
@@ -107,7 +127,8 @@ class Features {
   }
 
   void add_neighbour_normals(const PointView& scan) {
-    const Correspondences own = neighbour_correspondences(scan, options_.spacing);
+    const Eigen::Matrix3Xd thinned = select(scan, voxels_.settle([&](double size) { return downsample(scan, size); }));
+    const Correspondences own(thinned, neighbour_normals(thinned));
     for (std::size_t i = 0; i < own.size(); ++i) {
       items_.push_back({{own.points[i], own.normals[i], 1, host_normal_variance}, class_of(own.normals[i])});
     }
@@ -120,42 +141,32 @@ class Features {
     }
   }
 
-  void add_classes(const PointView& scan) {
-    const Classification result = classify(scan, {options_.sensor, options_.up});
-    const auto thin = [&](const std::vector<Eigen::Index>& indices, double factor) {
-      std::vector<PointClass> classes(indices.size());
-      for (std::size_t i = 0; i < indices.size(); ++i) classes[i] = result.classes[indices[i]];
-      const Eigen::Matrix3Xd shrunk = select(scan, indices) / factor;
-      return downsample(shrunk, classes);
-    };
-    for (const Eigen::Index i : thinned(scan, thin)) {
-      const PointClass label = result.classes[i];
-      const Eigen::Vector3d normal = result.normals.col(i);
-      const bool planar = label != PointClass::edge && label != PointClass::unknown && is_usable(normal);
-      items_.push_back(
-          {{scan[i], planar ? normal : Eigen::Vector3d::Zero(), 1, host_normal_variance, 1, planar}, label});
+  /// The map gets voxels of half the size, as in KISS-ICP, and the points to match are taken from among those.
+  void add_bare_points(const PointView& scan) {
+    std::vector<Eigen::Index> for_map;
+    Eigen::Matrix3Xd points;
+    std::vector<Eigen::Index> to_match = voxels_.settle([&](double size) {
+      for_map = downsample(scan, size / 2);
+      points = select(scan, for_map);
+      return downsample(points, size);
+    });
+    std::vector<PointClass> classes(for_map.size());
+    if (kind_ == FeatureKind::classes) {
+      classes = classes_at(scan, for_map, {options_.sensor, options_.up});
+      const double size = voxels_.size();
+      to_match = downsample(points, classes, {options_.edge_spacing, size, size, size, options_.edge_spacing});
     }
-  }
-
-  void add_points(const PointView& scan) {
-    const auto thin = [&](const std::vector<Eigen::Index>& indices, double factor) {
-      return downsample(select(scan, indices), factor * options_.spacing);
-    };
-    for (const Eigen::Index i : thinned(scan, thin))
-      items_.push_back({{scan[i], Eigen::Vector3d::Zero(), 1, host_normal_variance, 1, false}});
-  }
-
-  template <class Thin>
-  std::vector<Eigen::Index> thinned(const PointView& scan, const Thin& thin) {
-    ThinnedScan kept = downsample_adaptively(scan, options_.wanted_points, thin);
-    unmatched_ = kept.indices.size() - kept.matched;
-    return std::move(kept.indices);
+    for (Eigen::Index i = 0; i < points.cols(); ++i)
+      items_.push_back({{points.col(i), Eigen::Vector3d::Zero(), 1, host_normal_variance, 1, false}, classes[i]});
+    for (std::size_t i = 0; i < to_match.size(); ++i) std::swap(items_[i], items_[to_match[i]]);
+    unmatched_ = items_.size() - to_match.size();
   }
 
   FeatureKind kind_;
   FeatureOptions options_;
   SweepMarks<> marks_;
   RangeLimits limits_;
+  AdaptiveDownsampler voxels_;
   std::vector<Feature> items_;
   std::vector<Patch> witnesses_;
   VoxelTable resisting_;
