@@ -31,6 +31,25 @@ Poses camera_as_guess(const Recording& run, Aid aid) {
   return recordings::track(run, aid, options);
 }
 
+/// How often the buffer and the checks act, in the first draw.
+void print_switches(const Recording& run) {
+  int blended = 0;
+  int failed = 0;
+  degen::SwitchSlamFusion fusion({}, [&run, i = std::size_t{0}]() mutable { return run.seen[i++]; });
+  degen::OdometryOptions options = degen::odometry_options(Method::switch_slam);
+  options.own_fusion = [&](const degen::Prediction& prediction, const degen::Matcher& match) {
+    using Phase = degen::ChiSquaredDetector::Phase;
+    degen::Registration result = fusion(prediction, match);
+    const Phase phase = fusion.node().phase();
+    failed += fusion.node().second_has_failed() ? 1 : 0;
+    blended += !fusion.node().second_has_failed() && (phase == Phase::starting || phase == Phase::ending) ? 1 : 0;
+    return result;
+  };
+  recordings::track(run, Aid::imu, options);
+  std::printf("Of %zu scans, %d started from a blend, and %d found the camera failed.\n", run.scans.size(), blended,
+              failed);
+}
+
 Poses camera_alone(const Recording& run, Aid /*aid*/) {
   Poses poses{Eigen::Isometry3d::Identity()};
   for (std::size_t i = 1; i < run.seen.size(); ++i) poses.push_back(poses.back() * run.seen[i].motion);
@@ -77,15 +96,15 @@ void experiments(const Settings& settings) {
   no_buffer.detector.buffer_size = 1;
   degen::SwitchingOptions no_checks;
   no_checks.min_features = 0;
-  print_errors(settings,
-               {filmed("corridor, dark for 3 s", corridor, 19, 8, 11),
-                filmed("plane", filmed_runs::painted_ground(35), 10, 0, 0)},
+  const Trial dark = filmed("corridor, dark for 3 s", corridor, 19, 8, 11);
+  print_errors(settings, {dark, filmed("plane", filmed_runs::painted_ground(35), 10, 0, 0)},
                {variant("Switch-SLAM", {}),
                 variant("without its buffer", no_buffer),
                 variant("without its failure checks", no_checks),
                 {"camera as the guess", camera_as_guess},
                 {"control", degen::control_options(Method::switch_slam)},
                 {"camera alone", camera_alone}});
+  if (is_chosen(settings, dark)) print_switches(dark.record(0));
   std::printf("The paper: 2.42 m in a corridor (LVI-SAM 4.37, LIO-SAM 7.64); 0.35 on a plane (0.69, and lost).\n\n");
   if (!std::regex_search("detectors", settings.only)) return;
   print_head({"run", "detector", "accuracy", "recall", "false alarms"});
