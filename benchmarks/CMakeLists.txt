@@ -18,7 +18,6 @@ foreach(source ${evaluations})
 endforeach()
 
 degen_add_program(particle_sets EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/training/particle_sets.cpp)
-degen_add_program(python_baseline EXCLUDE_FROM_ALL python/baseline.cpp)
 
 find_package(benchmark QUIET)
 if(NOT benchmark_FOUND)
@@ -27,11 +26,9 @@ if(NOT benchmark_FOUND)
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS speed/*.cpp)
-# Header-only, as it times the kernels too; and at -O3, which the baselines gain by.
-add_executable(degen_speed ${sources})
-target_link_libraries(degen_speed PRIVATE degen::degen benchmark::benchmark)
-target_compile_options(degen_speed PRIVATE -O3)
-degen_add_warnings(degen_speed)
+degen_add_program(degen_speed ${sources})
+target_link_libraries(degen_speed PRIVATE benchmark::benchmark nlohmann_json::nlohmann_json)
+target_compile_options(degen_speed PRIVATE -O3) # The baselines gain by it.
 degen_as_one_unit(degen_speed)
 
 # Eigen gets another name in this one file, so that none of its native code can stand in for the default-flag code.

@@ -1,10 +1,9 @@
 #!/usr/bin/env bash
 # Prints a table of measurements. A folder of real scans adds rows for them.
-#   benchmarks/run.sh [DATA]            speed, each job beside its baseline
+#   benchmarks/run.sh [DATA]            speed: every call and command, each beside its baseline; --seed N
 #   benchmarks/run.sh NAME [DATA]       an evaluation from benchmarks/evaluate/, such as detectors
 #   benchmarks/run.sh PAPER [DATA]      pipelines, p2d_do, switch_slam, dbscan_fusion, damm_loam; --draws N, --only REGEX
 #   benchmarks/run.sh tracking FOLDER...  every run below the folders; --draws N, --reversed, --no-matchers, --only REGEX
-#   benchmarks/run.sh python DATA       the Python package against the same calls in C++
 #   benchmarks/run.sh weak DATA         a matcher's error along free, weak and constrained directions
 set -euo pipefail
 # shellcheck source=scripts/common.sh
@@ -17,17 +16,10 @@ configure -DDEGEN_BUILD_BENCHMARKS=ON
 if [[ ${1:-} == weak ]]; then
   install_python_package
   exec "$build/python/bin/python" "$root/benchmarks/python/weak.py" "$2"
-elif [[ ${1:-} == python ]]; then
-  compile python_baseline
-  install_python_package
-  exec "$build/python/bin/python" "$root/benchmarks/python/overhead.py" "$build/python_baseline" "$2"
+elif [[ -f $root/benchmarks/evaluate/${1:-}.cpp ]]; then
+  compile "evaluate_$1"
+  exec "$build/evaluate_$1" "${@:2}"
 fi
-program=degen_speed
-if [[ -f $root/benchmarks/evaluate/${1:-}.cpp ]]; then
-  program=evaluate_$1
-  shift
-else
-  set -- "$@" --benchmark_enable_random_interleaving=true # So that a busy spell of the machine meets both sides.
-fi
-compile "$program"
-"$build/$program" "$@"
+compile degen degen_speed
+install_python_package
+exec "$build/python/bin/python" "$root/benchmarks/python/speed.py" "$build" "$@"

@@ -3,6 +3,7 @@
 #include <Eigen/Eigenvalues>
 #include <degen/degen.hpp>
 #include <degen/geometry/detail/kd_tree.hpp>
+#include <degen/geometry/detail/voxel_table.hpp>
 #include <vector>
 
 // What a competent user would write with Eigen and nanoflann.

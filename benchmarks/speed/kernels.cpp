@@ -1,26 +1,25 @@
 #include <benchmark/benchmark.h>
 
 #include <Eigen/Eigenvalues>
+#include <degen/core/symmetric_eigen.hpp>
 #include <degen/sim/simulate.hpp>
 #include <memory>
 
 #include "eigen_loop.hpp"
 #include "limits.hpp"
 #include "table.hpp"
+#include "testbed/plain_dbscan.hpp"
 
 namespace speed {
 namespace {
 
-/// Holds a kernel against its arithmetic alone, and against its memory traffic alone. A ratio is its share of the
-/// limit.
-template <class Scalar>
+/// Holds a kernel against its arithmetic alone, and against its memory traffic alone.
 void add_limit_rows(Row row, std::size_t operations, std::size_t bytes, Table& table) {
-  row.target = 0;
-  row.baseline = "limit: its multiply-adds";
-  row.run_baseline = [=] { benchmark::DoNotOptimize(multiply_add<Scalar>(operations)); };
+  row.beside = "its multiply-adds alone";
+  row.baseline = [=] { benchmark::DoNotOptimize(multiply_add<float>(operations)); };
   table.push_back(row);
-  row.baseline = "limit: reading its bytes";
-  row.run_baseline = [values = std::vector<float>(bytes / sizeof(float), 1)] {
+  row.beside = "reading its bytes";
+  row.baseline = [values = std::vector<float>(bytes / sizeof(float), 1)] {
     benchmark::DoNotOptimize(read_through(values.data(), values.size()));
   };
   table.push_back(row);
@@ -39,17 +38,14 @@ void add_hessian_rows(Table& table) {
     return [=] { benchmark::DoNotOptimize(function(p.data(), n.data(), e.data(), count)); };
   };
   const degen::SimdPath best = degen::best_simd_path();
-  const std::string job = "point-to-plane H and b, 32,768 float points";
-  table.push_back({job, "Eigen loop in double", best == degen::SimdPath::avx512 ? 12.0 : 10.0, ours(best),
-                   loop(eigen_loop<double>)});
+  const std::string job = "`point_to_plane`, 32,768 floats";
+  table.push_back({job, ours(best), "Eigen's loop in double", loop(eigen_loop<double>)});
   constexpr std::size_t operations = 6 + 28;  // The cross product, and the triangle of [J e]' [J e].
-  add_limit_rows<float>(table.back(), operations * count, 7 * sizeof(float) * count, table);
-  table.push_back({job, "Eigen loop in float, -march=native", 0, ours(best), loop(native_eigen_loop)});
-  for (const degen::SimdPath path : {degen::SimdPath::avx2, degen::SimdPath::sse2}) {
-    if (path == best || !degen::is_supported(path)) continue;
-    table.push_back({job + ", forced to " + to_string(path), "Eigen loop in double",
-                     path == degen::SimdPath::avx2 ? 10.0 : 0.0, ours(path), loop(eigen_loop<double>)});
-  }
+  add_limit_rows(table.back(), operations * count, 7 * sizeof(float) * count, table);
+  table.push_back({job, ours(best), "Eigen's loop in float, `-march=native`", loop(native_eigen_loop)});
+  if (best == degen::SimdPath::avx512)
+    table.push_back(
+        {job + ", forced to AVX2", ours(degen::SimdPath::avx2), "Eigen's loop in double", loop(eigen_loop<double>)});
 }
 
 template <class Scalar, int Size>
@@ -67,7 +63,7 @@ auto random_covariances(int count) {
 }
 
 template <class Scalar>
-void add_eigen3_row(Table& table, const std::string& type, double target) {
+void add_eigen3_row(Table& table, const std::string& type) {
   const auto matrices = random_covariances<Scalar, 3>(4096);
   const auto batch = std::make_shared<degen::EigenBatch<Scalar>>();
   const auto ours = [=] {
@@ -76,15 +72,10 @@ void add_eigen3_row(Table& table, const std::string& type, double target) {
     batch->solve();
     benchmark::ClobberMemory();
   };
-  table.push_back(
-      {"4,096 3x3 eigen-problems, " + type + ", packing included", "Eigen computeDirect", target, ours, [=] {
-         Eigen::SelfAdjointEigenSolver<Eigen::Matrix<Scalar, 3, 3>> solver;
-         for (const auto& matrix : matrices) benchmark::DoNotOptimize(solver.computeDirect(matrix));
-       }});
-  if (!std::is_same_v<Scalar, double>) return;
-  constexpr std::size_t operations = 145;      // In the compiled kernel, besides 8 divisions and 4 roots.
-  constexpr std::size_t numbers = 9 + 6 + 12;  // The matrix, its packed triangle, and the result.
-  add_limit_rows<Scalar>(table.back(), operations * matrices.size(), numbers * sizeof(Scalar) * matrices.size(), table);
+  table.push_back({"`EigenBatch`, 4,096 in " + type, ours, "Eigen's `computeDirect`", [=] {
+                     Eigen::SelfAdjointEigenSolver<Eigen::Matrix<Scalar, 3, 3>> solver;
+                     for (const auto& matrix : matrices) benchmark::DoNotOptimize(solver.computeDirect(matrix));
+                   }});
 }
 
 template <class Solver>
@@ -94,16 +85,38 @@ auto solve_each(const std::vector<degen::Matrix6d>& matrices) {
   };
 }
 
+void add_dbscan_row(Table& table) {
+  degen::detail::Random random(2);
+  std::vector<double> times(1000);
+  std::vector<double> factors(1000);
+  for (int i = 0; i < 1000; ++i) {
+    times[i] = 0.1 * i;
+    factors[i] = 3 * std::exp(random.normal(0.3)) * (i % 200 < 5 ? 10 : 1);
+  }
+  auto ours = [factors, detector = degen::DbscanDetector(), next = std::size_t{0}]() mutable {
+    degen::Matrix6d hessian = degen::Matrix6d::Identity();
+    hessian(0, 0) = hessian(3, 3) = factors[next++ % 1000];
+    benchmark::DoNotOptimize(detector.update(hessian));
+  };
+  for (int i = 0; i < 1000; ++i) ours();
+  table.push_back({"`DbscanDetector`, 1,000 samples", ours, "a quadratic DBSCAN", [=] {
+                     for (int factor = 0; factor < 2; ++factor) {
+                       benchmark::ClobberMemory();
+                       benchmark::DoNotOptimize(plain::dbscan_flags_last(times, factors));
+                     }
+                   }});
+}
+
 }  // namespace
 
 void add_kernel_rows(Table& table) {
   add_hessian_rows(table);
-  add_eigen3_row<float>(table, "float", 10);
-  add_eigen3_row<double>(table, "double", 12);
+  add_eigen3_row<float>(table, "float");
+  add_eigen3_row<double>(table, "double");
   const auto matrices = random_covariances<double, 6>(256);
-  table.push_back({"256 6x6 eigen-problems", "Eigen SelfAdjointEigenSolver", 1,
-                   solve_each<degen::detail::SymmetricEigen<6>>(matrices),
+  table.push_back({"256 6x6 eigen-problems", solve_each<degen::detail::SymmetricEigen<6>>(matrices), "Eigen's solver",
                    solve_each<Eigen::SelfAdjointEigenSolver<degen::Matrix6d>>(matrices)});
+  add_dbscan_row(table);
 }
 
 }  // namespace speed

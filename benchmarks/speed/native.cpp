@@ -42,7 +42,6 @@ Scalar multiply_add(std::size_t count) {
 }
 
 template float multiply_add<float>(std::size_t);
-template double multiply_add<double>(std::size_t);
 
 float read_through(const float* values, std::size_t count) {
   Chains<float> sums;
