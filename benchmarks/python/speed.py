@@ -118,7 +118,7 @@ class Program:
         return result.stdout
 
     def row(self, job: str, words: Sequence[object], items: int, beside: Optional[Row] = None,
-            on_a_tenth: Optional[Sequence[object]] = None, on_all_cores: bool = True) -> Row:
+            on_a_tenth: Sequence[object] = (), on_all_cores: bool = True) -> Row:
         """`on_a_tenth` is run among the small inputs."""
         processor, wall = fastest(lambda: self.run(words))
         row = Row(f"`degen {job}", processor / items)

@@ -47,7 +47,7 @@ inline int for_each_scan(const std::vector<std::string>& paths, const degen::Sca
         };
       });
     }
-    const Sequel end_path = [&, source, failure] {
+    Sequel end_path = [&, source, failure] {
       if (source) warnings.say(source->warnings());
       warnings = {};
       sound = say_failure(failure) && sound;
