@@ -40,11 +40,7 @@ class MappedArea {
   [[nodiscard]] bool is_stated() const { return grid_.has_value(); }
 
   [[nodiscard]] bool contains(const Eigen::Vector3d& point) const {
-    if (!grid_) return columns_.find(key_of(point)) >= 0;
-    const Eigen::Array2d cell = (to_grid_ * Eigen::Vector2d(point.head<2>())).array() / side_;
-    return cell.minCoeff() >= 0 && cell.x() < static_cast<double>(grid_->cells.rows()) &&
-           cell.y() < static_cast<double>(grid_->cells.cols()) &&
-           grid_->cells(static_cast<Eigen::Index>(cell.x()), static_cast<Eigen::Index>(cell.y())) >= 0;
+    return grid_ ? is_known(to_grid_ * Eigen::Vector2d(point.head<2>()) / side_) : columns_.find(key_of(point)) >= 0;
   }
 
   /// Calls visit(place) for places that cover it, no farther apart than `step` or than a grid's cells; of a grid, the
@@ -69,14 +65,15 @@ class MappedArea {
   [[nodiscard]] double range_to_unknown(const Eigen::Vector3d& origin, const Eigen::Vector3d& direction,
                                         double far) const {
     const double step = std::max(side_, least_step);
-    double unknown = 0;
-    for (double range = 0; range < far; range += step) {  // NOLINT: a march along the ray.
-      const Eigen::Vector3d point = origin + range * direction;
-      if (point.z() > top_ && direction.z() >= 0) break;
-      unknown = contains(point) || point.z() > top_ ? 0 : unknown + step;
-      if (unknown >= least_unknown) return range + step - unknown;
+    if (!grid_) {
+      return first_unknown(step, far, [&](double range) {
+        const Eigen::Vector3d point = origin + range * direction;
+        return point.z() <= top_ && !contains(point);
+      });
     }
-    return far;
+    const Eigen::Vector2d from = to_grid_ * Eigen::Vector2d(origin.head<2>()) / side_;
+    const Eigen::Vector2d along = to_grid_.linear() * direction.head<2>() / side_;
+    return first_unknown(step, far, [&](double range) { return !is_known(from + range * along); });
   }
 
  private:
@@ -84,6 +81,27 @@ class MappedArea {
   static constexpr double planar_side = 3;      ///< Metres: a plan has no floor, and halls are some 12 m wide.
   static constexpr double least_step = 0.1;     ///< Metres.
   static constexpr double least_unknown = 0.5;  ///< Metres along a ray. Less is the speckle between a grid's beams.
+
+  /// The first of enough unknown steps in a row, or else `far`. Each row is tried from its end, so that one known step
+  /// rules it all out.
+  template <class IsUnknown>
+  static double first_unknown(double step, double far, const IsUnknown& is_unknown) {
+    const int row = static_cast<int>(std::ceil(least_unknown / step));
+    for (int first = 0; (first + row - 1) * step < far;) {
+      int known = first + row - 1;
+      while (known >= first && is_unknown(known * step)) --known;
+      if (known < first) return first * step;
+      first = known + 1;
+    }
+    return far;
+  }
+
+  /// The place is in the grid's cells.
+  [[nodiscard]] bool is_known(const Eigen::Vector2d& cell) const {
+    return cell.minCoeff() >= 0 && cell.x() < static_cast<double>(grid_->cells.rows()) &&
+           cell.y() < static_cast<double>(grid_->cells.cols()) &&
+           grid_->cells(static_cast<Eigen::Index>(cell.x()), static_cast<Eigen::Index>(cell.y())) >= 0;
+  }
 
   [[nodiscard]] std::uint64_t key_of(const Eigen::Vector3d& point) const {
     return voxel_key({point.x(), point.y(), 0}, 1 / side_);
