@@ -238,19 +238,23 @@ class Camera(InFolder):
                 r -= (r + 2 * r**3 - radius) / (1 + 6 * r**2)
             return r
 
+        self.with_folder(self.sample / "images", *BLIND)
+        without_lens = self.error()
         distort = lens(undistorted)
         self.write_folder({f"{time:.3f}.pgm": pgm(distort(pixels)) for time, pixels in self.pictures.items()
                            if time > START + 3.9})
         self.with_folder("images", *BLIND, "--distortion", "2,0,0,0", says="; 0 failures")
-        self.assertLess(self.error(), 0.3)
+        self.assertAlmostEqual(self.error(), without_lens, delta=0.02)
         self.with_folder("images", *BLIND)
         self.assertGreater(self.error(), 0.4)
 
     def test_a_recordings_distortion_is_removed(self):
+        self.slam(*self.write_recording("plain.mcap"))
+        without_lens = self.error()
         arguments = self.write_recording("a.mcap", distort=lens(math.tan), model="equidistant", terms=(1e-9, 0, 0, 0))
         self.slam(*arguments, says="; 0 failures")
         error = self.error()
-        self.assertLess(error, 0.15)
+        self.assertAlmostEqual(error, without_lens, delta=0.02)
         self.slam(*arguments, "--distortion", 0)
         self.assertGreater(self.error(), 2 * error)
 

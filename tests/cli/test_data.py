@@ -90,18 +90,11 @@ def error_after_alignment(rows, reference):
 
 
 class Odometry(InFolder):
-    def campus_error_with_prior(self):
-        return self.error_on("campus-livox", "--prior", DATA / "sequences/campus-livox/prior.kitti")
-
     def test_the_campus_is_tracked_without_its_prior(self):
         self.assertLess(self.error_on("campus-livox"), 0.35)
 
     def test_the_campus_is_tracked_with_its_prior(self):
-        self.assertLess(self.campus_error_with_prior(), 0.4)
-
-    @unittest.expectedFailure  # Its heading drifts by a little more, before the loop closes.
-    def test_the_campus_is_tracked_as_closely_with_its_prior_as_without(self):
-        self.assertLess(self.campus_error_with_prior(), 0.35)
+        self.assertLess(self.error_on("campus-livox", "--prior", DATA / "sequences/campus-livox/prior.kitti"), 0.35)
 
     def error_on(self, name, *options):
         folder = DATA / "sequences" / name

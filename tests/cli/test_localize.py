@@ -53,7 +53,9 @@ class OnPlan(InFolder):
         self.assertLess(lines[-1]["error_bound"], 0.3)
 
     def test_one_flat_scan_is_2d(self):
-        (line,) = ask("localize", self.plan, self.scans / "28.xyz", *self.start(30.2, 0.3))
+        (self.folder / "one").mkdir()
+        (self.scans / "28.xyz").rename(self.folder / "one/28.xyz")
+        (line,) = ask("localize", self.plan, self.folder / "one", *self.start(30.2, 0.3))
         self.assertEqual(line["status"], "ok")
 
     def test_bad_input_is_named_and_writes_nothing(self):

@@ -40,8 +40,8 @@ class SparseMarks {
     shapes_.solve(simd_);
     Eigen::Index planes = 0;
     for (Eigen::Index k = 0; k < shapes_.size(); ++k) planes += is_flat(shapes_.values(k)) ? 1 : 0;
-    // Points pull towards where the map is densest, so where planes abound, those do better alone.
-    const bool needs_leaves = 2 * planes < shapes_.size();
+    // Points pull towards where the map is densest, so they are the last resort.
+    const bool needs_leaves = size < few_points && 2 * planes < shapes_.size();
     for (Eigen::Index k = 0; k < shapes_.size(); ++k) {
       const Eigen::Vector3d& point = points_[picks_[k]];
       const Mark mark{point, facing_sensor(shapes_.vector(k, 0), point),
@@ -69,6 +69,7 @@ class SparseMarks {
  private:
   static constexpr double voxel = 0.1;              ///< Metres. Closer returns add only noise to a normal.
   static constexpr Eigen::Index least_points = 50;  ///< Fewer share all their neighbours.
+  static constexpr Eigen::Index few_points = 1000;  ///< With more, the normals of leaves repeat from sweep to sweep.
   static constexpr Eigen::Index most_marks = 2500;  ///< About as many as a dense sweep has.
   static constexpr int neighbours = 12;             ///< They reach the next ring, and seldom the next wall.
 
