@@ -60,6 +60,18 @@ TEST_CASE("from a standing start in a bare corridor, a prior is followed and not
   CHECK(gap(odometry.pose()(0, 3), x) < 0.03);
 }
 
+TEST_CASE("from a standing start in a bare corridor, an IMU is followed while the sensor turns", "[mitigate]") {
+  const sim::Path path = [](double t) {
+    const double phase = 2 * std::max(t - 1.15, 0.0);
+    return pose_at((phase - std::sin(phase)) / 2, 0, std::pow(std::sin(phase), 3) / 2);
+  };
+  sim::Sensor sensor = sim::spinning(16, 900, -0.35, 0.35);
+  sensor.max_range = 15;
+  const recordings::Recording run = recordings::record(sim::corridor(), sensor, path, 2.4);
+  CHECK(run.truth.back()(0, 3) > 0.7);
+  CHECK(recordings::worst_error(recordings::track(run, recordings::Aid::imu), run.truth) < 0.15);
+}
+
 TEST_CASE("with a prior and an IMU too, a right answer in a room comes back to the bit", "[mitigate]") {
   const sim::Path path = [](double t) { return pose_at(0.5 * t, 0); };
   degen::Guard guard;

@@ -367,7 +367,8 @@ class Estimator {
     if (uses_forces_) predicted_.update(imu_.step()->shift);
     uses_prior_ = prior_.is_usable() && !(uses_forces_ && prior_.contradicts(predicted_));
     if (uses_prior_) prior_.apply(predicted_, imu_.gives_turn());
-    if (!uses_prior_) velocity_.apply(predicted_);
+    // Beside an accelerometer, a constant velocity in a turn would pass for a measurement of the speed.
+    if (!is_measured()) velocity_.apply(predicted_);
     const Vector6d step = predicted_.part<6>(Part::step);
     const Matrix6d covariance = predicted_.covariance(pose_rows(step));
     const bool is_as_claimed = !prior_.is_calibrated() && prior_.claim() && !prior_.is_jump();
@@ -412,7 +413,7 @@ class Estimator {
     has_used_forces_ = imu_.judge(belief, opened_, scene_, uses_forces_ || is_measured, free == 0 ? &noise_ : nullptr);
     if (!is_measured && !uses_forces_) imu_.learn_from_rest(belief, opened_);
     if (free > 0 && has_used_forces_) side_with_drifting_prior(belief);
-    if (!prior_.judge(belief, free == 0, has_used_forces_))
+    if (!prior_.judge(belief, free == 0, has_used_forces_) && !(uses_forces_ && has_used_forces_))
       free == 0 ? velocity_.apply(belief) : velocity_.apply(belief, scene.coordinates(true), free);
     // A host's next guess then goes on as its own would. And a quarrel along a held direction must not be settled by
     // metres along a free one that is nearly square to it.
