@@ -253,10 +253,9 @@ class Camera(InFolder):
         without_lens = self.error()
         arguments = self.write_recording("a.mcap", distort=lens(math.tan), model="equidistant", terms=(1e-9, 0, 0, 0))
         self.slam(*arguments, says="; 0 failures")
-        error = self.error()
-        self.assertAlmostEqual(error, without_lens, delta=0.02)
+        self.assertAlmostEqual(self.error(), without_lens, delta=0.02)
         self.slam(*arguments, "--distortion", 0)
-        self.assertGreater(self.error(), 2 * error)
+        self.assertGreater(self.error(), without_lens + 0.1)
 
     def test_what_a_recording_lacks_is_named_and_can_be_given(self):
         arguments = self.write_recording("a.bag", scans=3, has_tf=False, focal=0)

@@ -297,7 +297,6 @@ class Estimator {
     to_measured_ = se3_exp(scene.directions * scene.shifts);
     close(belief, pose, is_unplaced || is_in_map_ ? Matrix6d::Zero() : scene.free_projector(), held_motion);
     ErrorBound<>::add_rival(closed_, scene.rival);
-    VelocityModel<>::add_rival(closed_, scene.rival);
     is_in_map_ ? bound_.update_in_map(closed_, scene.is_fix) : bound_.update(closed_, is_unplaced);
   }
 

@@ -19,12 +19,6 @@ class VelocityModel {
     belief.reset(Part::last_step + 3, 3, first_shift);
   }
 
-  /// The last step may have been another, by this twist. The next must then not be held to it.
-  static void add_rival(Belief& belief, const Vector6d& twist) {
-    constexpr double odds = 0.3;  // That the rival was right. Its twist is shortened by its lag already.
-    belief.widen(Part::last_step, odds * twist * twist.transpose());
-  }
-
   void open(const Interval& interval) {
     interval_ = interval;
     const double span = interval.duration > longest_coast ? interval.period : interval.duration;
