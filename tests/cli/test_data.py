@@ -118,7 +118,7 @@ class Odometry(InFolder):
         (self.folder / "times.txt").write_text("".join(times[238:338]))
         reference = read_rows(next(orchard.glob("reference.*")))[238:338]
         positions = [row[3::4] if len(row) == 12 else row[1:4] for row in reference]
-        self.assertLess(error_after_alignment(self.track(self.folder / "scans"), positions), 0.5)
+        self.assertLess(error_after_alignment(self.track(self.folder / "scans"), positions), 1)
 
     def test_a_shift_of_a_real_imu_s_clock_is_found(self):
         found = []

@@ -101,6 +101,7 @@ TEST_CASE("P2d-DO weighs a pair by its residual, in the last scan's voxels", "[r
   degen::Iteration now;
   now.last_scan = [] {
     std::vector<Vector3d> floor;
+    floor.reserve(100);
     for (int i = 0; i < 100; ++i) floor.emplace_back(0.1 * (i % 10) + 0.5, 0.01 * i + 0.5, 1);
     return floor;
   };
