@@ -150,9 +150,7 @@ class PriorSource {
   void learn_sense(const Eigen::Vector3d& taken, const Eigen::Vector3d& leaning,
                    const std::optional<Eigen::Isometry3d>& held_motion) {
     if (!claim_) return;
-    const std::optional<Eigen::Vector3d> seen =
-        held_motion ? std::optional<Eigen::Vector3d>(held_motion->translation()) : std::nullopt;
-    sense_.add(counted_, taken, seen, leaning, interval_.duration);
+    sense_.add(counted_, taken, held_motion, leaning, interval_.duration);
   }
 
   /// `held_motion` is the step, if the scene has held it.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -29,20 +30,20 @@ class TravelSense {
     return variance * forward_ * forward_.transpose();
   }
 
-  /// Takes a step as claimed and as handed out; as `seen`, if the scene has held it, and else which way that leans.
-  void add(const Eigen::Vector3d& claimed, const Eigen::Vector3d& taken, const std::optional<Eigen::Vector3d>& seen,
+  /// Takes a step as claimed and as handed out; as `held`, if the scene has held it, and else which way that leans.
+  void add(const Eigen::Vector3d& claimed, const Eigen::Vector3d& taken, const std::optional<Eigen::Isometry3d>& held,
            const Eigen::Vector3d& leaning, double duration) {
     const double length = claimed.norm();
     const bool is_clear = length > least_step;
     if (is_clear) forward_ = claimed / length;
     if (is_open()) {
-      const double ahead = seen ? gone_ + seen->dot(forward_) : leaning.dot(forward_);
-      evidence_ = (seen ? kept : 1) * evidence_ + 2 * ahead * (way_ + length) / square(scatter);
+      const double ahead = held ? gone_ + held->translation().dot(forward_) : leaning.dot(forward_);
+      evidence_ = (held ? kept : 1) * evidence_ + 2 * ahead * (way_ + length) / square(scatter);
       gone_ += taken.dot(forward_);
       sense_ = mean_sense() < 0 ? -1 : 1;
-    } else if (seen && is_clear) {
-      const bool is_opposed = (*seen + sense_ * claimed).norm() < likeness * length;
-      if ((*seen - sense_ * claimed).norm() < likeness * length) {
+    } else if (held && is_clear) {
+      const bool is_opposed = (held->translation() + sense_ * claimed).norm() < likeness * length;
+      if ((held->translation() - sense_ * claimed).norm() < likeness * length) {
         agreements_ = std::min(agreements_ + 1, least_agreements);
         evidence_ += sense_;
       }
