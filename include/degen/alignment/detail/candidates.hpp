@@ -55,12 +55,15 @@ class Candidates {
       misfit += say * by_sight[static_cast<int>(std::max(own.sight, other.sight))] *
                 (Aligner<>::cost_of(term, own.closeness) - Aligner<>::cost_of(term, other.closeness));
     }
-    // Among poses that all fit far worse than right ones do, the best is only the luckiest.
-    const Fit& better = misfit < 0 ? fit : fits_[behind];
-    const double needed =
-        std::min(credible_share + share_a_nat * std::max(better.surprise - usual_surprise, 0.0), most_needed);
-    const bool is_credible = better.overlaps.mean() > needed * usual_overlaps_.mean();
-    return (is_credible ? misfit : 0) + fit.surprise - fits_[behind].surprise;
+    const bool counts = misfit < 0 ? is_credible(fit, fits_[behind]) : is_credible(fits_[behind], fit);
+    return (counts ? misfit : 0) + fit.surprise - fits_[behind].surprise;
+  }
+
+  /// A pose that faces away from the map has no mark against it. It is still no rival of one that fits as right ones
+  /// do.
+  [[nodiscard]] bool is_outclassed(std::size_t k) const {
+    return best().overlaps.mean() >
+           std::max(most_needed * usual_overlaps_.mean(), stands_out * fits_[k].overlaps.mean());
   }
 
  private:
@@ -69,6 +72,7 @@ class Candidates {
   static constexpr double share_a_nat = 0.03;   ///< More of it: a surprising pose has been chosen from among many.
   static constexpr double usual_surprise = 10;  ///< Nats of the prior, which a jolt gives.
   static constexpr double most_needed = 0.8;    ///< Of the usual overlap, which most right poses have.
+  static constexpr double stands_out = 2;       ///< Times another fit's overlap. Fits by chance differ by less.
   static constexpr double new_say =
       0.6;  ///< What is new since a map says less against a pose than a wall that is missing.
 
@@ -76,6 +80,16 @@ class Candidates {
     double closeness;
     Sight sight;
   };
+
+  /// Among poses that all fit far worse than right ones do, the best is only the luckiest; unless it stands out, as
+  /// after a sharp turn, where even the right one fits little.
+  [[nodiscard]] bool is_credible(const Fit& better, const Fit& worse) const {
+    constexpr double margin = 0.1;  // Of the needed share: twice nothing is no fit.
+    const double needed =
+        std::min(credible_share + share_a_nat * std::max(better.surprise - usual_surprise, 0.0), most_needed);
+    return better.overlaps.mean() >
+           std::min(needed * usual_overlaps_.mean(), stands_out * worse.overlaps.mean() + margin * needed);
+  }
 
   /// What was hidden from the earlier sweeps fits nowhere, so a pose near theirs always fits more. That must not decide
   /// between two poses that both fit well.

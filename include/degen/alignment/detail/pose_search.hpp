@@ -44,8 +44,10 @@ class PoseSearch {
     if (is_other(offers.by_aid)) consider(*offers.by_aid, jolt_slack);
     const bool is_poor = tried_.best().overlaps[0] < suspect_share * usual_overlaps[0];
     for_each_surprise(unit, [&](const Vector6d& twist) {
-      if (prior.cost(twist) < (is_poor ? curable_share * tried_.best().score() : likely))
-        consider(prior.pose() * se3_exp(twist), retry_slack, -luck);
+      const Fit& best = tried_.best();
+      if (prior.cost(twist) >= (is_poor ? curable_share * best.score() : std::max(likely, best.surprise))) return;
+      const Fit fit = aligner_.solve(target, prior, prior.pose() * se3_exp(twist), retry_slack * unit);
+      if (prior.miss(fit.pose).template head<3>().norm() < farthest_turn) tried_.add(fit, aligner_, -luck);
     });
     if (is_other(offers.by_host)) consider(*offers.by_host, 0, offers.host_can_see ? tie : 0);
     return tried_.best();
@@ -58,7 +60,8 @@ class PoseSearch {
       const double lag = lag_of(k, tried_.best_index());
       const Vector6d twist = se3_log(tried_.best().pose.inverse() * tried_[k].pose);
       const Vector6d weighted = std::exp(-std::max(lag, 0.0) / 2) * twist;
-      if (lag < decisive && movement_of(twist) > same_pose * unit && movement_of(weighted) > movement_of(farthest))
+      if (lag < decisive && !tried_.is_outclassed(k) && movement_of(twist) > same_pose * unit &&
+          movement_of(weighted) > movement_of(farthest))
         farthest = weighted;
     }
     return farthest;
@@ -75,14 +78,15 @@ class PoseSearch {
   [[nodiscard]] double lag_of(std::size_t k, std::size_t behind) const { return tried_.lag_of(k, behind, terms()); }
 
  private:
-  static constexpr double jolt_slack = 0.25;    ///< Metres: a jolt can come after any number of good guesses.
-  static constexpr double widest_slack = 1;     ///< Metres. Farther off, the next door looks as good.
-  static constexpr double luck = 4;             ///< Nats by which the best of many like minima is better by chance.
-  static constexpr double decisive = 8;         ///< Nats: 99 %, even without the strongest witness.
-  static constexpr double tie = 12;             ///< Nats: six witnesses, as of two people who walk along.
-  static constexpr double retry_slack = 0.6;    ///< Metres: over half of the way to the next start.
-  static constexpr double same_pose = 0.1;      ///< Metres. Closer starts end in one minimum.
-  static constexpr double surprising = 6;       ///< Nats of the prior, which one right pose in ten exceeds.
+  static constexpr double jolt_slack = 0.25;  ///< Metres: a jolt can come after any number of good guesses.
+  static constexpr double widest_slack = 1;   ///< Metres. Farther off, the next door looks as good.
+  static constexpr double luck = 4;           ///< Nats by which the best of many like minima is better by chance.
+  static constexpr double decisive = 8;       ///< Nats: 99 %, even without the strongest witness.
+  static constexpr double tie = 12;           ///< Nats: six witnesses, as of two people who walk along.
+  static constexpr double retry_slack = 0.6;  ///< Metres: over half of the way to the next start.
+  static constexpr double farthest_turn = 55 * degree;  ///< Beyond it lies a room's next corner, which fits too.
+  static constexpr double same_pose = 0.1;              ///< Metres. Closer starts end in one minimum.
+  static constexpr double surprising = 6;               ///< Nats of the prior, which one right pose in ten exceeds.
   static constexpr double likely = 4;           ///< Nats of the prior. A start within them is tried whatever the fit.
   static constexpr double suspect_share = 0.7;  ///< Of the usual overlap. Right poses seldom have less.
   static constexpr double curable_share = 0.6;  ///< Of a poor score: what the right pose could save.

@@ -35,7 +35,9 @@ class LastingFaults {
     leaps_ = step.is_blind && !is_undone ? Eigen::Vector3d(leaps_ + step.leap) : Eigen::Vector3d::Zero();
     held_for_ = step.is_blind ? 0 : held_for_ + step.duration;
     // One sweep that seems to hold, among many that do not, may only have confirmed the guess.
-    coasted_ = step.coasts ? coasted_ + step.duration : step.is_blind || held_for_ >= settling ? 0 : coasted_;
+    const bool may_still_coast = !step.is_blind && held_for_ < settling;
+    if (step.coasts) coasted_ += step.duration;
+    if (!step.coasts && !may_still_coast) coasted_ = 0;
     jolts_ = held_for_ < settling ? jolts_ + step.jolt : step.jolt;
     if (!step.is_blind) disputed_speed_ = 0;
     const double acceleration =

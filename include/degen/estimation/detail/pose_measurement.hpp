@@ -67,12 +67,23 @@ struct PoseMeasurement {
       fit.variances[i] = 1 / eigen.values[i];
       fit.shifts[i] = -fit.variances[i] * fit.directions.col(i).dot(gradient);
     }
+    fit.set_apart_at_sensor();
     return fit;
   }
 
   /// From a pose that is not to be questioned.
   static PoseMeasurement of_pose(const Eigen::Isometry3d& pose, const Matrix6d& covariance) {
     return of_fit(pose, Matrix6d(covariance + variances_of(exact, exact)).inverse(), Vector6d::Zero());
+  }
+
+ private:
+  /// Makes the held directions square to the free ones as plain twists. Under a long lever, a quarrel about the heading
+  /// would be settled by metres along a free direction that has a little turn in it.
+  void set_apart_at_sensor() {
+    for (int i = 0; i < free; ++i) {
+      const Vector6d unit = directions.col(i).normalized();
+      for (int k = i + 1; k < 6; ++k) directions.col(k) -= unit.dot(directions.col(k)) * unit;
+    }
   }
 };
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "degen/core/types.hpp"
+#include "degen/core/symmetric_eigen.hpp"
 #include "degen/estimation/health.hpp"
 
 namespace degen::detail {
@@ -19,7 +19,7 @@ class PriorDiagnosis {
     if (std::max(claimed_.norm(), seen_.norm()) < least_leg) return;
     claimed2_ = kept * claimed2_ + claimed_.squaredNorm();
     seen2_ = kept * seen2_ + seen_.squaredNorm();
-    product_ = kept * product_ + claimed_.dot(seen_);
+    products_ = kept * products_ + seen_ * claimed_.transpose();
     steps_ += std::min(std::exchange(in_leg_, 0), most_in_leg);
     claimed_.setZero();
     seen_.setZero();
@@ -33,11 +33,14 @@ class PriorDiagnosis {
 
   /// One that has mostly been right, as a wheel that slips, only disagrees.
   [[nodiscard]] Fault fault() const {
-    if (claimed2_ + seen2_ - 2 * product_ < square(plain) * seen2_) return Fault::inconsistent;
-    const double cosine = product_ / std::sqrt(std::max(claimed2_ * seen2_, 1e-24));
+    if (claimed2_ + seen2_ - 2 * products_.trace() < square(plain) * seen2_) return Fault::inconsistent;
+    const Eigen::Matrix3d cosines = products_ / std::sqrt(std::max(claimed2_ * seen2_, 1e-24));
+    const double cosine = cosines.trace();
     if (cosine > aligned) return Fault::unit;
     if (cosine < -aligned) return Fault::sign;
-    return std::abs(std::log(scale())) < plain ? Fault::mount : Fault::inconsistent;
+    // The sum of the singular values is the cosine that other axes would give.
+    const double turned = SymmetricEigen<3>(cosines.transpose() * cosines).values.cwiseAbs().cwiseSqrt().sum();
+    return turned > aligned && std::abs(std::log(scale())) < plain ? Fault::mount : Fault::inconsistent;
   }
 
  private:
@@ -55,7 +58,7 @@ class PriorDiagnosis {
   double steps_ = 0;
   double claimed2_ = 0;
   double seen2_ = 0;
-  double product_ = 0;
+  Eigen::Matrix3d products_ = Eigen::Matrix3d::Zero();
 };
 
 }  // namespace degen::detail
