@@ -54,7 +54,7 @@ class Panel {
   [[nodiscard]] const std::optional<degen::P2dFactors>& p2d_factors() const { return p2d_factors_; }
 
  private:
-  static constexpr double spacing = 0.2;  ///< Metres, as a typical host thins a scan, and as P2dSequence does.
+  static constexpr double spacing = degen::P2dOptions().spacing;  ///< As a typical host thins a scan.
 
   bool on_patches_;
   std::vector<degen::NamedDetector> published_ = degen::published_detectors();

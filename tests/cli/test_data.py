@@ -158,6 +158,33 @@ class Odometry(InFolder):
 
 
 class Planar(InFolder):
+    def track_killian(self, scans, is_seen=lambda x, y: True):
+        """The worst error in a step's heading, in degrees, and the last error bound."""
+        killian = DATA / "sequences/killian-2d"
+        (self.folder / "scans").mkdir()
+        for i in scans:
+            body = (killian / f"scans/{i:06}.pcd").read_bytes().split(b"DATA binary\n", 1)[1]
+            points = [f"{x} {y} 0\n" for x, y, _ in struct.iter_unpack("<3f", body) if is_seen(x, y)]
+            (self.folder / f"scans/{i}.txt").write_text("".join(points))
+        wheels, reference = ([read_rows(killian / name)[i] for i in scans] for name in ("prior.tum", "reference.tum"))
+        (self.folder / "times.txt").write_text("".join(f"{row[0]}\n" for row in wheels))
+        (self.folder / "wheels.tum").write_text("".join(" ".join(map(str, row)) + "\n" for row in wheels))
+        ours = self.track(self.folder / "scans", "--prior", self.folder / "wheels.tum")
+        errors = [2 * (math.atan2(*a[6:8]) - math.atan2(*b[6:8])) for a, b in zip(ours, reference)]
+        worst = max(abs(math.remainder(b - a, math.tau)) for a, b in zip(errors, errors[1:]))
+        return math.degrees(worst), float(re.search(r"error bound (\S+) m", self.messages)[1])
+
+    def test_a_wheel_heading_that_is_16_degrees_off_loses_to_a_fit_that_stands_out(self):
+        self.assertLess(self.track_killian(range(802, 850))[0], 4)
+
+    def test_a_corner_is_not_taken_for_the_next_one(self):
+        self.assertLess(self.track_killian(range(762, 825), lambda x, y: math.hypot(x, y) < 4)[0], 20)
+
+    def test_a_pose_that_faces_away_from_the_map_does_not_widen_the_bound(self):
+        worst, bound = self.track_killian(range(1670, 1800, 2))
+        self.assertLess(worst, 5)
+        self.assertLess(bound, 3)
+
     def test_the_intel_lab_is_mapped_within_half_a_metre(self):
         ours = [complex(*row[1:3]) for row in self.track_particles(DATA / "laser2d/intel.clf")]
         lines = (DATA / "laser2d/intel-reference.tum").read_text().splitlines()

@@ -1,3 +1,5 @@
+#include <degen/estimation/detail/prior_diagnosis.hpp>
+
 #include "support/guarded_walk.hpp"
 #include "testbed/recordings.hpp"
 
@@ -39,6 +41,18 @@ inline sim::Scene with_door_frames(sim::Scene scene) {
 }
 
 inline double eased_in(double t) { return std::hypot(t, 1) - 1; }
+
+TEST_CASE("wheels at rest beside something that creeps are not taken to be mounted wrongly", "[mitigate]") {
+  degen::detail::PriorDiagnosis sound;
+  degen::detail::PriorDiagnosis turned;
+  for (int i = 0; i < 40; ++i) {
+    i < 10 ? sound.add({0.1, 0, 0}, {0.1, 0, 0}) : sound.add({0, 0, 0}, {0.021, 0, 0});
+    turned.add({0.1, 0, 0}, {0, 0.1, 0});
+    CHECK(!sound.is_gross());
+  }
+  CHECK(turned.is_gross());
+  CHECK(turned.fault() == degen::Fault::mount);
+}
 
 TEST_CASE("point times that run backwards, or that were applied already, are found in the first turn", "[mitigate]") {
   const sim::Path turning = [](double t) {

@@ -1,3 +1,5 @@
+#include <degen/estimation/detail/estimator.hpp>
+
 #include "support/testing.hpp"
 
 namespace testing {
@@ -19,6 +21,18 @@ TEST_CASE("a planar Guard follows the wheels along a hallway, also given a 3D sw
     CHECK(fixed.pose.translation().x() == Approx(1).margin(0.02));
     CHECK(fixed.pose.translation().z() == 0);
   }
+}
+
+TEST_CASE("a wrong wheel heading does not slide the pose along a gently curved wall", "[mitigate]") {
+  degen::detail::Estimator<> estimator({}, {});
+  const Matrix6d sure = degen::detail::variances_of(1e-3, 0.005);
+  estimator.predict(0, pose_at(0, 0));
+  estimator.update(degen::detail::PoseMeasurement::of_pose(pose_at(0, 0), sure));
+  estimator.predict(1, pose_at(1, 0));
+  const Vector6d along = degen::detail::make_twist({0, 0, 0.05}, {1, 0, 0});
+  estimator.update_and_fill_in(
+      degen::detail::PoseMeasurement::of_pose(pose_at(1, 0, 0.3), sure + 100 * along * along.transpose()));
+  CHECK((estimator.pose().translation() - Vector3d(1, 0, 0)).norm() < 0.05);
 }
 
 }  // namespace testing

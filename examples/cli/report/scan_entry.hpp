@@ -42,16 +42,15 @@ inline Json empty_entry(const std::string& name, const std::string& verdict) {
   return entry;
 }
 
-inline ShownPoints choose_points(const degen::Cloud& cloud, const degen::Report& report,
-                                 const degen::Surfaces& surfaces, std::size_t most) {
+inline ShownPoints choose_points(degen::Cloud cloud, const degen::Report& report, const degen::Surfaces& surfaces,
+                                 std::size_t most) {
   const std::vector<Eigen::Index> kept = even_sample(cloud.points, most);
   ShownPoints shown = with_normals(degen::select(cloud.points, kept), surfaces);
   if (report.viewpoint == degen::Viewpoint::none) return shown;
   degen::ClassifyOptions options;
   options.up = cloud.viewpoint.linear().row(2);
   const Eigen::Isometry3d to_sensor(Eigen::Matrix3d(cloud.viewpoint.linear().transpose()));
-  const degen::Classification all = degen::classify(transformed(to_sensor, cloud.points), options);
-  for (std::size_t i = 0; i < kept.size(); ++i) shown.classes[i] = all.classes[kept[i]];
+  shown.classes = degen::classes_at(transformed(to_sensor, std::move(cloud.points)), kept, options);
   return shown;
 }
 
@@ -79,7 +78,8 @@ inline Json scan_entry(const std::string& name, degen::Report report, degen::Sur
     report = transformed(shift_by(-report.centroid), report);
   }
   cloud.points = transformed(shift_by(-shift), std::move(cloud.points));
-  add_directions_and_points(report, surfaces, choose_points(cloud, report, surfaces, most_points), shift, lacks, entry);
+  add_directions_and_points(report, surfaces, choose_points(std::move(cloud), report, surfaces, most_points), shift,
+                            lacks, entry);
   return entry;
 }
 

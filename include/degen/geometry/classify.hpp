@@ -90,7 +90,7 @@ inline PointClass class_of_window(const NormalMap::Vector* normals, int count, c
   return 3 * (ground + roof) <= count ? PointClass::wall : PointClass::unknown;
 }
 
-inline PointClass class_of_pixel(const NormalMap& map, int row, int column, const ClassifyOptions& options) {
+inline PointClass class_of_pixel(NormalMap& map, int row, int column, const ClassifyOptions& options) {
   const int centre = map.filled(row, column);
   const NormalMap::Stride stride = map.stride(centre);
   // The next ring can be metres away, and then says nothing about an edge here.
@@ -127,7 +127,7 @@ inline int pixel_showing(const RangeImage& image, Eigen::Index index, const Eige
 DEGEN_INLINE Classification classify(const PointView& scan, const ClassifyOptions& options) {
   detail::check(options);
   const RangeImage image(scan, options.sensor);
-  const detail::NormalMap map(image, scan, options.reach, options.up.normalized());
+  detail::NormalMap map(image, scan, options.reach, options.up.normalized());
   std::vector<PointClass> by_pixel(static_cast<std::size_t>(image.rows()) * image.columns());
   map.for_each_filled(
       [&](int row, int column, int pixel) { by_pixel[pixel] = detail::class_of_pixel(map, row, column, options); });
@@ -146,7 +146,7 @@ DEGEN_INLINE std::vector<PointClass> classes_at(const PointView& scan, const std
                                                 const ClassifyOptions& options) {
   detail::check(options);
   const RangeImage image(scan, options.sensor);
-  const detail::NormalMap map(image, scan, options.reach, options.up.normalized());
+  detail::NormalMap map(image, scan, options.reach, options.up.normalized());
   std::vector<PointClass> classes(indices.size());
   for (std::size_t k = 0; k < indices.size(); ++k) {
     detail::require(indices[k] >= 0 && indices[k] < scan.size(), "degen: an index lies outside the points");

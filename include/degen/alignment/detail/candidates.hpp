@@ -36,6 +36,11 @@ class Candidates {
   [[nodiscard]] std::size_t best_index() const { return best_; }
   const Fit& operator[](std::size_t k) const { return fits_[k]; }
 
+  [[nodiscard]] bool has_near(const Eigen::Isometry3d& pose, double metres) const {
+    return std::any_of(fits_.begin(), fits_.end(),
+                       [&](const Fit& fit) { return distance_between(fit.pose, pose) < metres; });
+  }
+
   /// The nats by which one fit lags behind another. A mark has no say if the map may lack it at either pose, or if it
   /// slides along its surface from the one to the other: that it finds a partner at only one of them shows where the
   /// map ends, and nothing else.

@@ -23,7 +23,8 @@ class PoseSearch {
   static constexpr int coarse_terms = 400;  ///< Enough to tell one minimum from another.
 
   /// `up` is against gravity, in the sensor's frame.
-  PoseSearch(const Eigen::Vector3d& up, int most_iterations) : up_(up.normalized()), aligner_(most_iterations) {}
+  PoseSearch(const Eigen::Vector3d& up, int most_iterations)
+      : up_(up.normalized()), aligner_(most_iterations), scout_(most_iterations) {}
 
   /// The best fit. `usual_overlaps` are those of right poses in this run.
   Fit find(const ScoreTerms<>& terms, const Target& target, const PosePrior& prior, const Offers& offers,
@@ -42,13 +43,7 @@ class PoseSearch {
       return pose && distance_between(*pose, tried_.best().pose) > same_pose * unit;
     };
     if (is_other(offers.by_aid)) consider(*offers.by_aid, jolt_slack);
-    const bool is_poor = tried_.best().overlaps[0] < suspect_share * usual_overlaps[0];
-    for_each_surprise(unit, [&](const Vector6d& twist) {
-      const Fit& best = tried_.best();
-      if (prior.cost(twist) >= (is_poor ? curable_share * best.score() : std::max(likely, best.surprise))) return;
-      const Fit fit = aligner_.solve(target, prior, prior.pose() * se3_exp(twist), retry_slack * unit);
-      if (prior.miss(fit.pose).template head<3>().norm() < farthest_turn) tried_.add(fit, aligner_, -luck);
-    });
+    retry(terms, target, prior, tried_.best().overlaps[0] < suspect_share * usual_overlaps[0]);
     if (is_other(offers.by_host)) consider(*offers.by_host, 0, offers.host_can_see ? tie : 0);
     return tried_.best();
   }
@@ -91,6 +86,25 @@ class PoseSearch {
   static constexpr double suspect_share = 0.7;  ///< Of the usual overlap. Right poses seldom have less.
   static constexpr double curable_share = 0.6;  ///< Of a poor score: what the right pose could save.
 
+  /// From starts about the prediction. Most end nowhere, or in a minimum that is known, which few terms show.
+  void retry(const ScoreTerms<>& terms, const Target& target, const PosePrior& prior, bool is_poor) {
+    constexpr int scout_terms = 70;  // Enough to find a minimum, and too few to choose between two.
+    constexpr double hopeless = 25;  // Nats behind the best. So few terms err by less.
+    std::optional<double> to_beat;
+    for_each_surprise(target.unit, [&](const Vector6d& twist) {
+      const Fit& best = tried_.best();
+      if (prior.cost(twist) >= (is_poor ? curable_share * best.score() : std::max(likely, best.surprise))) return;
+      if (!to_beat) {
+        scout_.take(terms, scout_terms);
+        to_beat = scout_.solve(target, prior, best.pose, 0).score() + hopeless;
+      }
+      const Fit found = scout_.solve(target, prior, prior.pose() * se3_exp(twist), retry_slack * target.unit);
+      if (found.score() < *to_beat && prior.miss(found.pose).template head<3>().norm() < farthest_turn &&
+          !tried_.has_near(found.pose, same_pose * target.unit))
+        tried_.add(aligner_.solve(target, prior, found.pose, 0), aligner_, -luck);
+    });
+  }
+
   /// Turns about the up vector, and level shifts, the smallest first: that is how vehicles and people surprise.
   template <class Visit>
   void for_each_surprise(double unit, const Visit& visit) const {
@@ -107,6 +121,7 @@ class PoseSearch {
 
   Eigen::Vector3d up_;
   Aligner<> aligner_;
+  Aligner<> scout_;
   Candidates<> tried_;
 };
 

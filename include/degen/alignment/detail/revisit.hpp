@@ -15,7 +15,7 @@ std::optional<Eigen::Isometry3d> place_among_earlier(const ScoreTerms<>& terms, 
   constexpr int glance_terms = 100;       // Enough to see that nothing earlier is in view.
   constexpr int solve_terms = 400;        // Enough to tell one minimum from another.
   constexpr double drift_turn = 0.03;     // Radians that an odometry drifts by, round a block.
-  constexpr double drift_shift = 0.5;     // Metres that it drifts by there.
+  constexpr double drift_shift = 0.4;     // Metres that it drifts by there.
   constexpr double least_in_view = 0.3;   // Of the terms. With fewer, the earlier marks cannot hold the next sweeps.
   constexpr double least_overlap = 0.35;  // Of the usual. Another side of a place overlaps less than the last sweep.
   constexpr double clear_gain = 12;       // Nats: six witnesses, which chance does not give.

@@ -18,10 +18,11 @@ class MissedRays {
     constexpr double least_share = 0.004;       // Of the points. A far corner's ranges agree over fewer.
     constexpr int least_rays = 6;               // Likewise, for a 2D scan.
     constexpr Eigen::Index sample_size = 3000;  // A dozen of these are missed rays, if the sweep has enough of them.
+    constexpr int least_in_sample = 3;          // Of that dozen. Chance leaves fewer once in two thousand.
     if (sweep.size() > 4 * sample_size) {
       kept_.resize(sample_size);
       for (Eigen::Index k = 0; k < sample_size; ++k) kept_[k] = sweep[scattered_pick(k, sample_size, sweep.size())];
-      if (far_end_of(kept_).rays < 3) return sweep;
+      if (far_end_of(kept_).rays < least_in_sample) return sweep;
     }
     const FarEnd end = far_end_of(sweep);
     if (end.rays < std::max<double>(least_rays, least_share * end.all) || end.rays == end.all) return sweep;

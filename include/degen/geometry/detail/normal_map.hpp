@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "degen/geometry/range_image.hpp"
@@ -28,17 +29,12 @@ class NormalMap {
     points_.assign(pixels, Vector(0, 0, 0));
     normals_.assign(pixels, Vector(0, 0, 0));
     strides_.resize(pixels);
+    is_known_.resize(pixels);
     for_each_filled([&](int row, int /*column*/, int pixel) {
       memory_of(scan).copy(image.index_at(pixel), 1, points_[pixel].data());
       if (reach_ > 0) strides_[pixel] = stride_for(row, image.range_at(pixel));
     });
     if (reach_ > 0) smooth_rings();
-    for_each_filled([&](int row, int column, int pixel) {
-      const Vector normal = reach_ > 0 ? wide_normal(row, column) : adjacent_normal(row, column);
-      const float length2 = normal.squaredNorm();
-      const float facing = normal.dot(points_[pixel]) > 0 ? -1 : 1;
-      if (length2 > 1e-30F && length2 < 1e30F) normals_[pixel] = normal * (facing / std::sqrt(length2));
-    });
   }
 
   /// Calls visit(row, column, pixel) for each pixel that holds a point.
@@ -60,9 +56,20 @@ class NormalMap {
   }
 
   [[nodiscard]] const Vector& point(int pixel) const { return points_[pixel]; }
-  [[nodiscard]] const Vector& normal(int pixel) const { return normals_[pixel]; }  ///< Zero when there is none.
   [[nodiscard]] Stride stride(int pixel) const { return strides_[pixel]; }
   [[nodiscard]] const Vector& up() const { return up_; }
+
+  /// Of a filled pixel; zero when there is none. It is found when it is first asked for.
+  const Vector& normal(int pixel) {
+    if (std::exchange(is_known_[pixel], 1) != 0) return normals_[pixel];
+    const int row = pixel / image_.columns();
+    const int column = pixel % image_.columns();
+    const Vector normal = reach_ > 0 ? wide_normal(row, column) : adjacent_normal(row, column);
+    const float length2 = normal.squaredNorm();
+    const float facing = normal.dot(points_[pixel]) > 0 ? -1 : 1;
+    if (length2 > 1e-30F && length2 < 1e30F) normals_[pixel] = normal * (facing / std::sqrt(length2));
+    return normals_[pixel];
+  }
 
  private:
   static constexpr double widest_reach = 0.2;      ///< Radians, for points right beside the sensor.
@@ -156,6 +163,7 @@ class NormalMap {
   Vector up_;
   std::vector<Vector> points_;
   std::vector<Vector> normals_;
+  std::vector<std::uint8_t> is_known_;
   std::vector<Stride> strides_;
 };
 
