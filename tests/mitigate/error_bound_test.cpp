@@ -43,6 +43,25 @@ TEST_CASE("the filter's error over a blind stretch is as large as it says", "[mi
   }
 }
 
+TEST_CASE("heights that only echo the prediction do not make a boat climb", "[mitigate]") {
+  const sim::Path sailing = [](double t) { return pose_at(2 * t, 0.3 * std::sin(t)); };
+  for (int seed = 0; seed < 8; ++seed) {
+    Random random(seed);
+    degen::detail::Estimator<> estimator({}, {});
+    for (const degen::ImuSample& sample : sim::simulate_imu(sailing, -0.5, 15, {}, seed)) estimator.add_imu(sample);
+    Matrix6d information = degen::detail::variances_of(1e-3, 0.005).inverse();
+    information(5, 5) = 1 / degen::detail::square(0.035);
+    for (int i = 0; i < 150; ++i) {
+      estimator.predict(0.1 * i, std::nullopt);
+      Isometry3d found = sailing(0.1 * i);
+      found(2, 3) = estimator.expected(estimator.prediction().pose()).pose()(2, 3);
+      const Vector6d gradient = information.col(5) * random.normal(0.07);
+      estimator.update_and_fill_in(degen::detail::PoseMeasurement::of_fit(found, information, gradient));
+    }
+    CHECK(std::abs(estimator.pose()(2, 3)) < 0.5);
+  }
+}
+
 TEST_CASE("the bound covers a lasting slip of the wheels that the user allows for", "[mitigate]") {
   const auto walk_with = [](double allowed, double slip) {
     degen::GuardOptions options;

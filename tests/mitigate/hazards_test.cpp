@@ -43,13 +43,20 @@ inline sim::Scene with_door_frames(sim::Scene scene) {
 inline double eased_in(double t) { return std::hypot(t, 1) - 1; }
 
 TEST_CASE("wheels at rest beside something that creeps are not taken to be mounted wrongly", "[mitigate]") {
-  degen::detail::PriorDiagnosis sound;
-  degen::detail::PriorDiagnosis turned;
-  for (int i = 0; i < 40; ++i) {
-    i < 10 ? sound.add({0.1, 0, 0}, {0.1, 0, 0}) : sound.add({0, 0, 0}, {0.021, 0, 0});
-    turned.add({0.1, 0, 0}, {0, 0.1, 0});
-    CHECK(!sound.is_gross());
+  for (int driven = 8; driven < 30; ++driven) {
+    degen::detail::PriorDiagnosis sound;
+    for (int i = 0; i < 80; ++i) {
+      i < driven ? sound.add({0.1, 0, 0}, {0.1, 0, 0}) : sound.add({0, 0.005, 0}, {0.021, 0, 0});
+      CHECK(!sound.is_gross());
+    }
   }
+  degen::detail::PriorDiagnosis noisy;
+  for (int i = 0; i < 100; ++i) {
+    i < 12 ? noisy.add({0.07, 0, 0}, {0.07, 0, 0}) : noisy.add({0, 0, 0.002}, {0, 0, -0.0025});
+    CHECK(!noisy.is_gross());
+  }
+  degen::detail::PriorDiagnosis turned;
+  for (int i = 0; i < 40; ++i) turned.add({0.1, 0, 0}, {0, 0.1, 0});
   CHECK(turned.is_gross());
   CHECK(turned.fault() == degen::Fault::mount);
 }

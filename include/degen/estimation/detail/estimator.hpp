@@ -269,6 +269,7 @@ class Estimator {
   static constexpr double usual_slope = 0.1;   ///< Of a road. Less would make a floor measure the speed.
   static constexpr double fastest_climb = 2;   ///< Metres a second: of a drone or a lift.
   static constexpr double sure_height = 0.02;  ///< Metres: the deviation of a height that a floor gives.
+  static constexpr double faint_height = 5;    ///< Metres: one from noisy normals only echoes the prediction.
   static constexpr int enough_heights = 3;     ///< Sweeps that show how fast the sensor climbs.
   static constexpr double doubt_kept = 0.75;   ///< From sweep to sweep: a jolt is forgotten within a second.
   static constexpr double most_doubt = 1.5;    ///< Metres. Farther off, the next door looks as good.
@@ -310,8 +311,7 @@ class Estimator {
     // Along free directions, a host's own answer is a source too.
     const Vector6d surprise = step - se3_log(prior_.is_usable() ? *prior_.claim() : prediction_.motion);
     if (scene.is_hosts) doubts.disputed = metres(free * surprise);
-    if (assumes_level() && scene.variance_along(rise()) > square(sure_height))
-      doubts.disputed += fastest_climb * duration;
+    if (lacks_height(scene)) doubts.disputed += fastest_climb * duration;
     if (uses_prior_) {
       doubts.by_prior = metres(free * step);
       doubts.disputed += prior_.doubt_of_sense() + (prior_.is_disputed() ? metres(scene.unverified * surprise) : 0);
@@ -340,6 +340,10 @@ class Estimator {
   /// the noise in a few marks would decide that.
   [[nodiscard]] bool assumes_level() const {
     return heights_seen_ < enough_heights && imu_.has_forces() && !prior_.is_usable();
+  }
+
+  [[nodiscard]] bool lacks_height(const PoseMeasurement& scene) const {
+    return assumes_level() && scene.variance_along(rise()) > square(sure_height);
   }
 
   [[nodiscard]] Vector6d rise() const {
@@ -395,6 +399,7 @@ class Estimator {
     rows.values = rows.rows.at(measured);
     if (is_aided() || scene.is_hosts)
       rows.variances = coordinates.cwiseAbs2() * (is_aided() ? noise_.variances() : velocity_.scatter());
+    if (lacks_height(scene)) rows.variances += (faint_height * coordinates * rise()).cwiseAbs2();
     // A free direction is known only roughly, so the others must not pass for a measurement of it.
     const bool is_bare = imu_.step() != nullptr && scene.free > 0;
     const Matrix6d blind = predicted_.covariance(StateRows(scene.free).by(Part::step, scene.coordinates(true)));

@@ -17,9 +17,10 @@ class PriorDiagnosis {
     seen_ += seen;
     ++in_leg_;
     if (std::max(claimed_.norm(), seen_.norm()) < least_leg) return;
-    claimed2_ = kept * claimed2_ + claimed_.squaredNorm();
-    seen2_ = kept * seen2_ + seen_.squaredNorm();
-    products_ = kept * products_ + seen_ * claimed_.transpose();
+    const double weight = 1.0 / in_leg_;  // At rest, noise alone makes a leg in the end.
+    claimed2_ = kept * claimed2_ + weight * claimed_.squaredNorm();
+    seen2_ = kept * seen2_ + weight * seen_.squaredNorm();
+    products_ = kept * products_ + weight * seen_ * claimed_.transpose();
     steps_ += std::min(std::exchange(in_leg_, 0), most_in_leg);
     claimed_.setZero();
     seen_.setZero();
@@ -33,20 +34,24 @@ class PriorDiagnosis {
 
   /// One that has mostly been right, as a wheel that slips, only disagrees.
   [[nodiscard]] Fault fault() const {
-    if (claimed2_ + seen2_ - 2 * products_.trace() < square(plain) * seen2_) return Fault::inconsistent;
+    const double misfit = claimed2_ + seen2_ - 2 * products_.trace();
+    if (misfit < square(plain) * seen2_) return Fault::inconsistent;
+    const auto explains = [&](double cosine) {
+      return cosine > aligned && (1 - square(cosine)) * seen2_ < unexplained * misfit;
+    };
     const Eigen::Matrix3d cosines = products_ / std::sqrt(std::max(claimed2_ * seen2_, 1e-24));
-    const double cosine = cosines.trace();
-    if (cosine > aligned) return Fault::unit;
-    if (cosine < -aligned) return Fault::sign;
+    if (explains(cosines.trace())) return Fault::unit;
+    if (explains(-cosines.trace())) return Fault::sign;
     // The sum of the singular values is the cosine that other axes would give.
     const double turned = SymmetricEigen<3>(cosines.transpose() * cosines).values.cwiseAbs().cwiseSqrt().sum();
-    return turned > aligned && std::abs(std::log(scale())) < plain ? Fault::mount : Fault::inconsistent;
+    return explains(turned) && std::abs(std::log(scale())) < plain ? Fault::mount : Fault::inconsistent;
   }
 
  private:
-  static constexpr double kept = 0.995;    ///< From leg to leg.
-  static constexpr double plain = 0.35;    ///< Of the steps, root mean square. No odometry drifts so.
-  static constexpr double aligned = 0.94;  ///< A cosine: 20 degrees.
+  static constexpr double kept = 0.995;        ///< From leg to leg.
+  static constexpr double plain = 0.35;        ///< Of the steps, root mean square. No odometry drifts so.
+  static constexpr double aligned = 0.94;      ///< A cosine: 20 degrees.
+  static constexpr double unexplained = 0.25;  ///< Of the squared misfit: the most that a true cause leaves.
   static constexpr double least_leg =
       0.2;                               ///< Metres that steps are summed to. A shorter way is mostly the fits' noise.
   static constexpr int most_in_leg = 3;  ///< Steps that one leg counts as.
