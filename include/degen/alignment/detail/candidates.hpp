@@ -89,7 +89,7 @@ class Candidates {
   /// Among poses that all fit far worse than right ones do, the best is only the luckiest; unless it stands out, as
   /// after a sharp turn, where even the right one fits little.
   [[nodiscard]] bool is_credible(const Fit& better, const Fit& worse) const {
-    constexpr double margin = 0.1;  // Of the needed share: twice nothing is no fit.
+    constexpr double margin = 0.25;  // Of the needed share: twice nothing is no fit.
     const double needed =
         std::min(credible_share + share_a_nat * std::max(better.surprise - usual_surprise, 0.0), most_needed);
     return better.overlaps.mean() >

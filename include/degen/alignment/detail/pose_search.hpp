@@ -43,7 +43,7 @@ class PoseSearch {
       return pose && distance_between(*pose, tried_.best().pose) > same_pose * unit;
     };
     if (is_other(offers.by_aid)) consider(*offers.by_aid, jolt_slack);
-    retry(terms, target, prior, tried_.best().overlaps[0] < suspect_share * usual_overlaps[0]);
+    retry(terms, target, prior, usual_overlaps);
     if (is_other(offers.by_host)) consider(*offers.by_host, 0, offers.host_can_see ? tie : 0);
     return tried_.best();
   }
@@ -87,20 +87,24 @@ class PoseSearch {
   static constexpr double curable_share = 0.6;  ///< Of a poor score: what the right pose could save.
 
   /// From starts about the prediction. Most end nowhere, or in a minimum that is known, which few terms show.
-  void retry(const ScoreTerms<>& terms, const Target& target, const PosePrior& prior, bool is_poor) {
+  void retry(const ScoreTerms<>& terms, const Target& target, const PosePrior& prior, const Vector6d& usual_overlaps) {
     constexpr int scout_terms = 70;  // Enough to find a minimum, and too few to choose between two.
-    constexpr double hopeless = 25;  // Nats behind the best. So few terms err by less.
-    std::optional<double> to_beat;
+    constexpr double hopeless = 12;  // Nats behind the best: decisive, and more for the noise of so few terms.
+    const bool is_poor = tried_.best().overlaps[0] < suspect_share * usual_overlaps[0];
+    scouted_.clear(terms, usual_overlaps);
     for_each_surprise(target.unit, [&](const Vector6d& twist) {
       const Fit& best = tried_.best();
       if (prior.cost(twist) >= (is_poor ? curable_share * best.score() : std::max(likely, best.surprise))) return;
-      if (!to_beat) {
+      if (scouted_.size() == 0) {
         scout_.take(terms, scout_terms);
-        to_beat = scout_.solve(target, prior, best.pose, 0).score() + hopeless;
+        scouted_.add(scout_.solve(target, prior, best.pose, 0), scout_);
       }
       const Fit found = scout_.solve(target, prior, prior.pose() * se3_exp(twist), retry_slack * target.unit);
-      if (found.score() < *to_beat && prior.miss(found.pose).template head<3>().norm() < farthest_turn &&
-          !tried_.has_near(found.pose, same_pose * target.unit))
+      if (prior.miss(found.pose).template head<3>().norm() > farthest_turn ||
+          tried_.has_near(found.pose, same_pose * target.unit))
+        return;
+      scouted_.add(found, scout_);
+      if (scouted_.lag_of(scouted_.size() - 1, 0, scout_.terms()) < hopeless)
         tried_.add(aligner_.solve(target, prior, found.pose, 0), aligner_, -luck);
     });
   }
@@ -121,8 +125,9 @@ class PoseSearch {
 
   Eigen::Vector3d up_;
   Aligner<> aligner_;
-  Aligner<> scout_;
   Candidates<> tried_;
+  Aligner<> scout_;
+  Candidates<> scouted_;
 };
 
 }  // namespace degen::detail

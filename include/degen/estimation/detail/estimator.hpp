@@ -311,7 +311,8 @@ class Estimator {
     // Along free directions, a host's own answer is a source too.
     const Vector6d surprise = step - se3_log(prior_.is_usable() ? *prior_.claim() : prediction_.motion);
     if (scene.is_hosts) doubts.disputed = metres(free * surprise);
-    if (lacks_height(scene)) doubts.disputed += fastest_climb * duration;
+    if (assumes_level() && scene.variance_along(rise()) > square(sure_height))
+      doubts.disputed += fastest_climb * duration;
     if (uses_prior_) {
       doubts.by_prior = metres(free * step);
       doubts.disputed += prior_.doubt_of_sense() + (prior_.is_disputed() ? metres(scene.unverified * surprise) : 0);
@@ -340,10 +341,6 @@ class Estimator {
   /// the noise in a few marks would decide that.
   [[nodiscard]] bool assumes_level() const {
     return heights_seen_ < enough_heights && imu_.has_forces() && !prior_.is_usable();
-  }
-
-  [[nodiscard]] bool lacks_height(const PoseMeasurement& scene) const {
-    return assumes_level() && scene.variance_along(rise()) > square(sure_height);
   }
 
   [[nodiscard]] Vector6d rise() const {
@@ -399,7 +396,10 @@ class Estimator {
     rows.values = rows.rows.at(measured);
     if (is_aided() || scene.is_hosts)
       rows.variances = coordinates.cwiseAbs2() * (is_aided() ? noise_.variances() : velocity_.scatter());
-    if (lacks_height(scene)) rows.variances += (faint_height * coordinates * rise()).cwiseAbs2();
+    for (int i = scene.free; i < 6 && assumes_level(); ++i) {
+      if (square(rise().dot(scene.directions.col(i))) * scene.variances[i] > square(sure_height))
+        rows.variances[i - scene.free] += square(faint_height);
+    }
     // A free direction is known only roughly, so the others must not pass for a measurement of it.
     const bool is_bare = imu_.step() != nullptr && scene.free > 0;
     const Matrix6d blind = predicted_.covariance(StateRows(scene.free).by(Part::step, scene.coordinates(true)));
