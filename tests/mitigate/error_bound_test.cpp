@@ -50,8 +50,8 @@ TEST_CASE("heights that only echo the prediction do not make a boat climb", "[mi
     degen::detail::Estimator<> estimator({}, {});
     for (const degen::ImuSample& sample : sim::simulate_imu(sailing, -0.5, 15, {}, seed)) estimator.add_imu(sample);
     Matrix6d information = degen::detail::variances_of(1e-3, 0.005).inverse();
-    information(5, 5) = 1 / degen::detail::square(0.035);
     for (int i = 0; i < 150; ++i) {
+      information(5, 5) = i % 5 == 1 ? 1e-3 : 1 / degen::detail::square(0.035);
       estimator.predict(0.1 * i, std::nullopt);
       Isometry3d found = sailing(0.1 * i);
       found(2, 3) = estimator.expected(estimator.prediction().pose()).pose()(2, 3);

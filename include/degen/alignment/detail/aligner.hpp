@@ -80,6 +80,7 @@ class Aligner {
       if (!settles) continue;
       slack = slack > least_slack * unit ? slack / shrink : 0;
       at_slack = 1;
+      if (slack == 0) drop_far_partners(target, to_map);
     }
     fit.surprise = prior.cost(prior.miss(fit.pose));
     look_back(target, fit.pose);
@@ -119,14 +120,29 @@ class Aligner {
   static constexpr double least_slack = 0.2;     ///< Metres. From here the pose lies within the last kernel.
   static constexpr double shrink = 3;            ///< The pose that one kernel settles on lies within the next.
 
+  static double reach_of(const Mark& mark, const Target& target, double slack) {
+    constexpr double ray_gap = 0.005;      // Radians between rays, which spread the samples of a far surface.
+    constexpr double ring_gap = 0.01;      // Radians to the next ring, which lies metres away on slanting ground.
+    constexpr double least_facing = 0.05;  // A cosine. Flatter rays seldom return.
+    constexpr double farthest = 2;         // Voxels. It bounds the time of a search.
+    const double range = mark.point.norm();
+    const double facing = mark.texture == Texture::plane ? std::abs(mark.normal.dot(mark.point)) / range : 1;
+    const double spread = range * (ray_gap + ring_gap * (1 / std::max(least_facing, facing) - 1));
+    return std::min(target.sample_gap() + spread + slack, farthest * target.unit);
+  }
+
   void pair_up(const Target& target, const Eigen::Isometry3d& to_map, double slack) {
-    constexpr double ray_gap = 0.005;  // Radians between rays, which spread the samples of a far surface.
-    constexpr double farthest = 2;     // Voxels. It bounds the time of a search.
     pairs_.resize(terms_.size());
+    for (std::size_t i = 0; i < terms_.size(); ++i)
+      pairs_[i].partner = target.partner_of(placed(to_map, terms_[i].mark), reach_of(terms_[i].mark, target, slack));
+  }
+
+  /// Else a fit that hardly moves would keep what a wide kernel found, and score better than others at the same pose.
+  void drop_far_partners(const Target& target, const Eigen::Isometry3d& to_map) {
     for (std::size_t i = 0; i < terms_.size(); ++i) {
+      std::optional<Mark>& partner = pairs_[i].partner;
       const Mark& mark = terms_[i].mark;
-      const double reach = std::min(target.sample_gap() + ray_gap * mark.point.norm() + slack, farthest * target.unit);
-      pairs_[i].partner = target.partner_of(placed(to_map, mark), reach);
+      if (partner && (to_map * mark.point - partner->point).norm() > reach_of(mark, target, 0)) partner.reset();
     }
   }
 

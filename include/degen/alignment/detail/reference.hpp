@@ -125,7 +125,7 @@ class Reference final : public MarkSource {
 
   /// What stands still and faces the motion has since come nearer, or has fallen back. What has not, rides along.
   void drop_riders(Keyframe& keyframe, const Eigen::Isometry3d& pose, const std::vector<Mark>& marks) {
-    constexpr double least_approach = 0.25;  // Metres. Less is lost in the noise.
+    constexpr double least_approach = 0.16;  // Metres, as a person's flanks make. Less is lost in the noise.
     constexpr double reach = 0.35;           // Metres between two samples of a person.
     constexpr double sway = 0.25;            // Metres by which someone who walks along gains or falls back.
     constexpr double rider_share = 0.35;     // Of the approach. What has made less of it, rides along.

@@ -85,7 +85,7 @@ class ScoreTerms {
   static constexpr double most_a_mark = 0.7;           ///< Witnesses: one stray return is less than an object.
   static constexpr double most_an_object = 2;          ///< Witnesses: a small part of what holds a direction well.
   static constexpr double planar_worth = 2.5;          ///< A 2D scan sees of each object one exact line, and no leaves.
-  static constexpr double near_range = 8;              ///< Metres. Farther things stay in view, and keep the attitude.
+  static constexpr double near_range = 7;              ///< Metres. Farther things stay in view, and keep the attitude.
   static constexpr double object_size = 1.5;           ///< Metres: a person, a pillar, the back of a car.
   static constexpr double least_information = 1;  ///< Per square metre. It keeps a free direction's leverage finite.
 

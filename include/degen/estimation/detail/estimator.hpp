@@ -287,8 +287,7 @@ class Estimator {
       if (is_planar_) pose = in_plane_of(pose_, pose);
     }
     const bool is_unplaced = scene.free == 6;
-    if (imu_.has_started() && scene.variance_along(rise()) < square(sure_height))
-      heights_seen_ = std::min(heights_seen_ + 1, enough_heights);
+    if (imu_.has_started() && scene.free < 6) note_height(scene.variance_along(rise()));
     bound_.separate(faults_.separation(doubts_of(scene, se3_log(pose_.inverse() * pose))));
     // In a map, the step that ends a blind stretch holds all its drift.
     const bool is_held = (std::exchange(was_held_, scene.free == 0) || !is_in_map_) && scene.free == 0;
@@ -311,8 +310,7 @@ class Estimator {
     // Along free directions, a host's own answer is a source too.
     const Vector6d surprise = step - se3_log(prior_.is_usable() ? *prior_.claim() : prediction_.motion);
     if (scene.is_hosts) doubts.disputed = metres(free * surprise);
-    if (assumes_level() && scene.variance_along(rise()) > square(sure_height))
-      doubts.disputed += fastest_climb * duration;
+    if (lacks_height(scene)) doubts.disputed += fastest_climb * duration;
     if (uses_prior_) {
       doubts.by_prior = metres(free * step);
       doubts.disputed += prior_.doubt_of_sense() + (prior_.is_disputed() ? metres(scene.unverified * surprise) : 0);
@@ -341,6 +339,16 @@ class Estimator {
   /// the noise in a few marks would decide that.
   [[nodiscard]] bool assumes_level() const {
     return heights_seen_ < enough_heights && imu_.has_forces() && !prior_.is_usable();
+  }
+
+  void note_height(double variance) {
+    constexpr double mostly_free = 0.5;  // A free direction's variance counts as 1.
+    if (variance < square(sure_height)) heights_seen_ = std::min(heights_seen_ + 1, enough_heights);
+    was_afloat_ = was_afloat_ || variance > mostly_free;
+  }
+
+  [[nodiscard]] bool lacks_height(const PoseMeasurement& scene) const {
+    return assumes_level() && scene.variance_along(rise()) > square(sure_height);
   }
 
   [[nodiscard]] Vector6d rise() const {
@@ -396,10 +404,7 @@ class Estimator {
     rows.values = rows.rows.at(measured);
     if (is_aided() || scene.is_hosts)
       rows.variances = coordinates.cwiseAbs2() * (is_aided() ? noise_.variances() : velocity_.scatter());
-    for (int i = scene.free; i < 6 && assumes_level(); ++i) {
-      if (square(rise().dot(scene.directions.col(i))) * scene.variances[i] > square(sure_height))
-        rows.variances[i - scene.free] += square(faint_height);
-    }
+    if (was_afloat_ && lacks_height(scene)) rows.variances += (faint_height * coordinates * rise()).cwiseAbs2();
     // A free direction is known only roughly, so the others must not pass for a measurement of it.
     const bool is_bare = imu_.step() != nullptr && scene.free > 0;
     const Matrix6d blind = predicted_.covariance(StateRows(scene.free).by(Part::step, scene.coordinates(true)));
@@ -478,6 +483,7 @@ class Estimator {
   bool is_first_step_ = true;
   bool was_held_ = true;
   int heights_seen_ = 0;
+  bool was_afloat_ = false;  ///< A sweep has left the height free, so faint ones since are chance.
 
   // Of the open step.
   Belief opened_;
