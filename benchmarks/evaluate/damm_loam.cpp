@@ -1,5 +1,5 @@
 // The experiments of DAMM-LOAM (Tables I to III) and of GenZ-ICP, which it builds on: corridors, with
-// the LiDAR alone, and one part switched off at a time. Prints tables of docs/papers.md.
+// the LiDAR alone, and one part switched off at a time. Prints tables of docs/results.md.
 
 #include "benchmarks/papers/harness.hpp"
 

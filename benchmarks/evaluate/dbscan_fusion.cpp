@@ -1,5 +1,5 @@
 // The DBSCAN paper's own experiment (Table II): its fusion in place of LIO-SAM's remapping, where the LiDAR is blinded
-// for moments. Prints a table of docs/papers.md.
+// for moments. Prints a table of docs/results.md.
 
 #include "benchmarks/papers/harness.hpp"
 

@@ -1,4 +1,4 @@
-// Every detector on simulated runs that pass in and out of degeneracy. Prints the table of docs/choosing.md.
+// Every detector on simulated runs that pass in and out of degeneracy. Prints the table of docs/results.md.
 
 #include <chrono>
 #include <cstdio>

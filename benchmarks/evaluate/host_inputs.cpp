@@ -1,4 +1,5 @@
-// What analyze() makes of a host's matches, rows and Hessians, beside Zhang's rule. Prints the table of docs/guide.md.
+// What analyze() makes of a host's matches, rows and Hessians, beside Zhang's rule. Prints the table of
+// docs/results.md.
 
 #include <cstdio>
 #include <map>

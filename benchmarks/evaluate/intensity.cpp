@@ -1,5 +1,5 @@
 // The odometry with and without intensities, on the real runs that have them, and on the real corridor cut down to its
-// walls, floor and ceiling. Prints the table of docs/sensors.md.
+// walls, floor and ceiling. Prints one table.
 
 #include <cstdio>
 

@@ -1,5 +1,5 @@
 // Loops, GNSS and the Scan Context index; the campus too when the data's folder is given. Prints the tables of
-// docs/slam.md.
+// docs/results.md.
 
 #include <chrono>
 #include <cstdio>

@@ -1,5 +1,5 @@
 // Every odometry method on the simulated courses; then the
-// covariance's coverage and the memory of a long run. Prints the tables of docs/odometry.md.
+// covariance's coverage and the memory of a long run. Prints the tables of docs/results.md.
 
 #include <cstdio>
 

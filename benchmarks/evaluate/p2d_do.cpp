@@ -1,5 +1,5 @@
 // P2d-DO's own experiments: its detector with and without AVS and against Zhang's factor (Tables I to IV), and
-// its host with and without it (V and VI). Prints tables of docs/papers.md.
+// its host with and without it (V and VI). Prints tables of docs/results.md.
 
 #include "benchmarks/papers/flag_tally.hpp"
 #include "benchmarks/papers/harness.hpp"

@@ -1,4 +1,4 @@
-// Prints the tables of docs/particles.md: the paper's experiments beside its figures, and our own filter.
+// Prints the tables of docs/results.md: the paper's experiments beside its figures, and our own filter.
 //   evaluate_particles [DATA] [detectors] [paper] [ablation] [held-out] [logs] [strategy] [--seeds N]
 
 #include <algorithm>

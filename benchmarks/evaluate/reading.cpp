@@ -1,4 +1,5 @@
-// How reading grows with the file, in time and in memory, beside reading its bytes. Prints the table of docs/files.md.
+// How reading grows with the file, in time and in memory, beside reading its bytes. Prints the table of
+// docs/results.md.
 
 #include <sys/resource.h>
 #include <sys/wait.h>

@@ -1,5 +1,5 @@
 // The survey against the runs that its maps were made of; then its time and memory on sites of two sizes. Prints the
-// tables of docs/survey.md.
+// tables of docs/results.md.
 
 #include <sys/resource.h>
 

@@ -1,5 +1,5 @@
 // Switch-SLAM's own experiments: runs that blind the LiDAR, the camera or both (Table II), with an IMU and no wheels;
-// and its detector against a threshold and a ratio (IV-C). Prints tables of docs/papers.md.
+// and its detector against a threshold and a ratio (IV-C). Prints tables of docs/results.md.
 
 #include "benchmarks/papers/flag_tally.hpp"
 #include "benchmarks/papers/harness.hpp"

@@ -1,5 +1,5 @@
 // The odometry and two plain scan matchers, alone and guarded, on every run below the given folders. Each figure is the
-// median and the worst of several perturbed draws. Prints the tables of docs/guard.md and docs/health.md.
+// median and the worst of several perturbed draws.
 //
 // usage: evaluate_tracking [--draws N] [--reversed] [--no-matchers] [--only REGEX] FOLDER...
 
