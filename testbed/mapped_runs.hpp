@@ -15,7 +15,9 @@ using recordings::Poses;
 using recordings::Recording;
 
 /// Adds a step, and any loop, for each sweep.
-inline degen::PoseGraph graph_of(const Recording& run, Aid aid, const degen::OdometryOptions& options = {}) {
+inline degen::PoseGraph graph_of(const Recording& run, Aid aid) {
+  degen::OdometryOptions options;
+  options.returns_to_map = false;
   degen::Odometry odometry(options);
   degen::LoopFinder finder;
   degen::PoseGraph graph;

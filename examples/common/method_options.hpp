@@ -14,7 +14,8 @@ inline degen::Method method_of(const OdometryArguments& arguments) {
   return static_cast<degen::Method>(std::find_if(methods.begin(), methods.end(), is_named) - methods.begin());
 }
 
-inline degen::OdometryOptions options_for(const OdometryArguments& arguments, const degen::Fusion& own_fusion = {}) {
+inline degen::OdometryOptions options_for(const OdometryArguments& arguments, const degen::Fusion& own_fusion = {},
+                                          bool is_for_graph = false) {
   const degen::Method method = method_of(arguments);
   degen::OdometryOptions options = arguments.control ? degen::control_options(method) : degen::odometry_options(method);
   degen::FeatureOptions& features = options.registration.extraction;
@@ -25,6 +26,7 @@ inline degen::OdometryOptions options_for(const OdometryArguments& arguments, co
   features.sensor = sensor_models().at(arguments.sensor);
   options.map_radius = arguments.map_radius.value_or(options.map_radius);
   if (own_fusion && !arguments.control) options.own_fusion = own_fusion;
+  options.returns_to_map = !is_for_graph;
   return options;
 }
 

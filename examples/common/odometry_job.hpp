@@ -15,15 +15,15 @@ class OdometryJob {
  public:
   using OnSweep = std::function<void(const degen::Sweep&, const degen::Registration&)>;
 
-  /// `other_outputs` are the caller's. With `keeps_map`, there is a map even if none is to be written.
-  explicit OdometryJob(const OdometryArguments& arguments, Files other_outputs = {}, bool keeps_map = false,
+  /// `other_outputs` are the caller's. For a pose graph, there is a map even if none is to be written.
+  explicit OdometryJob(const OdometryArguments& arguments, Files other_outputs = {}, bool is_for_graph = false,
                        const degen::Fusion& own_fusion = {})
       : arguments_(arguments),
         tracker_(open_run(arguments.folder, arguments.source, arguments.aids), arguments.aids,
-                 options_for(arguments, own_fusion), arguments.quiet),
+                 options_for(arguments, own_fusion, is_for_graph), arguments.quiet),
         map_(arguments.map_spacing.value_or(options_for(arguments).registration.extraction.spacing),
              arguments.min_range, arguments.max_range.value_or(1e300)),
-        keeps_map_(keeps_map || !arguments.map.empty()),
+        keeps_map_(is_for_graph || !arguments.map.empty()),
         poses_(arguments.out, arguments.format) {
     other_outputs.insert(other_outputs.end(), {arguments.out, arguments.map});
     degen::check_outputs(other_outputs, tracker_.run().inputs());

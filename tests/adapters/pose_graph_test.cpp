@@ -79,6 +79,13 @@ TEST_CASE("a loop's correction goes into the blind steps, and a false loop does 
   CHECK_THROWS_AS(degen::optimize(tunnel.graph), std::invalid_argument);
 }
 
+TEST_CASE("the odometry leaves its drift for a loop to spread", "[pose_graph]") {
+  const recordings::Recording run = mapped_runs::round_the_ring(11, true);
+  const degen::PoseGraph graph = mapped_runs::graph_of(run, recordings::Aid::prior);
+  CHECK(recordings::worst_error(degen::optimize(graph), run.truth) <
+        0.7 * recordings::worst_error(graph.poses, run.truth));
+}
+
 TEST_CASE("fixes at both ends mend a tunnel from any start, and wild ones do no harm", "[pose_graph]") {
   Random random(4);
   Tunnel tunnel(random_pose(random, 2, 100));

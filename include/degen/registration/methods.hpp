@@ -28,6 +28,8 @@ struct OdometryOptions {
   ImuOptions imu = {};
   bool planar = false;       ///< As in GuardOptions.
   double prior_slip = 0.05;  ///< As in GuardOptions.
+  /// Step back onto older parts of the map. Turn it off for a pose graph, from which that step would hide the drift.
+  bool returns_to_map = true;
 };
 
 struct NamedMethod {

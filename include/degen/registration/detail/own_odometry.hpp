@@ -56,7 +56,7 @@ class OwnOdometry final : public OdometryBase<> {
     const Alignment best = tracker_.align(sweep, guess, std::nullopt);
     if (tracker_.is_lost(best)) return registration_of(tracker_.give_up(best, guess));
     Registration result = registration_of(tracker_.accept(best, std::nullopt, Fault::none));
-    tracker_.revisit();
+    if (options_.returns_to_map) tracker_.revisit();
     result.pose = swept_pose();
     result.error_bound = error_bound();
     // As if each witness were a pair of weight 1.
