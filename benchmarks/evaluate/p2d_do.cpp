@@ -102,7 +102,7 @@ void experiments(const Settings& settings) {
   print_flags(settings, walk("field walk", courses::field().scene, 90));
   print_flags(settings, real(settings, "KITTI drive", "street-imu-hdl64"));
   std::printf(
-      "The paper: precision 0.92 and recall 0.98 of the held scans; false alarms 0.02, and 0.09 without AVS.\n\n");
+      "\nThe paper: precision 0.92 and recall 0.98 of the held scans; false alarms 0.02, and 0.09 without AVS.\n\n");
 
   const degen::OdometryOptions whole = degen::odometry_options(degen::Method::p2d_do);
   const auto unweighted = [](degen::OdometryOptions options) {

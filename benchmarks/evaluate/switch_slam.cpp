@@ -110,7 +110,7 @@ void experiments(const Settings& settings) {
   print_head({"run", "detector", "accuracy", "recall", "false alarms"});
   print_flags(settings, "corridor", courses::corridor().scene, 82);
   print_flags(settings, "field", courses::field().scene, 90);
-  std::printf("The paper: accuracy 0.96 and recall 0.99; Zhang's 0.91 in both, and the ratio 0.96.\n");
+  std::printf("\nThe paper: accuracy 0.96 and recall 0.99; Zhang's 0.91 in both, and the ratio 0.96.\n");
 }
 
 }  // namespace papers::switching

@@ -1,4 +1,4 @@
-"""Prints docs/results.md, with what stands between each <!-- COMMAND --> and <!-- end --> printed anew by that command."""
+"""Prints docs/results.md, with all between each <!-- COMMAND --> and <!-- end --> printed anew by that command."""
 import argparse
 import re
 import subprocess
@@ -29,13 +29,13 @@ def main() -> None:
     page = (ROOT / "docs/results.md").read_text()
     names = sorted({name_of(command) for command in BLOCK.findall(page)})
     parser = argparse.ArgumentParser(prog="benchmarks/run.sh results", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of real scans")
+    parser.add_argument("data", type=Path, help="the folder that holds sequences/")
     parser.add_argument("names", nargs="*", default=names, help="measure only these: " + ", ".join(names))
     arguments = parser.parse_args()
     if not page:
         parser.error("docs/results.md is empty: print to another file, and then move that")
     if not (arguments.data / "sequences").is_dir():
-        parser.error(f"{arguments.data} has no folder named sequences")
+        parser.error(f"{arguments.data / 'sequences'} is no folder: give the data first, and then the names")
     for name in set(arguments.names) - set(names):
         parser.error(f"{name} is none of {', '.join(names)}")
     data = arguments.data.resolve()

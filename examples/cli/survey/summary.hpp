@@ -116,7 +116,7 @@ class SurveySummary {
     if (!route.trails.empty())
       lines_.push_back({"Removed from the map, as trails of things that moved or as doors: " +
                         fixed(0.01 * static_cast<double>(route.trails.size()), 2) +
-                        " square metres beside the route. The page shows where."});
+                        " square metres beside the route. The page (--out) shows where."});
   }
 
   void add_floor(const Findings& found) {
