@@ -161,6 +161,21 @@ TEST_CASE("without an aid, the bound grows while the first sweeps are empty", "[
   CHECK(localizer.update(Matrix3Xd(3, 0), {{}, 1, {}}).error_bound.value() > 1);
 }
 
+TEST_CASE("the bound of a start on the move allows for the skew that nothing can undo yet", "[localization]") {
+  const double step = GENERATE(0.5, 1.0);
+  const double heading = GENERATE(1.0, 2.0);
+  const bool has_wheels = GENERATE(false, true);
+  const auto truth = [&](double i) { return pose_at(-2 + step * i, 0.3, heading); };
+  degen::Localizer localizer(room(), truth(0), 0.5);
+  for (int i = 0; i < 5; ++i) {
+    CAPTURE(step, heading, has_wheels, i);
+    const sim::Scan scan = sim::simulate(sim::room(), aged_sites::robots_sensor(), truth(i - 0.5), truth(i + 0.5), i);
+    const degen::Localization here =
+        localizer.update(scan.points, {has_wheels ? std::optional(truth(i)) : std::nullopt, 0.1 * i, scan.times});
+    CHECK(metres_between(here.pose, truth(i)) < here.error_bound.value_or(0));
+  }
+}
+
 TEST_CASE("a start that cannot be is refused by name", "[localization]") {
   CHECK(contains(refusal_of([] { return degen::Localizer(room(), at(140), 1); }), "another frame"));
   CHECK(contains(refusal_of([] { return degen::Localizer(room(), at(not_a_number), 1); }), "finite"));

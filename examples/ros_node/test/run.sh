@@ -14,6 +14,7 @@ work=$build/ros_node
 cmake -S "$here/.." -B "$work" --log-level=WARNING -Wno-dev -DPYTHON_EXECUTABLE=/usr/bin/python3 \
   -DCATKIN_ENABLE_TESTING=OFF -DCMAKE_BUILD_TYPE=Test -DCMAKE_CXX_STANDARD_LIBRARIES="$build/libdegen_compiled.a" \
   -DCMAKE_CXX_FLAGS='-O1 -DDEGEN_COMPILED -Wall -Wextra -Wpedantic -Wshadow -Werror'
+rm -f "$work/devel/lib/degen_ros/degen_monitor" # CMake does not notice when that library changes.
 cmake --build "$work"
 (cd "$here" && "$work/devel/env.sh" /usr/bin/python3 -B -W ignore -m unittest -v test_monitor)
 

@@ -209,7 +209,7 @@ class InMap(Launched):
             y, deviations = walk.place_of(message), np.sqrt(variances(message.pose))
             self.assertEqual(message.header.frame_id, "map")
             np.testing.assert_array_less(abs(xyz(message.pose.pose.position) - walk.base_at(y))[:axes],
-                                         3 * deviations[:axes], y)
+                                         3 * deviations[:axes], f"at {y}")
             self.assertAlmostEqual(abs(message.pose.pose.orientation.z), np.sin(walk.HEADING / 2), delta=0.02)
             if -3 < y < 2 or y > 58:
                 self.assertLess(deviations[[0, 1, 5]].max(), 0.1, y)

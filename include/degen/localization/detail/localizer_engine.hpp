@@ -44,7 +44,8 @@ class LocalizerEngine final : public LocalizerInterface {
     if (quality < (has_fitted_ ? lost_quality : first_quality)) return bridge(Status::lost, best.fit.overlap());
     has_fitted_ = true;
     is_adrift_ = is_adrift_ && !(is_verified(best.verdict.report) && quality > found_quality);
-    map_doubt_ = std::max(doubt_kept * map_doubt_, misfit_metres * (usual_quality / quality - 1));
+    const bool is_skewed = motion_.has_point_times() && !estimator().has_pose();
+    bend_ = std::max({doubt_kept * bend_, misfit_metres * (usual_quality / quality - 1), is_skewed ? first_skew : 0});
     const bool ties = found && !best.verdict.report.degenerate() &&
                       distance_between(*found, best.fit.pose) < tie_widths * matcher_.width();
     Localization result = accept(best, ties ? *found : best.fit.pose);
@@ -81,6 +82,7 @@ class LocalizerEngine final : public LocalizerInterface {
   static constexpr double first_quality = 0.55;  ///< Of it, at a start: nothing else says that this is the map's place.
   static constexpr double found_quality = 0.75;  ///< Of it, after a wide search. A room of like size has less.
   static constexpr double largest_skew = 0.5;  ///< Metres. A larger correction mends the last pose, and not the speed.
+  static constexpr double first_skew = 0.4;    ///< Metres by which a fit is off at 12 m/s, before the speed is known.
   static constexpr unsigned search_period = 10;  ///< Sweeps, once lost: so wide a search outlasts one.
   static constexpr double lost_deviation = 100;  ///< Metres, and a thirtieth as many radians.
 
@@ -225,7 +227,7 @@ class LocalizerEngine final : public LocalizerInterface {
       result.covariance = variances_of(lost_deviation / 30, lost_deviation);
       return result;
     }
-    MapError<> error(estimator(), of_fit, matcher_.width() + map_doubt_);
+    MapError<> error(estimator(), of_fit, matcher_.width() + bend_);
     error.allow_for(result.rivals, pose());
     const Matrix6d to_map = adjoint(Eigen::Isometry3d(Eigen::Matrix3d(pose().linear())));
     result.covariance = to_map * error.covariance * to_map.transpose();
@@ -239,7 +241,7 @@ class LocalizerEngine final : public LocalizerInterface {
   MapMatcher<> matcher_;
   RivalTracks<> rivals_;
   FixRecord fixes_;
-  double map_doubt_ = 0;  ///< Metres by which the map may be off here.
+  double bend_ = 0;  ///< Metres by which the map may be bent here, or the sweep.
   unsigned lost_sweeps_ = 0;
   bool has_fitted_ = false;  ///< Since the last pose that was given.
   bool is_adrift_ = false;   ///< Nothing bounds its error, until several objects fix the pose.
