@@ -106,19 +106,27 @@ class Odometry(InFolder):
         self.assertLess(self.error_on("orchard-livox"), 0.2)
         self.assertLess(self.error_on("campus-avia"), 0.6)
 
-    def test_an_orchard_is_tracked_on_a_third_of_its_points(self):
-        orchard = DATA / "sequences/orchard-livox"
-        (self.folder / "scans").mkdir()
-        for scan in sorted((orchard / "scans").iterdir())[238:338]:
+    def error_on_a_third_of_the_orchard(self, first, count):
+        orchard, picks = DATA / "sequences/orchard-livox", slice(first, first + count)
+        folder = self.folder / str(first)
+        (folder / "scans").mkdir(parents=True)
+        for scan in sorted((orchard / "scans").iterdir())[picks]:
             head, body = scan.read_bytes().split(b"DATA binary\n", 1)
             size = sum(map(int, re.search(b"SIZE (.*)", head)[1].split()))
             points = [struct.unpack_from("<3f", body, at) for at in range(0, len(body), 3 * size)]
-            (self.folder / "scans" / f"{scan.stem}.txt").write_text("".join(f"{x} {y} {z}\n" for x, y, z in points))
+            (folder / "scans" / f"{scan.stem}.txt").write_text("".join(f"{x} {y} {z}\n" for x, y, z in points))
         times = (orchard / "times.txt").read_text().splitlines(keepends=True)
-        (self.folder / "times.txt").write_text("".join(times[238:338]))
-        reference = read_rows(next(orchard.glob("reference.*")))[238:338]
+        (folder / "times.txt").write_text("".join(times[picks]))
+        reference = read_rows(next(orchard.glob("reference.*")))[picks]
         positions = [row[3::4] if len(row) == 12 else row[1:4] for row in reference]
-        self.assertLess(error_after_alignment(self.track(self.folder / "scans"), positions), 1)
+        return error_after_alignment(self.track(folder / "scans"), positions)
+
+    def test_an_orchard_is_tracked_on_a_third_of_its_points(self):
+        self.assertLess(self.error_on_a_third_of_the_orchard(238, 100), 1)
+
+    def test_starts_on_the_move_find_their_speed_there(self):
+        errors = [self.error_on_a_third_of_the_orchard(first, 30) for first in range(9, 560, 30)]
+        self.assertLess(max(errors), 1, errors)
 
     def test_a_shift_of_a_real_imu_s_clock_is_found(self):
         found = []

@@ -1,4 +1,5 @@
 #include "support/guarded_walk.hpp"
+#include "support/hedges.hpp"
 #include "testbed/courses.hpp"
 #include "testbed/plain_hosts.hpp"
 
@@ -226,6 +227,43 @@ TEST_CASE("a guess that has just been far off does not stand against the host", 
     walk.walk_to(12, 0.1);
     CHECK(walk.last.report.degenerate());
     CHECK(walk.error() < 0.05);
+  }
+}
+
+TEST_CASE("a speed that nothing has shown does not stand against the host", "[mitigate]") {
+  degen::Guard guard;
+  for (int i = 0; i < 6; ++i) {
+    const Isometry3d truth = pose_at(0.3 * i, 0);
+    const Matrix3Xd sweep = sim::simulate(sim::corridor(), short_sighted(), truth, i).points;
+    CHECK(guard.correct(sweep, guard.predict(), truth).pose(0, 3) == Approx(0.3 * i).margin(0.01));
+  }
+}
+
+TEST_CASE("a steady pace stands against a host that slides, however the hand shakes", "[mitigate]") {
+  degen::Guard guard;
+  for (int i = 0; i < 60; ++i) {
+    const Isometry3d truth = pose_at(0.2 * i, 0) * Eigen::AngleAxisd(i % 2 == 0 ? 0.03 : -0.03, Vector3d::UnitX());
+    const Matrix3Xd sweep = sim::simulate(dead_end(), short_sighted(), truth, i).points;
+    guard.correct(sweep, guard.predict(), pose_at(i < 48 ? 0 : 0.5 * (i - 47), 0) * truth);
+  }
+  CHECK(guard.pose()(0, 3) == Approx(0.2 * 59).margin(0.2));
+}
+
+TEST_CASE("a host that often leaps loses its head start", "[mitigate]") {
+  for (std::uint64_t seed = 0; seed < 6; ++seed) {
+    CAPTURE(seed);
+    Hedges hedges(seed);
+    Random random(seed);
+    degen::Guard guard;
+    double worst = 0;
+    for (int i = 0; i < 40; ++i) {
+      const Isometry3d truth = pose_at(0.4 * i, 0);
+      const Isometry3d last = guard.pose();
+      const Isometry3d found = i < 10 ? truth : last * pose_at(0.4 + random.uniform(-0.8, 0.8), 0);
+      guard.correct(hedges.sweep_at(truth, 1000), guard.predict(), found);
+      if (i > 20) worst = std::max(worst, std::abs(guard.pose()(0, 3) - last(0, 3) - 0.4));
+    }
+    CHECK(worst < 0.25);
   }
 }
 

@@ -1,4 +1,4 @@
-#include "support/testing.hpp"
+#include "support/hedges.hpp"
 #include "testbed/courses.hpp"
 
 namespace testing {
@@ -32,6 +32,21 @@ TEST_CASE("the odometry starts at speed on skewed sweeps, with nothing but poles
       CHECK(odometry.update(scan.points, {{}, time, scan.times}).status == Status::ok);
     }
     CHECK(degen::detail::distance_between(odometry.pose(), path(0.3)) < 0.15);
+  }
+}
+
+TEST_CASE("a start on the move between hedges finds its speed from sparse sweeps", "[registration]") {
+  constexpr double step = 0.7;
+  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    CAPTURE(seed);
+    Hedges hedges(seed);
+    degen::Odometry odometry;
+    double last = 0;
+    for (int i = 0; i < 12; ++i) {
+      last = odometry.pose()(0, 3);
+      odometry.update(hedges.sweep_at(pose_at(step * i, 0), 900));
+    }
+    CHECK(odometry.pose()(0, 3) - last == Approx(step).margin(0.15));
   }
 }
 

@@ -13,7 +13,7 @@ namespace degen::detail {
 struct Offers {
   std::optional<Eigen::Isometry3d> by_host;  ///< It wins a tie.
   std::optional<Eigen::Isometry3d> by_aid;   ///< One that the prediction has left out.
-  bool host_can_see = true;  ///< False where the sweep leaves a direction free: the host then has no claim to a tie.
+  double host_trust = 1;                     ///< From 0 to 1: its claim to a tie.
 };
 
 /// Solves from each pose on offer, and scores them all alike: the same marks, the same reference, the same prior.
@@ -44,7 +44,7 @@ class PoseSearch {
     };
     if (is_other(offers.by_aid)) consider(*offers.by_aid, jolt_slack);
     retry(terms, target, prior, usual_overlaps);
-    if (is_other(offers.by_host)) consider(*offers.by_host, 0, offers.host_can_see ? tie : 0);
+    if (is_other(offers.by_host)) consider(*offers.by_host, 0, offers.host_trust * tie);
     return tried_.best();
   }
 

@@ -64,6 +64,7 @@ class Estimator {
   [[nodiscard]] bool has_own_aid() const { return uses_forces_ || (uses_prior_ && prediction_.by_prior); }
   [[nodiscard]] bool has_pose() const { return has_pose_; }
   [[nodiscard]] bool is_first_step() const { return is_first_step_; }
+  [[nodiscard]] bool knows_speed() const { return VelocityModel<>::is_known(closed_); }
   [[nodiscard]] bool is_open() const { return is_open_; }
 
   /// As predicted while a step is open, and else as corrected.
@@ -136,8 +137,11 @@ class Estimator {
         is_measured(), Matrix6d((uses_prior_ && !uses_forces_ ? 1 : 0) * prior_.rare_variances().asDiagonal())};
   }
 
-  /// Whether the prediction can stand in for a matcher: it is measured, or constant velocity has lately done well.
-  [[nodiscard]] bool is_reliable() const { return is_measured() || velocity_.is_calm(); }
+  /// Whether the prediction can stand in for a matcher, along what a projector keeps: it is measured, or constant
+  /// velocity has lately done well there.
+  [[nodiscard]] bool is_reliable(const Matrix6d& along) const {
+    return is_measured() || (knows_speed() && velocity_.is_calm(along));
+  }
 
   /// Against gravity, by an accelerometer that is in use; else zero.
   [[nodiscard]] Eigen::Vector3d up() const {
@@ -246,6 +250,12 @@ class Estimator {
     if (!is_open_) return map_covariance();
     const Belief belief = by_imu_alone();
     return belief.covariance(pose_rows(belief.part<6>(Part::step)));
+  }
+
+  /// Constant velocity goes on from this shift, and not from the last step's.
+  void assume_shift(const Eigen::Vector3d& shift) {
+    closed_.mean.segment<3>(Part::last_step + 3) = shift;
+    closed_.reset(Part::last_step + 3, 3, view_shift + view_share * shift.norm());
   }
 
   /// What the IMU starts from, in the LiDAR's frame.

@@ -19,6 +19,12 @@ class VelocityModel {
     belief.reset(Part::last_step + 3, 3, first_shift);
   }
 
+  /// False until the scene has held a step in every direction.
+  static bool is_known(const Belief& belief) {
+    return belief.covariance(StateRows(3).by(Part::last_step + 3, Eigen::Matrix3d::Identity())).trace() <
+           square(first_shift / 3);
+  }
+
   void open(const Interval& interval) {
     interval_ = interval;
     const double span = interval.duration > longest_coast ? interval.period : interval.duration;
@@ -35,8 +41,10 @@ class VelocityModel {
     return gains_.cwiseProduct(belief.part<6>(Part::last_step));
   }
 
-  /// Whether it has lately been good enough to stand in for a scan matcher.
-  [[nodiscard]] bool is_calm() const { return movement_of(miss_squares_.cwiseSqrt()) < calm; }
+  /// Whether it has lately been good enough to stand in for a scan matcher, along what a projector keeps.
+  [[nodiscard]] bool is_calm(const Matrix6d& along) const {
+    return movement_of((along.cwiseAbs2() * miss_squares_).cwiseSqrt()) < calm;
+  }
 
   /// By how much a shift, measured with these variances, can differ from the expected one in a steady ride.
   [[nodiscard]] Eigen::Vector3d most_change(const Belief& belief, const Vector6d& variances) const {

@@ -65,7 +65,7 @@ class GuardEngine final : public GuardInterface {
     if (options_.guess_is_measured) estimator().take_measured_guess(guess);
     const std::optional<Eigen::Isometry3d> answer = all_finite(found) ? std::optional(found) : std::nullopt;
     if (!tracker_.can_align()) return pass(guess, answer);
-    const Alignment best = tracker_.align(skewed_, guess, answer);
+    const Alignment best = tracker_.align(skewed_, guess, answer, host_.trust());
     if (!answer || tracker_.is_lost(best))
       return tracker_.give_up(best, estimator().is_measured() ? guess : answer.value_or(guess));
     return decide(best, found);
@@ -118,10 +118,11 @@ class GuardEngine final : public GuardInterface {
   [[nodiscard]] std::optional<Eigen::Isometry3d> hosts_pose(const Eigen::Isometry3d& best,
                                                             const Eigen::Isometry3d& found, const Detection& verdict,
                                                             bool ties) const {
-    if (verdict.degenerate() ? estimator().is_reliable() : !ties) return std::nullopt;
+    const Matrix6d held = projector_past(verdict.directions, verdict.free_count);
+    if (verdict.degenerate() ? estimator().is_reliable(Matrix6d::Identity() - held) : !ties) return std::nullopt;
     if (ties) return found;
     const Vector6d apart = se3_log(best.inverse() * found);
-    return orthonormalized(best * se3_exp(apart - projector_past(verdict.directions, verdict.free_count) * apart));
+    return orthonormalized(best * se3_exp(apart - held * apart));
   }
 
   Correction decide(const Alignment& best, const Eigen::Isometry3d& found) {

@@ -13,7 +13,7 @@ namespace degen::detail {
 class HostRecord {
  public:
   /// Takes a host's pose, and the best fit with its covariance; `last` is the last sweep's pose. `width` is the
-  /// kernel's and `range` the typical one, in metres. Returns 1 for each of the verdict's directions along which the
+  /// kernel's, in metres. Returns 1 for each of the verdict's directions along which the
   /// host's pose is no tie, and else 0.
   Vector6d add(const Eigen::Isometry3d& found, const Eigen::Isometry3d& best, const Matrix6d& covariance,
                const Detection& verdict, const Eigen::Isometry3d& last, double width) {
@@ -36,8 +36,13 @@ class HostRecord {
     // A matcher that sticks falls short by one step at most.
     const bool strays = movement_of(twist) > least_stray + 1.5 * distance_between(last, best);
     strays_ = std::clamp(strays_ + (strays ? 1 : -1), 0, 2 * most_strays);
-    return beyond(apart, scatter_deviations, scatter_widths).cwiseMax(is_biased);
+    const Vector6d leaps = beyond(apart, scatter_deviations, scatter_widths);
+    trust_ = leaps.tail(6 - verdict.free_count).isZero(0) ? trust_ + trust_gain * (1 - trust_) : trust_ / 2;
+    return leaps.cwiseMax(is_biased);
   }
+
+  /// From 0 to 1. A host that often leaps must not win by a head start, as the map would then be laid at its leaps.
+  [[nodiscard]] double trust() const { return trust_; }
 
   [[nodiscard]] Fault fault() const {
     if (strays_ >= most_strays) return Fault::ignores_corrections;
@@ -50,10 +55,12 @@ class HostRecord {
   static constexpr double bias_deviations = 1.5;   ///< Of the best fit, whose own errors last too.
   static constexpr double bias_widths = 0.4;       ///< Of the kernel: what their maps differ by.
   static constexpr double gain = 0.15;             ///< From sweep to sweep: about a second counts.
-  static constexpr double least_stray = 0.3;       ///< Metres: more than a passing car misleads a matcher by.
-  static constexpr int most_strays = 10;           ///< Sweeps: longer than that car takes.
+  static constexpr double trust_gain = 0.08;  ///< From sweep to sweep: one leap in a second costs half of the trust.
+  static constexpr double least_stray = 0.3;  ///< Metres: more than a passing car misleads a matcher by.
+  static constexpr int most_strays = 10;      ///< Sweeps: longer than that car takes.
 
   Vector6d mean_ = Vector6d::Zero();  ///< Of the twists from the best fit to the host's pose.
+  double trust_ = 1;
   int strays_ = 0;
   bool sticks_ = false;
 };

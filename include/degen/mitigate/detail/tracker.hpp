@@ -8,6 +8,7 @@
 #include "degen/alignment/detail/pose_search.hpp"
 #include "degen/alignment/detail/reference.hpp"
 #include "degen/alignment/detail/revisit.hpp"
+#include "degen/alignment/detail/speed_trial.hpp"
 #include "degen/alignment/detail/sweep_features.hpp"
 #include "degen/mitigate/correction.hpp"
 #include "degen/mitigate/detail/alignment.hpp"
@@ -70,14 +71,14 @@ class Tracker {
 
   [[nodiscard]] bool can_align() const { return features_.report().status == Status::ok && !reference_.empty(); }
 
-  /// Scores the prediction, a host's pose if there is one, and other starts where those fit badly. The sweep is needed
-  /// only if it has point times.
-  Alignment align(const PointView& sweep, const Eigen::Isometry3d& guess,
-                  const std::optional<Eigen::Isometry3d>& found) {
+  /// Scores the prediction, a host's pose with the trust that it has earned, and other starts where those fit badly.
+  /// The sweep is needed only if it has point times.
+  Alignment align(const PointView& sweep, const Eigen::Isometry3d& guess, const std::optional<Eigen::Isometry3d>& found,
+                  double trust = 0) {
     cabin_.open((motion_.reach().is_enclosed() ? 1 : 0) * estimator().up());
     const PosePrior prior = cabin_.loosened(estimator().expected(guess));
     reference_.advance_to(prior.pose(), features_.marks());
-    Offers offers{found, std::nullopt, !features_.report().degenerate()};
+    Offers offers{found, std::nullopt, features_.report().degenerate() ? 0 : trust};
     const std::optional<Eigen::Isometry3d>& claim = estimator().prediction().by_prior;
     if (claim && !estimator().prior().is_usable()) offers.by_aid = estimator().pose() * *claim;
     take_terms(prior.pose());
@@ -117,6 +118,7 @@ class Tracker {
     add_doubts(best, scene);
     // The next guess then goes on from the host's own steps. An aid is calibrated by our fit, as a host may lag.
     if (host_pose && !estimator().is_aided()) scene.take_as_exact();
+    const Eigen::Isometry3d last = estimator().pose();
     const bool fills_in = !host_pose && estimator().has_own_aid();
     fills_in ? estimator().update_and_fill_in(scene) : estimator().update(scene);
     const auto& [report, held_by_paint, is_by_texture] = best.verdict;
@@ -129,6 +131,7 @@ class Tracker {
     fixed.uncertainty = uncertainty(fixed.report, apart);
     stretch_.add(is_by_texture ? features_.report() : report, fixed.pose);
     learn_from(best);
+    if (!estimator().is_aided()) try_speeds(best, last.inverse() * fixed.pose);
     if (cabin_.rides()) reference_.clear();
     // In foliage, more keyframes would only add to what fits by chance.
     reference_.hurry(report.count(State::free) > features_.report().count(State::free) &&
@@ -228,6 +231,18 @@ class Tracker {
     return timing_.add(overlaps);
   }
 
+  /// After the estimator's update by a step.
+  void try_speeds(const Alignment& best, const Eigen::Isometry3d& step) {
+    if (speeds_.can_begin() && !features_.report().degenerate())
+      speeds_.begin(SymmetricEigen<3>(Eigen::Matrix3d(best.system.H.bottomRightCorner<3, 3>())).vectors.col(0));
+    if (!speeds_.is_on()) return;
+    const auto [doubt, shift] = speeds_.add(terms_, step);
+    if (doubt > 0) estimator().doubt_pose(doubt * Vector6d::Unit(3));
+    if (!shift) return;
+    estimator().assume_shift(*shift);
+    reference_.clear();
+  }
+
   /// What the scene leaves undecided besides its free directions.
   void add_doubts(const Alignment& best, PoseMeasurement& scene) const {
     const Report& own = features_.report();
@@ -299,6 +314,9 @@ class Tracker {
     constexpr std::array<Fault, 3> of_timing{Fault::none, Fault::times_reversed, Fault::already_deskewed};
     motion_.finish(fixed.status,
                    cabin_.rides() ? Fault::moving_platform : of_timing[static_cast<int>(timing_.timing())], of_matcher);
+    const bool lacks_speed =
+        fixed.status == Status::ok && !estimator().is_aided() && (speeds_.is_on() || !estimator().knows_speed());
+    lacks_speed ? speeds_.keep(features_.marks(), features_.unit()) : speeds_.stop();
     fixed.error_bound = estimator().error_bound();
     return fixed;
   }
@@ -317,6 +335,7 @@ class Tracker {
   StretchMemory<> stretch_;
   Cabin cabin_;
   TimingTrial timing_;
+  SpeedTrial<> speeds_;
   Eigen::Isometry3d deskewed_at_ = Eigen::Isometry3d::Identity();
   Vector6d usual_overlaps_ = Vector6d::Zero();
   double next_revisit_ = 0;
