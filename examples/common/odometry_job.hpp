@@ -71,11 +71,25 @@ class OdometryJob {
                 << " poses; " << degenerate_ << " scans had a free direction, " << poses_.bridged() << " were bridged"
                 << (lost_ > 0 ? ", " + std::to_string(lost_) + " of them lost" : "")
                 << (error_bound > 0 ? "; error bound " + fixed(error_bound, 2) + " m\n" : "\n");
+      if (degenerate_ + poses_.bridged() > 0) name_unused_aids();
     }
     return PoseLog::exit_code();
   }
 
  private:
+  void name_unused_aids() const {
+    const degen::Recording* recording = tracker_.run().scans().recording();
+    if (recording == nullptr || !arguments_.aids.prior.empty() || !arguments_.aids.imu.empty()) return;
+    std::string flags;
+    for (const degen::Topic& topic : recording->topics()) {
+      const bool is_imu = topic.kind == degen::TopicKind::imu;
+      if (is_imu || topic.kind == degen::TopicKind::odometry)
+        flags.append(flags.empty() ? "" : " or ").append(is_imu ? "--imu " : "--prior ").append(topic.name);
+    }
+    if (!flags.empty())
+      std::cerr << printable(arguments_.folder + ": no aid carried the pose there; try " + flags) << '\n';
+  }
+
   void count(const Scan& scan, const degen::Registration& result) {
     if (result.status == degen::Status::ok) {
       degenerate_ += result.report.degenerate() ? 1 : 0;

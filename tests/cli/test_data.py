@@ -106,28 +106,6 @@ class Odometry(InFolder):
         self.assertLess(self.error_on("orchard-livox"), 0.2)
         self.assertLess(self.error_on("campus-avia"), 0.6)
 
-    def error_on_a_third_of_the_orchard(self, first, count):
-        orchard, picks = DATA / "sequences/orchard-livox", slice(first, first + count)
-        folder = self.folder / str(first)
-        (folder / "scans").mkdir(parents=True)
-        for scan in sorted((orchard / "scans").iterdir())[picks]:
-            head, body = scan.read_bytes().split(b"DATA binary\n", 1)
-            size = sum(map(int, re.search(b"SIZE (.*)", head)[1].split()))
-            points = [struct.unpack_from("<3f", body, at) for at in range(0, len(body), 3 * size)]
-            (folder / "scans" / f"{scan.stem}.txt").write_text("".join(f"{x} {y} {z}\n" for x, y, z in points))
-        times = (orchard / "times.txt").read_text().splitlines(keepends=True)
-        (folder / "times.txt").write_text("".join(times[picks]))
-        reference = read_rows(next(orchard.glob("reference.*")))[picks]
-        positions = [row[3::4] if len(row) == 12 else row[1:4] for row in reference]
-        return error_after_alignment(self.track(folder / "scans"), positions)
-
-    def test_an_orchard_is_tracked_on_a_third_of_its_points(self):
-        self.assertLess(self.error_on_a_third_of_the_orchard(238, 100), 1)
-
-    def test_starts_on_the_move_find_their_speed_there(self):
-        errors = [self.error_on_a_third_of_the_orchard(first, 30) for first in range(9, 560, 30)]
-        self.assertLess(max(errors), 1, errors)
-
     def test_a_shift_of_a_real_imu_s_clock_is_found(self):
         found = []
         for shift in (0, 0.05):
@@ -163,6 +141,63 @@ class Odometry(InFolder):
         ours, without = (math.dist(end, map(float, reference[3::4])) for end in ends)
         self.assertLess(ours, 0.2)
         self.assertLess(ours, without + 0.02)
+
+
+def as_text(points):
+    return "".join(f"{x} {y} {z}\n" for x, y, z in points)
+
+
+def placed(pose, points):
+    """By a row of a TUM file."""
+    x, y, z, w = pose[4:]
+    rotation = [[1 - 2 * (y * y + z * z), 2 * (x * y + z * w), 2 * (x * z - y * w)],
+                [2 * (x * y - z * w), 1 - 2 * (x * x + z * z), 2 * (y * z + x * w)],
+                [2 * (x * z + y * w), 2 * (y * z - x * w), 1 - 2 * (x * x + y * y)]]
+    return [[a + b for a, b in zip(point, pose[1:4])] for point in product(points, rotation)]
+
+
+class ThinnedOrchard(InFolder):
+    """A third of each sweep's points, and no aid."""
+
+    orchard = DATA / "sequences/orchard-livox"
+
+    def setUp(self):
+        super().setUp()
+        self.reference = read_rows(self.orchard / "reference.tum")
+
+    def points_of(self, scan):
+        head, body = (self.orchard / f"scans/{scan:06}.pcd").read_bytes().split(b"DATA binary\n", 1)
+        size = sum(map(int, re.search(b"SIZE (.*)", head)[1].split()))
+        return [struct.unpack_from("<3f", body, at) for at in range(0, len(body), size)]
+
+    def write_run(self, scans):
+        folder = self.folder / str(scans[0]) / "scans"
+        folder.mkdir(parents=True)
+        for scan in scans:
+            (folder / f"{scan:06}.txt").write_text(as_text(self.points_of(scan)[::3]))
+        (folder.parent / "times.txt").write_text("".join(f"{self.reference[scan][0]}\n" for scan in scans))
+        return folder
+
+    def test_it_is_tracked(self):
+        scans = range(238, 338)
+        places = [self.reference[scan][1:4] for scan in scans]
+        self.assertLess(error_after_alignment(self.track(self.write_run(scans)), places), 1)
+
+    def test_starts_on_the_move_find_their_speed_within_ten_sweeps(self):
+        errors = []
+        for first in range(9, 560, 30):
+            rows = self.track(self.write_run(range(first, first + 30)))
+            errors.append(error_after_alignment(rows[10:], [row[1:4] for row in self.reference[first + 10:first + 30]]))
+        self.assertLess(max(errors), 0.3, errors)
+
+    def test_it_is_followed_in_a_map_of_the_sweeps_between(self):
+        site, out, errors = self.folder / "map.xyz", self.folder / "out.tum", []
+        for first in range(20, 520, 40):
+            mapped, scans = range(first - 19, first + 60, 2), range(first, first + 40, 2)
+            site.write_text("".join(as_text(placed(self.reference[scan], self.points_of(scan))) for scan in mapped))
+            ask("localize", site, self.write_run(scans), "--start", *self.reference[first][1:], "--out", out)
+            errors.append(math.dist(read_rows(out)[-1][1:4], self.reference[scans[-1]][1:4]))
+        self.assertLess(max(errors), 0.5, errors)
 
 
 class Planar(InFolder):
@@ -226,6 +261,13 @@ class Recordings(InFolder):
     def test_a_recording_without_scans_says_what_it_holds(self):
         result = run("analyze", DATA / "recordings/no-scan/foxglove-types-lz4.mcap")
         self.assertIn("/gps (foxglove.LocationFix)", result.stderr)
+
+    def test_an_aid_that_could_have_helped_is_named(self):
+        neato = DATA / "recordings/neato-ros1.bag"
+        self.track(neato, "--topic", "/scan")
+        self.assertIn("; try --prior /odom\n", self.messages)
+        self.track(neato, "--topic", "/scan", "--prior", "/odom")
+        self.assertNotIn("; try", self.messages)
 
     def test_the_highway_bag_is_tracked(self):
         self.assertAlmostEqual(self.track(DATA / "recordings/luminar-highway-lz4.bag")[-1][2], 9.36, delta=0.1)

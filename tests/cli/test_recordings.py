@@ -42,7 +42,7 @@ class Recordings(InFolder):
         self.assertRegex(run("analyze", path).stderr, "--topic: /livox .*, /points .*, /scan ")
         self.assertRegex(run("analyze", path, "--topic", "/imu").stderr, "no cloud or 2D scan on /imu; it holds /imu")
         self.assertIn(
-            "of those it holds /imu", run("odometry", path, "--topic", "/points", "--imu", "/no", "-o", "x").stderr
+            "the recording has /imu", run("odometry", path, "--topic", "/points", "--imu", "/no", "-o", "x").stderr
         )
 
     def test_clouds_that_are_already_placed_in_the_world_are_named(self):

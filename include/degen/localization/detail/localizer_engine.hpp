@@ -129,8 +129,10 @@ class LocalizerEngine final : public LocalizerInterface {
     const bool rests = motion_.has_given_up() && ++lost_sweeps_ % search_period != 0;
     const bool searches = !fixes_.is_fix() && !rests &&
                           (!matcher_.own_verdict().degenerate() || fixes_.blind_way() == 0 || motion_.was_lost());
-    Alignment best = matcher_.refine(prior, matcher_.search(prior, searches ? region(slip()) : SearchRegion(), found,
-                                                            fixes_.blind_way() > 0 || !rivals_.empty()));
+    const bool is_in_doubt = fixes_.blind_way() > 0 || !rivals_.empty();
+    const bool coasts = estimator().has_pose() && !estimator().is_measured();
+    Alignment best = matcher_.refine(
+        prior, matcher_.search(prior, searches ? region(slip()) : SearchRegion(), found, is_in_doubt, coasts));
     const PosePrior by_filter = estimator().expected(prediction().pose());
     if (is_disputed(best, by_filter)) return matcher_.refine(by_filter, by_filter.pose(), false);
     matcher_.follow(rivals_, prior, !best.verdict.report.degenerate());

@@ -32,9 +32,9 @@ class MapMatcher {
 
   void look(const PointView& sweep) { features_.look(sweep, {}); }
 
-  /// The best pose.
+  /// The best pose. A prior that `coasts` has only constant velocity behind it.
   Eigen::Isometry3d search(const PosePrior& prior, const SearchRegion& region,
-                           const std::optional<Eigen::Isometry3d>& found, bool is_in_doubt) {
+                           const std::optional<Eigen::Isometry3d>& found, bool is_in_doubt, bool coasts = false) {
     terms_.take(features_.marks(), own_verdict(), scale_, target(), prior.pose());
     const bool is_routine = !is_in_doubt && region.major.norm() < same_start * target().unit;
     marks_.check_sides(!is_routine);
@@ -45,7 +45,7 @@ class MapMatcher {
       marks_.check_sides(true);
     }
     try_starts(prior, region, found);
-    choose(prior);
+    choose(prior, coasts);
     return search_.tried()[chosen_].pose;
   }
 
@@ -159,15 +159,15 @@ class MapMatcher {
   }
 
   /// Real maps have doubled walls and the trails of people, which lend a wrong pose some witnesses. So a pose that is
-  /// far from the prediction must win clearly.
-  void choose(const PosePrior& prior) {
+  /// far from a measured or given one must win clearly.
+  void choose(const PosePrior& prior, bool coasts) {
     const Candidates<>& tried = search_.tried();
     double nearby = 0;
     for (std::size_t k = 0; k < tried.size(); ++k)
       nearby = std::max(nearby, is_far(tried[k], prior) ? 0 : tried[k].overlaps[0]);
     const auto handicap_of = [&](const Fit& fit) {
       const bool is_clear = is_usual(fit) && fit.overlaps[0] > clear_gain * nearby;
-      return !is_far(fit, prior)                                                        ? 0
+      return coasts || !is_far(fit, prior)                                              ? 0
              : (fit.surprise < surprising && !explains_less(fit, tried[0])) || is_clear ? luck
                                                                                         : unclear;
     };

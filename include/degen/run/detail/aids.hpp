@@ -84,8 +84,8 @@ class Aids {
     for (const Topic& other : recorded->recording().topics()) {
       if (kinds.count(other.kind) > 0) choices.push_back(other);
     }
-    throw ReadError(path_, name + " is no file, and no topic of that kind; of those it holds " +
-                               (choices.empty() ? "none" : list_of(choices)));
+    throw ReadError(path_, name + " is neither a file nor a topic of the right type; the recording has " +
+                               (choices.empty() ? "no such topic" : list_of(choices)));
   }
 
   /// A pass of its own, since a mount may be given or corrected anywhere in a recording. It keeps no reading.
