@@ -21,8 +21,9 @@ class VelocityModel {
 
   /// False until the scene has held a step in every direction.
   static bool is_known(const Belief& belief) {
+    constexpr double widest = 1;  // Metres of deviation: a third of the first, and more than any fit leaves.
     return belief.covariance(StateRows(3).by(Part::last_step + 3, Eigen::Matrix3d::Identity())).trace() <
-           square(first_shift / 3);
+           square(widest);
   }
 
   void open(const Interval& interval) {

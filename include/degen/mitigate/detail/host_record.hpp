@@ -13,8 +13,8 @@ namespace degen::detail {
 class HostRecord {
  public:
   /// Takes a host's pose, and the best fit with its covariance; `last` is the last sweep's pose. `width` is the
-  /// kernel's, in metres. Returns 1 for each of the verdict's directions along which the
-  /// host's pose is no tie, and else 0.
+  /// kernel's, in metres. Returns 1 for each of the verdict's directions along which the host's pose is no tie, and
+  /// else 0.
   Vector6d add(const Eigen::Isometry3d& found, const Eigen::Isometry3d& best, const Matrix6d& covariance,
                const Detection& verdict, const Eigen::Isometry3d& last, double width) {
     const Matrix6d to_coordinates = verdict.directions.inverse();
